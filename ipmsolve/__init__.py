@@ -1,0 +1,51 @@
+"""An interior-point solver for linear programs, with a choice of preconditioners.
+
+Public names load on first use, so that `ipmsolve --help` does not wait for NumPy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from .errors import IpmsolveError as IpmsolveError
+    from .errors import ModelError as ModelError
+    from .errors import OptionError as OptionError
+    from .errors import ReadError as ReadError
+    from .formats.mps import read_mps as read_mps
+    from .formats.solution import read_solution as read_solution
+    from .formats.solution import write_solution as write_solution
+    from .model import Model as Model
+    from .options import Options as Options
+    from .result import Iteration as Iteration
+    from .result import Result as Result
+    from .result import Status as Status
+    from .solver import solve as solve
+
+_HOMES = {
+    "IpmsolveError": "errors",
+    "ModelError": "errors",
+    "OptionError": "errors",
+    "ReadError": "errors",
+    "read_mps": "formats.mps",
+    "read_solution": "formats.solution",
+    "write_solution": "formats.solution",
+    "Model": "model",
+    "Options": "options",
+    "Iteration": "result",
+    "Result": "result",
+    "Status": "result",
+    "solve": "solver",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted([*globals(), *_HOMES])

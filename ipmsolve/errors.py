@@ -1,0 +1,33 @@
+"""The exceptions of the package. Each carries one message that is fit to show to a user."""
+
+
+class IpmsolveError(Exception):
+    """Base of every error that ipmsolve raises on purpose."""
+
+
+class ReadError(IpmsolveError, ValueError):
+    """A file cannot be read. Prints as `FILE:LINE: cause`, or `FILE: cause` when no line is at fault."""
+
+    def __init__(self, file: str, line: int | None, message: str) -> None:
+        super().__init__(file, line, message)
+        self.file, self.line, self.message = file, line, message
+
+    def __str__(self) -> str:
+        place = self.file if self.line is None else f"{self.file}:{self.line}"
+        return f"{place}: {self.message}"
+
+
+class ModelError(IpmsolveError, ValueError):
+    """The arrays given to `Model` do not describe a linear program."""
+
+
+class OptionError(IpmsolveError, ValueError):
+    """An option is unknown, has a senseless value, or needs a package that is not installed."""
+
+
+class TimeLimitReached(IpmsolveError):
+    """Raised from inside any long loop when time is up. `solve` turns it into the status `time_limit`."""
+
+
+class SolverFailure(IpmsolveError):
+    """A Newton system cannot be solved by the chosen method. `solve` turns it into the status `stalled`."""

@@ -1,0 +1,139 @@
+"""The seam between the interior-point method and every way of solving its Newton system
+
+    [ -D  Aᵀ ] [dx]   [r1]
+    [  A  E  ] [dy] = [r2]        (Oliveira and Sorensen, section 2.4)
+
+D and E are diagonal and not negative. D is 0 exactly on free columns, and E exactly on equality rows. A may have
+dependent rows and dependent free columns: the system is then singular, and any one solution will do.
+
+A solve need not be exact. It reports what it leaves of each block,
+
+    error1 = r1 + D dx - Aᵀdy,        error2 = r2 - A dx - E dy.
+
+An error of up to t·√D_j in column j, or t·√E_i in row i, can be charged to that variable's complementarity product,
+which it moves by about t·√μ; the equations of feasibility then hold exactly. The caller does so, and only what is left
+over spoils dual or primal feasibility. `Tolerance` says how much of each kind is acceptable.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from importlib import import_module
+
+import numpy as np
+
+from .._deadline import Deadline
+from ..arrays import Floats, Mask
+from ..linalg._sparse import Csc
+from ..options import Options
+from ..preconditioners import PRECONDITIONERS
+from ..timing import Stopwatch
+
+
+@dataclass(frozen=True)
+class System:
+    """What stays fixed during a run. `a` has at least one row and one column; some may be empty."""
+
+    a: Csc
+    free: Mask  # the columns with D = 0
+    equality: Mask  # the rows with E = 0
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a solver may use of the run around it."""
+
+    options: Options = field(default_factory=Options)
+    threads: int = 1  # how many it may keep busy; BLAS itself is held to one
+    deadline: Deadline = field(default_factory=Deadline)
+    stopwatch: Stopwatch = field(default_factory=Stopwatch)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where the outer method stands when it passes new diagonals."""
+
+    iteration: int  # 0 for the starting point, where the diagonals are 0 or 1
+    mu: float
+    error: float  # the largest of the relative primal residual, dual residual and gap
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """A solve is done when |error1| <= centrality·√D + dual and |error2| <= centrality·√E + primal, entry by entry.
+
+    If `relative` is set, a Krylov method instead reduces the 2-norm of its own system's residual by that factor.
+    """
+
+    centrality: float
+    primal: float
+    dual: float
+    relative: float | None = None
+
+    def columns(self, d: Floats) -> Floats:
+        """The most that each entry of error1 may be."""
+        return self.centrality * np.sqrt(d) + self.dual
+
+    def rows(self, e: Floats) -> Floats:
+        """The most that each entry of error2 may be."""
+        return self.centrality * np.sqrt(e) + self.primal
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The caller's buffers for one solve. The solver overwrites all four."""
+
+    dx: Floats
+    dy: Floats
+    error1: Floats
+    error2: Floats
+
+    @classmethod
+    def empty(cls, a: Csc) -> "Solution":
+        return cls(np.zeros(a.columns), np.zeros(a.rows), np.zeros(a.columns), np.zeros(a.rows))
+
+    def measure(self, a: Csc, d: Floats, e: Floats, r1: Floats, r2: Floats) -> None:
+        """Set the two errors from dx and dy, for a solver that does not get them on its way."""
+        self.error1[:] = r1 + d * self.dx - a.tdot(self.dy)
+        self.error2[:] = r2 - a.dot(self.dx) - e * self.dy
+
+
+@dataclass(frozen=True)
+class Effort:
+    """What one solve took."""
+
+    steps: int  # Krylov steps, those of abandoned attempts included; 0 for a direct solve
+    converged: bool  # if not, the solution is the best that was found, and the caller decides what it is worth
+
+
+class NewtonSolver(ABC):
+    """Told the diagonals once in each iteration, then asked for one or more solves.
+
+    Any method may raise SolverFailure when it cannot go on, and whatever `context.deadline` raises.
+    """
+
+    # What solved the current iteration, as `--precond` spells it. Read after the iteration's last solve.
+    name: str
+
+    def __init__(self, system: System, context: Context) -> None:
+        self.system, self.context = system, context
+        self.factorizations = 0  # exact Cholesky or LDLᵀ factorisations so far
+        self.note: str | None = None  # a change of method and its reason; the caller clears it when it has shown it
+
+    @abstractmethod
+    def update(self, d: Floats, e: Floats, progress: Progress) -> None:
+        """Take new diagonals. The caller leaves them unchanged until just before the next update."""
+
+    @abstractmethod
+    def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
+        """Solve for one right-hand side, which is left unchanged."""
+
+    def solves_per_update(self) -> float:
+        """How many solves cost as much as one update, by operation counts. It sets the number of correctors."""
+        return 0.0
+
+
+def create(name: str, system: System, context: Context) -> NewtonSolver:
+    """The solver that the table of preconditioners lists under `name`."""
+    module, _, cls = PRECONDITIONERS[name].solver.partition(":")
+    solver: NewtonSolver = getattr(import_module(f".{module}", __package__), cls)(system, context)
+    return solver

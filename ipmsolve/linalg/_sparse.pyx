@@ -1,0 +1,108 @@
+"""A sparse matrix that kernels can use without the GIL, and Python without SciPy's cost per call."""
+
+from libc.string cimport memset
+
+import numpy as np
+import scipy.sparse as sp
+
+
+cdef class Csc:
+    """An immutable matrix by columns, with 32-bit indices. It shares the arrays it is given where it can."""
+
+    def __init__(self, int rows, indptr, indices, data):
+        cdef const int[::1] start, index
+        cdef const double[::1] value
+        start = self.indptr = np.ascontiguousarray(indptr, np.int32)
+        index = self.indices = np.ascontiguousarray(indices, np.int32)
+        value = self.data = np.ascontiguousarray(data, np.float64)
+        self.rows, self.columns = rows, start.shape[0] - 1
+        self.nonzeros = start[self.columns]
+        if index.shape[0] != self.nonzeros or value.shape[0] != self.nonzeros:
+            raise ValueError("indices and data must have indptr[-1] entries")
+        self.start = &start[0]
+        if self.nonzeros:
+            self.index, self.value = &index[0], &value[0]
+
+    @staticmethod
+    def from_scipy(matrix):
+        """From any SciPy sparse matrix or dense array, with row indices sorted."""
+        matrix = sp.csc_array(matrix)
+        if not matrix.has_canonical_format:
+            matrix = matrix.copy()
+            matrix.sum_duplicates()
+        return Csc(matrix.shape[0], matrix.indptr, matrix.indices, matrix.data)
+
+    def to_scipy(self):
+        return sp.csc_array((self.data, self.indices, self.indptr), shape=(self.rows, self.columns))
+
+    cdef void multiply(self, const double* x, double* y) noexcept nogil:
+        """y = A x."""
+        cdef Py_ssize_t j
+        memset(y, 0, self.rows * sizeof(double))
+        for j in range(self.columns):
+            column_add(self, j, x[j], y)
+
+    cdef void multiply_transposed(self, const double* y, double* x) noexcept nogil:
+        """x = Aᵀ y."""
+        cdef Py_ssize_t j
+        for j in range(self.columns):
+            x[j] = column_dot(self, j, y)
+
+    def dot(self, const double[::1] x):
+        """A x, as a new array."""
+        if x.shape[0] != self.columns:
+            raise ValueError(f"expected {self.columns} entries, not {x.shape[0]}")
+        product = np.zeros(self.rows)
+        cdef double[::1] y = product
+        if self.nonzeros:
+            with nogil:
+                self.multiply(&x[0], &y[0])
+        return product
+
+    def tdot(self, const double[::1] y):
+        """Aᵀ y, as a new array."""
+        if y.shape[0] != self.rows:
+            raise ValueError(f"expected {self.rows} entries, not {y.shape[0]}")
+        product = np.zeros(self.columns)
+        cdef double[::1] x = product
+        if self.nonzeros:
+            with nogil:
+                self.multiply_transposed(&y[0], &x[0])
+        return product
+
+    def transpose(self):
+        """Aᵀ, which is A by rows, with sorted indices. Computed once and kept."""
+        if self._transpose is not None:
+            return self._transpose
+        # Counting into slot i + 2 makes slot i + 1 the cursor of row i, which ends as the start of row i + 1.
+        indptr = np.zeros(self.rows + 2, np.int32)
+        indices, data = np.empty(self.nonzeros, np.int32), np.empty(self.nonzeros)
+        cdef int[::1] cursor = indptr, index = indices
+        cdef double[::1] value = data
+        cdef Py_ssize_t i, j, p, q
+        with nogil:
+            for p in range(self.nonzeros):
+                cursor[self.index[p] + 2] += 1
+            for i in range(self.rows):
+                cursor[i + 2] += cursor[i + 1]
+            for j in range(self.columns):
+                for p in range(self.start[j], self.start[j + 1]):
+                    q = cursor[self.index[p] + 1]
+                    cursor[self.index[p] + 1] += 1
+                    index[q], value[q] = j, self.value[p]
+        self._transpose = Csc(self.columns, indptr[: self.rows + 1], indices, data)
+        return self._transpose
+
+    def scaled(self, row_scale, column_scale):
+        """diag(row_scale) A diag(column_scale)."""
+        data = self.data * row_scale[self.indices]
+        data *= np.repeat(column_scale, np.diff(self.indptr))
+        return Csc(self.rows, self.indptr, self.indices, data)
+
+    def take_columns(self, columns):
+        """The matrix of the listed columns, in their order."""
+        counts = np.diff(self.indptr)[columns]
+        indptr = np.zeros(len(counts) + 1, np.int32)
+        np.cumsum(counts, out=indptr[1:])
+        entries = np.repeat(self.indptr[columns] - indptr[: len(counts)], counts) + np.arange(indptr[len(counts)])
+        return Csc(self.rows, indptr, self.indices[entries], self.data[entries])

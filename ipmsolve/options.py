@@ -1,0 +1,149 @@
+"""The options of a run. Each field is a keyword of `solve` and, with hyphens, a flag of the command."""
+
+from dataclasses import dataclass, field, fields
+from difflib import get_close_matches
+from math import inf
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+from .errors import OptionError
+from .preconditioners import canonical_name
+
+# Counts reach the kernels as 32-bit integers.
+MAX_COUNT = 2**31 - 1
+
+
+class Spec(NamedTuple):
+    """What an option accepts and how `--help` presents it."""
+
+    kind: type  # bool, int, float or str
+    group: str
+    help: str
+    choices: tuple[str, ...] = ()
+    low: float = 0
+    high: float = inf
+    exclusive: bool = False  # whether `low` and `high` themselves are refused
+
+
+def _option(default: Any, kind: type, group: str, help: str, **limits: Any) -> Any:
+    return field(default=default, metadata={"spec": Spec(kind, group, help, **limits)})
+
+
+def _choice(group: str, help: str, *choices: str) -> Any:
+    """An option whose default is its first choice."""
+    return _option(choices[0], str, group, help, choices=choices)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Checked on construction: a senseless value raises OptionError. `None` leaves the choice to the solver."""
+
+    precond: str = _option("auto", str, "Method", "How Newton systems are solved.")
+    method: str = _choice("Method", "Predictor-corrector, or the one-solve Newton method.", "mehrotra", "newton")
+    correctors: int | None = _option(
+        None, int, "Method", "Extra centrality correctors; 0 is plain Mehrotra. By default, set by the cost of a solve."
+    )
+    factor: str = _choice("Method", "Who computes exact Cholesky factors.", "native", "cholmod")
+    no_presolve: bool = _option(False, bool, "Method", "Solve the model as it stands.")
+    no_scale: bool = _option(False, bool, "Method", "Do not equilibrate rows and columns.")
+    maximize: bool = _option(False, bool, "Method", "Maximise, whatever the file says.")
+    minimize: bool = _option(False, bool, "Method", "Minimise, whatever the file says.")
+
+    tol: float = _option(
+        1e-8, float, "Limits", "Relative primal residual, dual residual and gap.", high=1, exclusive=True
+    )
+    inner_tol: float | None = _option(
+        None, float, "Limits", "A fixed relative Krylov tolerance in place of the adaptive one.", high=1, exclusive=True
+    )
+    max_inner: int | None = _option(None, int, "Limits", "Most Krylov steps for one linear system.", low=1)
+    max_iter: int = _option(300, int, "Limits", "Most interior-point iterations.")
+    time_limit: float | None = _option(None, float, "Limits", "Most seconds for one run.")
+    threads: int | None = _option(None, int, "Limits", "Most threads. By default, one for each core.", low=1)
+
+    basis: str = _choice(
+        "Basis methods", "Choose B by maximum-volume updates, or as the first independent columns.", "maxvol", "paper"
+    )
+    lu_form: str = _choice(
+        "Basis methods",
+        "The system that lu iterates on: of size m, of size n-m, or the indefinite one under MINRES.",
+        "basic",
+        "nonbasic",
+        "indefinite",
+    )
+    ichol_fill: int = _option(0, int, "Incomplete Cholesky", "Extra entries allowed in each column of the factor.")
+
+    krylov: str = _choice("Gill et al.", "The Krylov method of gill-* and bunch-parlett.", "symmlq", "minres")
+    gill_delta: float | None = _option(
+        None, float, "Gill et al.", "The regularisation delta of the augmented system.", high=1
+    )
+    gill_alpha: float | None = _option(
+        None, float, "Gill et al.", "The scale alpha of gill-md. By default, estimated.", exclusive=True
+    )
+    bunch_parlett: str = _choice(
+        "Gill et al.", "Factor the small system K2, or reuse the previous iteration's whole system.", "k2", "previous"
+    )
+
+    lowrank_q: int = _option(20, int, "Low-rank corrections", "The rank q of the correction.")
+    lowrank_q1: int | None = _option(
+        None, int, "Low-rank corrections", "How many of the q are the largest ratios G/H. By default, half."
+    )
+    lowrank_early_steps: int | None = _option(
+        None, int, "Low-rank corrections", "Most CG steps while the error is 0.1 or more. By default, 5 to 7.", low=1
+    )
+    lowrank_late_steps: int = _option(40, int, "Low-rank corrections", "Most CG steps after that.", low=1)
+    lowrank_apply: str = _choice(
+        "Low-rank corrections", "Sherman-Morrison-Woodbury, or an update of the factors.", "woodbury", "update"
+    )
+    lowrank_select: str = _choice(
+        "Low-rank corrections", "Pick columns by G/H, or by |G - H| as Wang and O'Leary do.", "ratio", "difference"
+    )
+    lowrank_schedule: str = _choice(
+        "Low-rank corrections", "Factor at every other iteration, or when that is cheaper.", "alternate", "dynamic"
+    )
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value = getattr(self, option.name)
+            if value is not None or option.default is not None:
+                object.__setattr__(self, option.name, _checked(option.name, value, option.metadata["spec"]))
+        object.__setattr__(self, "precond", canonical_name(self.precond))
+        if self.maximize and self.minimize:
+            raise OptionError("maximize and minimize exclude each other")
+        if self.lowrank_q1 is not None and self.lowrank_q1 > self.lowrank_q:
+            raise OptionError(f"lowrank_q1 is {self.lowrank_q1}, but must not exceed lowrank_q, {self.lowrank_q}")
+
+    @classmethod
+    def from_keywords(cls, **keywords: Any) -> "Options":
+        """Like the constructor, but a mistyped keyword gets a suggestion."""
+        for name in keywords:
+            if name not in SPECS:
+                nearest = get_close_matches(name, SPECS, n=1)
+                raise OptionError(f"unknown option {name!r}" + (f"; did you mean {nearest[0]!r}?" if nearest else ""))
+        return cls(**keywords)
+
+    def maximizes(self, model_maximizes: bool) -> bool:
+        """The sense of the run: the model's, unless an option overrides it."""
+        return self.maximize or (model_maximizes and not self.minimize)
+
+
+SPECS: dict[str, Spec] = {option.name: option.metadata["spec"] for option in fields(Options)}
+
+
+def _checked(name: str, value: Any, spec: Spec) -> Any:
+    """`value` as the plain Python type of its option."""
+    if spec.kind is bool:
+        wanted, valid = "True or False", value in (True, False)
+    elif spec.kind is str:
+        wanted = f"one of {', '.join(spec.choices)}" if spec.choices else "a name"
+        valid = isinstance(value, str) and (not spec.choices or value in spec.choices)
+    elif spec.kind is int:
+        wanted = f"a whole number from {spec.low} to {MAX_COUNT}"
+        valid = isinstance(value, Integral) and not isinstance(value, bool) and spec.low <= int(value) <= MAX_COUNT
+    else:
+        above, below = ("above", "below") if spec.exclusive else ("of at least", "at most")
+        wanted = f"a number {above} {spec.low}" + (f" and {below} {spec.high}" if spec.high < inf else "")
+        valid = isinstance(value, Real) and not isinstance(value, bool) and spec.low <= float(value) <= spec.high
+        valid = valid and not (spec.exclusive and value in (spec.low, spec.high))
+    if not valid:
+        raise OptionError(f"{name} must be {wanted}, not {value!r}")
+    return spec.kind(value)

@@ -1,0 +1,75 @@
+"""What a run reports: its status, its iterations and its final point."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from math import nan
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .arrays import Floats
+
+
+class Status(StrEnum):
+    """Why a run ended. A member equals its string: `result.status == "optimal"`."""
+
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    ITERATION_LIMIT = "iteration_limit"
+    TIME_LIMIT = "time_limit"
+    STALLED = "stalled"
+    INTERRUPTED = "interrupted"
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """One interior-point iteration, with the fields of the JSON event. Iteration 0 is the starting point."""
+
+    iteration: int
+    precond: str  # what solved this iteration's systems
+    inner: list[int]  # Krylov steps of each linear system; 0 for a direct solve
+    primal_objective: float
+    dual_objective: float
+    primal_residual: float
+    dual_residual: float
+    gap: float
+    mu: float
+    primal_step: float
+    dual_step: float
+    seconds: float  # since the solve began
+    # "optimality", or the auxiliary problem being solved: "feasibility" or "ray".
+    phase: str = "optimality"
+    note: str | None = None  # a change of method or of phase at this iteration, and its reason
+
+
+@dataclass
+class Result:
+    """The outcome of `solve`, for the model as given and in its sense. A figure that is not known is NaN."""
+
+    status: Status
+    precond: str  # as asked for
+    x: Floats = field(repr=False)  # column values
+    y: Floats = field(repr=False)  # row duals: the change of the objective per unit of right-hand side
+    z: Floats = field(repr=False)  # reduced costs, c - Aᵀy
+    activity: Floats = field(repr=False)  # A x
+    objective: float = nan
+    dual_objective: float = nan
+    primal_residual: float = nan
+    dual_residual: float = nan
+    gap: float = nan
+    # Row multipliers if infeasible (None when a pair of bounds crosses); a direction of the columns if unbounded.
+    ray: Floats | None = field(default=None, repr=False)
+    message: str | None = None  # for any status but optimal: the cause, the rows at fault, or what to try
+    iterations: int = 0
+    inner_iterations: int = 0
+    factorizations: int = 0
+    # "solve" is the whole; the other keys are its phases.
+    seconds: dict[str, float] = field(default_factory=dict)
+    history: list[Iteration] = field(default_factory=list, repr=False)
+    # Rows, columns and nonzeros left by presolve; None if it did not run to its end.
+    presolved: tuple[int, int, int] | None = None

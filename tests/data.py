@@ -1,0 +1,26 @@
+"""Real models for the tests that need them. They are not in the repository, so those tests skip without them."""
+
+import csv
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+# A folder with lp/ (one subfolder and expected.tsv for each set) and mps-cases/.
+DATA = Path(os.environ.get("IPMSOLVE_TEST_DATA", ROOT.parent / "shared"))
+
+
+def data_path(relative):
+    """A file or folder of the test data; skips the calling test if it is not there."""
+    path = DATA / relative
+    if not path.exists():
+        pytest.skip(f"needs {relative} under IPMSOLVE_TEST_DATA")
+    return path
+
+
+def real_model(name):
+    """The path of a model such as "netlib/afiro", and its line of expected.tsv."""
+    path = data_path(f"lp/{name}.mps.bz2")
+    lines = (path.parent / "expected.tsv").read_text().splitlines()
+    return path, next(row for row in csv.DictReader(lines, delimiter="\t") if row["file"] == path.name)
