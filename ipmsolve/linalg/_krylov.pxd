@@ -81,9 +81,12 @@ cdef inline Goal make_goal(
         or (allowed is not None and allowed.shape[0] != size) or (inverse is not None and inverse.size != size)
     ):
         raise ValueError(f"the vectors and the preconditioner must have the matrix's size, {size}")
-    if size == 0:
-        return Goal(0, NULL, 0.0)
-    return Goal(size, NULL if allowed is None else &allowed[0], relative * norm(size, &b[0]))
+    cdef Goal goal = Goal(size, NULL, 0.0)
+    if size:
+        goal.norm = relative * norm(size, &b[0])
+        if allowed is not None:
+            goal.allowed = &allowed[0]
+    return goal
 
 
 cdef inline double excess(const Goal* goal, const double* r) noexcept nogil:
