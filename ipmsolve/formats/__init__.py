@@ -1,0 +1,1 @@
+"""Files: MPS and Netlib's packed format in, solutions in and out."""

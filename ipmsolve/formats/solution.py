@@ -1,0 +1,183 @@
+"""Solution files: JSON, which can be read back, and CSV for spreadsheets."""
+
+import csv
+import io
+import json
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import repeat
+from math import isfinite, nan
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import OptionError, ReadError
+from ..model import Model
+from ..result import Result, Status
+from .atomic import FilePath, write_atomically
+from .text import csv_cell
+
+SCHEMA = 1
+SENSES = ("minimize", "maximize")
+# The side of the model on which each status has its ray.
+RAY_SIDES = {Status.INFEASIBLE: "rows", Status.UNBOUNDED: "columns"}
+# A solution's first bytes tell whether it is worth reading the rest.
+HEAD_BYTES = 4096
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The content of a solution file, named as in `Result`. A figure that the file gives as null is NaN."""
+
+    status: Status
+    maximize: bool | None  # the sense of the run; None if the file does not say
+    objective: float
+    col_names: list[str] = field(repr=False)
+    x: Floats = field(repr=False)
+    z: Floats = field(repr=False)
+    row_names: list[str] = field(repr=False)
+    activity: Floats = field(repr=False)
+    y: Floats = field(repr=False)
+    ray: Floats | None = field(repr=False)  # of the rows if infeasible, of the columns if unbounded
+
+
+def solution_format(path: FilePath) -> str:
+    """Either "json" or "csv", by suffix. A path without one, such as /dev/stdout, gets JSON."""
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix not in ("", ".json", ".csv"):
+        raise OptionError(f"a solution file must end in .json or .csv, not {suffix!r}")
+    return suffix[1:] or "json"
+
+
+def write_solution(path: FilePath, model: Model, result: Result, *, maximize: bool | None = None) -> None:
+    """Write `result` atomically. Give `maximize` if an option overrode the model's sense for the run."""
+    if (result.x.size, result.y.size) != (model.columns, model.rows):
+        raise ValueError("the result does not belong to this model: their sizes differ")
+    render = _as_csv if solution_format(path) == "csv" else _as_json
+    write_atomically(path, render(_document(model, result, model.maximize if maximize is None else maximize)))
+
+
+def read_solution(path: FilePath) -> Solution:
+    """Read a JSON solution file, or raise ReadError."""
+    file = os.fspath(path)
+    try:
+        return _solution(_load(file))
+    except OSError as error:
+        raise ReadError(file, None, error.strerror or str(error)) from None
+    except json.JSONDecodeError as error:
+        raise ReadError(file, error.lineno, f"not valid JSON: {error.msg} (column {error.colno})") from None
+    except (UnicodeError, RecursionError):
+        raise ReadError(file, None, "not a JSON solution file") from None
+    except (ValueError, OverflowError) as error:
+        raise ReadError(file, None, str(error)) from None
+
+
+def _document(model: Model, result: Result, maximize: bool) -> dict[str, Any]:
+    side = RAY_SIDES.get(result.status)
+    return {
+        "schema": SCHEMA,
+        "status": str(result.status),
+        "sense": SENSES[bool(maximize)],
+        "objective": float(result.objective) if isfinite(result.objective) else None,
+        "columns": {"name": model.col_names, "value": _nullable(result.x), "reduced_cost": _nullable(result.z)},
+        "rows": {"name": model.row_names, "activity": _nullable(result.activity), "dual": _nullable(result.y)},
+        "ray": None if side is None or result.ray is None else {side: _nullable(result.ray)},
+    }
+
+
+def _nullable(vector: Floats) -> list[float | None]:
+    return [value if isfinite(value) else None for value in vector.tolist()]
+
+
+def _as_json(document: dict[str, Any]) -> str:
+    """One line for each key, so that `head` shows the status and the objective."""
+    lines = (f' "{key}": {json.dumps(value, allow_nan=False)}' for key, value in document.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _as_csv(document: dict[str, Any]) -> str:
+    text = io.StringIO()
+    table = csv.writer(text, lineterminator="\n")
+    table.writerow(["kind", "name", "value", "dual", "ray"])
+    table.writerow(["status", document["status"], None, None, None])
+    table.writerow(["objective", document["sense"], document["objective"], None, None])
+    for kind, side in ("column", "columns"), ("row", "rows"):
+        names, values, duals = document[side].values()
+        ray: Iterable[float | None] = (document["ray"] or {}).get(side, repeat(None))
+        table.writerows(zip(repeat(kind), map(csv_cell, names), values, duals, ray))
+    return text.getvalue()
+
+
+def _load(file: str) -> Any:
+    with open(file, "rb") as stream:
+        head = stream.read(HEAD_BYTES)
+        if not head:
+            raise ValueError("the file is empty")
+        if head.startswith(b"kind,"):
+            raise ValueError("this is a CSV solution; only JSON solutions can be read back")
+        if b"{" not in head:
+            raise ValueError("not a JSON solution file")
+        return json.loads(head + stream.read())
+
+
+def _solution(document: Any) -> Solution:
+    schema = _member(document, "schema")
+    if schema != SCHEMA:
+        raise ValueError(f"the schema is {schema!r:.40}, but this version of ipmsolve reads schema {SCHEMA}")
+    status = Status(_one_of(document, "status", tuple(map(str, Status))))
+    objective = _member(document, "objective")
+    if not _is_number(objective):
+        raise ValueError("objective must be a number or null")
+    col_names, row_names = _names(document, "columns.name"), _names(document, "rows.name")
+    sizes = {"columns": len(col_names), "rows": len(row_names)}
+    side = RAY_SIDES.get(status) if document.get("ray") is not None else None
+    return Solution(
+        status=status,
+        maximize=_one_of(document, "sense", SENSES) == "maximize" if "sense" in document else None,
+        objective=nan if objective is None else float(objective),
+        col_names=col_names,
+        x=_vector(document, "columns.value", sizes["columns"]),
+        z=_vector(document, "columns.reduced_cost", sizes["columns"]),
+        row_names=row_names,
+        activity=_vector(document, "rows.activity", sizes["rows"]),
+        y=_vector(document, "rows.dual", sizes["rows"]),
+        ray=None if side is None else _vector(document, f"ray.{side}", sizes[side]),
+    )
+
+
+def _member(document: Any, place: str) -> Any:
+    """The value at a dotted path such as "rows.dual"."""
+    for key in place.split("."):
+        if not isinstance(document, dict) or key not in document:
+            raise ValueError(f"not a solution file: {place} is missing")
+        document = document[key]
+    return document
+
+
+def _one_of(document: Any, place: str, words: tuple[str, ...]) -> str:
+    word = _member(document, place)
+    if word not in words:
+        raise ValueError(f"{place} is {word!r:.40}; it must be one of {', '.join(words)}")
+    return str(word)
+
+
+def _names(document: Any, place: str) -> list[str]:
+    names = _member(document, place)
+    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+        raise ValueError(f"{place} must be a list of strings")
+    return names
+
+
+def _vector(document: Any, place: str, size: int) -> Floats:
+    values = _member(document, place)
+    if not isinstance(values, list) or not all(map(_is_number, values)):
+        raise ValueError(f"{place} must be a list of finite numbers or nulls")
+    if len(values) != size:
+        raise ValueError(f"{place} has {len(values)} entries for {size} names")
+    return np.array(values, dtype=np.float64)
+
+
+def _is_number(value: Any) -> bool:
+    return value is None or (type(value) in (int, float) and isfinite(value))
