@@ -1,0 +1,17 @@
+from .._deadline import Deadline
+from ..arrays import Floats
+from ._operator import Operator
+
+def minres(
+    matrix: Operator,
+    inverse_preconditioner: Operator | None,
+    b: Floats,
+    x: Floats,
+    allowed: Floats | None,
+    relative: float,
+    max_steps: int,
+    deadline: Deadline,
+    *,
+    memory: int = 0,
+    judge: Operator | None = None,
+) -> tuple[int, bool]: ...
