@@ -1,0 +1,113 @@
+"""The pictures of `solve`, `compare` and `batch`."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from math import inf, isfinite, nan
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+from ..result import Iteration, Result
+from . import plots
+from .terminal import counted
+
+MEASURES = {"primal_residual": "primal residual", "dual_residual": "dual residual", "gap": "gap"}
+# Step counts that spread wider than this factor get a logarithmic axis.
+LINEAR_SPREAD = 30
+
+
+def convergence(name: str, result: Result, tol: float) -> Figure:
+    """Residuals and gap by iteration and, if any system was solved iteratively, the Krylov steps under them."""
+    history = result.history
+    iterative = any(any(step.inner) for step in history)
+    picture, panels = plots.figure(rows=2, size=(6.4, 5.4)) if iterative else plots.figure()
+    errors = panels[0]
+    errors.set_yscale("log")
+    for series, (measure, label) in enumerate(MEASURES.items()):
+        values = [value if 0 < (value := getattr(step, measure)) < inf else nan for step in history]
+        errors.plot([step.iteration for step in history], values, label=label, **plots.line_style(series))
+    errors.axhline(tol, color="0.5", linewidth=0.8, label="tolerance")
+    errors.set_ylabel("relative error")
+    outcome = f"{result.status} after {counted(result.iterations, 'iteration')}"
+    errors.set_title(f"{plots.literal(name)}\n{result.precond}: {outcome}", fontsize="medium")
+    _legend(errors)
+    _mark_phases(errors, history)
+    if iterative:
+        _draw_inner_bars(panels[1], history)
+    plots.label_iterations(panels[-1])
+    return picture
+
+
+def _mark_phases(panel: Axes, history: Sequence[Iteration]) -> None:
+    """The errors jump where an auxiliary problem begins; say why."""
+    for before, step in pairwise(history):
+        if step.phase != before.phase:
+            panel.axvline(step.iteration - 0.5, color="0.5", linewidth=0.8, linestyle=":")
+            where = (step.iteration - 0.4, 0.02)
+            panel.text(*where, f"{step.phase} phase", transform=panel.get_xaxis_transform(), fontsize="small")
+
+
+def _draw_inner_bars(panel: Axes, history: Sequence[Iteration]) -> None:
+    for series, precond in enumerate(dict.fromkeys(step.precond for step in history if any(step.inner))):
+        steps = [step for step in history if step.precond == precond]
+        colour = plots.line_style(len(MEASURES) + series)["color"]
+        panel.bar([step.iteration for step in steps], [sum(step.inner) for step in steps], color=colour, label=precond)
+    panel.set_ylabel("inner iterations, all systems")
+    panel.yaxis.set_major_locator(MaxNLocator(integer=True))
+    _legend(panel)
+
+
+def inner_iterations(name: str, counts: Mapping[str, Mapping[int, int]], meaning: str) -> Figure:
+    """One line for each label of `counts`, which gives Krylov steps by iteration."""
+    picture, (panel,) = plots.figure(size=(7.2, 4.0))
+    for series, (label, steps) in enumerate(counts.items()):
+        panel.plot(list(steps), list(steps.values()), label=label, clip_on=False, **plots.line_style(series))
+    positive = [count for steps in counts.values() for count in steps.values() if count]
+    if positive and max(positive) > LINEAR_SPREAD * min(positive):
+        panel.set_yscale("symlog", linthresh=1, linscale=0.3)  # a direct solve takes 0 steps
+        panel.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    else:
+        panel.yaxis.set_major_locator(MaxNLocator(integer=True))
+    panel.set_ylim(bottom=0)
+    panel.set_ylabel(f"inner iterations, {meaning}")
+    panel.set_title(plots.literal(name), fontsize="medium")
+    plots.label_iterations(panel)
+    _legend(panel)
+    return picture
+
+
+def performance_ratios(times: Mapping[str, Sequence[float]]) -> dict[str, list[float]]:
+    """For each solver, its time over the best time on each model that it solved, in rising order."""
+    best = [min(model) for model in zip(*times.values(), strict=True)]
+    return {
+        solver: sorted(
+            time / least if time > least else 1.0 for time, least in zip(own, best, strict=True) if isfinite(time)
+        )
+        for solver, own in times.items()
+    }
+
+
+def performance_profile(times: Mapping[str, Sequence[float]]) -> Figure:
+    """Dolan and Moré's profile. Each solver has a positive time for every model, infinite where it failed."""
+    picture, (panel,) = plots.figure(size=(7.2, 4.0))
+    models = len(next(iter(times.values())))
+    ratios = performance_ratios(times)
+    end = 1.25 * max([2.0, *(ratio for own in ratios.values() for ratio in own)])
+    for series, (solver, own) in enumerate(ratios.items()):
+        shares = [count / models for count in (own.count(1.0), *range(1, len(own) + 1), len(own))]
+        shares = [max(share, shares[0]) for share in shares]
+        style = plots.line_style(series) | {"marker": None, "linewidth": 1.6}
+        panel.step([1.0, *own, end], shares, where="post", label=f"{solver} ({len(own)} solved)", **style)
+    panel.set_xscale("log", base=2)
+    panel.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    panel.set(xlim=(1, end), ylim=(0, 1.02))
+    panel.set(xlabel="τ: solve time over that of the fastest", ylabel="share of models solved within τ")
+    panel.set_title(f"Performance profile on {counted(models, 'model')}", fontsize="medium")
+    _legend(panel)
+    return picture
+
+
+def _legend(panel: Axes) -> None:
+    """Beside the panel, where it cannot cover a line."""
+    panel.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")

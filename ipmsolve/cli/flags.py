@@ -1,0 +1,163 @@
+"""Flags that commands share. Those of the solver are made from `options.SPECS`, so the two cannot drift apart."""
+
+import os
+import re
+from collections.abc import Callable, Collection, Mapping
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from ..errors import OptionError
+from ..formats.atomic import check_writable
+from ..options import SPECS, Options, Spec
+from ..preconditioners import canonical_name
+from .exits import writing
+from .helptext import Flag
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+FORMATS = ("table", "json", "csv", "markdown", "latex")
+_DEFAULTS = Options()
+_METAVARS = {"time_limit": "SECONDS"}
+_METAVAR_OF_KIND = {int: "N", float: "X", str: "NAME"}
+
+
+def flag(*names: str, **settings: Any) -> Callable[[Function], Function]:
+    """Like `click.option`, with a `group` for the help; the default group is "Output"."""
+    return click.option(*names, cls=Flag, **settings)
+
+
+def flag_name(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def spell(option: str, value: object) -> str:
+    """An option as it is typed."""
+    if value is None or value is False:
+        return f"no {flag_name(option)}"
+    return flag_name(option) if value is True else f"{flag_name(option)} {str(value).removesuffix('.0')}"
+
+
+def solver_flags(*, without: Collection[str] = ()) -> Callable[[Function], Function]:
+    """A flag for each option, but for the options and whole groups named in `without`. See `make_options`."""
+
+    def decorate(function: Function) -> Function:
+        for name, spec in reversed(SPECS.items()):
+            if name not in without and spec.group not in without:
+                function = flag(flag_name(name), group=spec.group, **_settings(name, spec))(function)
+        return function
+
+    return decorate
+
+
+def _settings(name: str, spec: Spec) -> dict[str, Any]:
+    if spec.kind is bool:
+        return {"is_flag": True, "help": spec.help}
+    default = getattr(_DEFAULTS, name)
+    return {
+        "type": click.Choice(spec.choices) if spec.choices else spec.kind,
+        "metavar": "|".join(spec.choices) or _METAVARS.get(name, _METAVAR_OF_KIND[spec.kind]),
+        "default": default,
+        "help": spec.help if default is None else f"{spec.help} Default: {default}.",
+    }
+
+
+def make_options(keywords: Mapping[str, Any]) -> Options:
+    """Options from the values of `solver_flags`. A complaint names flags, not keywords."""
+    try:
+        options = Options(**keywords)
+    except OptionError as error:
+        given = {name for name, value in keywords.items() if value != getattr(_DEFAULTS, name) or "_" in name}
+        message = re.sub(r"(?<!')\b\w+", lambda word: flag_name(word[0]) if word[0] in given else word[0], str(error))
+        raise click.UsageError(message) from None
+    if options.factor == "cholmod":
+        require_extra(
+            "--factor cholmod", "sksparse", "cholmod", "install SuiteSparse (Debian: libsuitesparse-dev), then "
+        )
+    return options
+
+
+def require_extra(feature: str, module: str, extra: str, first: str = "") -> None:
+    if find_spec(module) is None:
+        raise OptionError(
+            f"{feature} needs an extra: {first}run pip install '.[{extra}]' in the ipmsolve source folder"
+        )
+
+
+def preconds_flag(default: str) -> Callable[[Function], Function]:
+    """`--precond a,b`, passed as `preconds`: a list of the table's names, without repeats."""
+
+    def split(ctx: click.Context, param: click.Parameter, text: str) -> list[str]:
+        try:
+            return list(dict.fromkeys(canonical_name(name.strip()) for name in text.strip(", ").split(",")))
+        except OptionError as error:
+            raise click.UsageError(str(error), ctx) from None
+
+    summary = f"The preconditioners to run. Default: {default}."
+    return flag("--precond", "preconds", group="Method", metavar="A,B", default=default, callback=split, help=summary)
+
+
+def json_flag(function: Function) -> Function:
+    return flag("--json", "as_json", is_flag=True, help="Print JSON Lines and nothing else.")(function)
+
+
+def format_flag(function: Function) -> Function:
+    """`--format` and its shorthand `--json`, passed as `form`: "json", or what `Table.show` takes."""
+
+    def choose(ctx: click.Context, param: click.Parameter, form: str | None) -> str:
+        if ctx.meta[__name__] and form not in (None, "json"):
+            raise click.UsageError(f"--json and --format {form} exclude each other", ctx)
+        return "json" if ctx.meta[__name__] else form or "table"
+
+    def remember(ctx: click.Context, param: click.Parameter, given: bool) -> None:
+        ctx.meta[__name__] = given
+
+    shorthand = flag(
+        "--json", is_flag=True, is_eager=True, expose_value=False, callback=remember, help="The same as --format json."
+    )
+    summary = f"One of {', '.join(FORMATS)}. Default: table."
+    choice = flag("--format", "form", type=click.Choice(FORMATS), metavar="NAME", callback=choose, help=summary)
+    return choice(shorthand(function))
+
+
+def output_flag(name: str, summary: str, suffixes: tuple[str, ...] = ()) -> Callable[[Function], Function]:
+    """A flag that takes the path of a file to write, with one of `suffixes` if any are given. See `check_outputs`."""
+    choices = " or ".join(filter(None, [", ".join(suffixes[:-1]), *suffixes[-1:]]))
+
+    def to_path(ctx: click.Context, param: click.Parameter, text: str | None) -> Path | None:
+        if text is None:
+            return None
+        # A stream such as /dev/stdout has no suffix to choose by, and gets JSON.
+        suffix = Path(text).suffix.lower() or (".json" if text.startswith("/dev/") else "")
+        if suffixes and suffix not in suffixes:
+            raise click.UsageError(f"{name} needs a file name that ends in {choices}, not {text!r}", ctx)
+        if suffixes == PLOT_SUFFIXES:
+            require_extra(name, "matplotlib", "plot")
+        return Path(text)
+
+    return flag(name, metavar="PATH", callback=to_path, help=f"{summary}: {choices}." if suffixes else f"{summary}.")
+
+
+def plot_flag(subject: str) -> Callable[[Function], Function]:
+    return output_flag("--plot", f"Draw {subject}", PLOT_SUFFIXES)
+
+
+def check_outputs(inputs: Collection[str], *outputs: Path | None) -> None:
+    """Find before the work, not after it, that an output cannot be written or would replace another file in use."""
+    taken = list(inputs)
+    for path in filter(None, outputs):
+        if any(_same_file(path, other) for other in taken):
+            raise click.UsageError(f"{str(path)!r} is already an input or output of this run, and would be overwritten")
+        with writing(path):
+            check_writable(path)
+        taken.append(str(path))
+
+
+def _same_file(path: Path, other: str) -> bool:
+    try:
+        return os.path.samestat(path.stat(), os.fstat(0) if other == "-" else os.stat(other))
+    except OSError:
+        return os.path.realpath(path) == os.path.realpath(other)

@@ -1,0 +1,61 @@
+"""`--help` with its options in groups, the table of preconditioners, and examples."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import click
+
+from ..preconditioners import PRECONDITIONERS
+
+HELP_FLAGS = ["-h", "--help"]
+# A longer flag gets a line to itself, which leaves room for its explanation in 80 columns.
+FLAG_WIDTH = 22
+
+
+class Flag(click.Option):
+    """An option that `--help` lists under a heading."""
+
+    def __init__(self, *args: Any, group: str = "Output", **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.group = group
+
+
+class Command(click.Command):
+    """A command whose help has groups of options and `examples`, one on each line."""
+
+    def __init__(self, *args: Any, examples: str, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.examples = examples
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        write_options(ctx, formatter, self.get_params(ctx))
+        if any(param.name in ("precond", "preconds") for param in self.params):
+            write_preconditioners(formatter)
+        write_examples(formatter, self.examples)
+
+
+def write_options(
+    ctx: click.Context,
+    formatter: click.HelpFormatter,
+    params: Iterable[click.Parameter],
+    only: Sequence[str] | None = None,
+) -> None:
+    """The groups in order of first appearance: all of them, or `only` these."""
+    groups: dict[str, list[tuple[str, str]]] = {}
+    for param in params:
+        if record := param.get_help_record(ctx):
+            groups.setdefault(param.group if isinstance(param, Flag) else "Other", []).append(record)
+    for heading in only or groups:
+        with formatter.section(heading):
+            formatter.write_dl(groups[heading], col_max=FLAG_WIDTH)
+
+
+def write_preconditioners(formatter: click.HelpFormatter) -> None:
+    with formatter.section("Preconditioners"):
+        formatter.write_dl([(name, entry.summary) for name, entry in PRECONDITIONERS.items()])
+
+
+def write_examples(formatter: click.HelpFormatter, examples: str) -> None:
+    with formatter.section("Examples"):
+        for line in examples.strip().splitlines():
+            formatter.write(f"  {line}\n")

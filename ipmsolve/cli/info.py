@@ -1,0 +1,101 @@
+"""`ipmsolve info`: what a model looks like, without solving it."""
+
+from __future__ import annotations
+
+from math import inf, nan
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from . import events, terminal
+from .flags import json_flag
+from .helptext import Command
+from .runs import Run, report_warnings, say_model
+from .tables import Table
+from .terminal import say, say_field, scientific
+
+if TYPE_CHECKING:
+    from ..arrays import Floats
+    from ..model import Model
+
+EXAMPLES = """
+ipmsolve info fit2p.mps.bz2
+ipmsolve info afiro.mps --json | jq .ranges
+"""
+# A column is dense with this many entries, if that is also this many times the median: it alone fills a block of AAᵀ.
+DENSE_ENTRIES = 50
+DENSE_FACTOR = 10
+SHOWN_DENSE = 3
+# What `_kinds` counts, in its order: equal, lower only, upper only, both, neither, crossed.
+ROW_KINDS = ("equal", "at_least", "at_most", "ranged", "free", "crossed")
+COLUMN_KINDS = ("fixed", "bounded_below", "bounded_above", "boxed", "free", "crossed")
+RANGE_LABELS = {"matrix": "Matrix", "costs": "Costs", "row_bounds": "Row bounds", "column_bounds": "Column bounds"}
+
+
+@click.command(cls=Command, examples=EXAMPLES)
+@click.argument("file")
+@json_flag
+def info(file: str, as_json: bool) -> None:
+    """Describe the model in FILE: sizes, kinds of rows and bounds, coefficient ranges and dense columns."""
+    model = Run(file).read()
+    report_warnings(model, as_json)
+    facts = _facts(model)
+    if as_json:
+        events.emit(events.opening("info", file) | events.sizes(model) | facts)
+    else:
+        say_model(file, model, model.maximize)
+        _say_facts(facts)
+
+
+def _facts(model: Model) -> dict[str, Any]:
+    import numpy as np
+
+    in_row, in_column = np.bincount(model.A.indices, minlength=model.rows), np.diff(model.A.indptr)
+    threshold = max(DENSE_ENTRIES, DENSE_FACTOR * np.median(in_column)) if model.columns else DENSE_ENTRIES
+    dense = sorted(np.flatnonzero(in_column >= threshold), key=lambda column: -in_column[column])
+    magnitudes = (
+        model.A.data,
+        model.c,
+        np.r_[model.row_lower, model.row_upper],
+        np.r_[model.col_lower, model.col_upper],
+    )
+    return {
+        "sense": "maximize" if model.maximize else "minimize",
+        "offset": model.offset,
+        "row_kinds": _kinds(ROW_KINDS, model.row_lower, model.row_upper),
+        "column_kinds": _kinds(COLUMN_KINDS, model.col_lower, model.col_upper),
+        "empty": {"rows": int((in_row == 0).sum()), "columns": int((in_column == 0).sum())},
+        "longest": {"row": int(in_row.max(initial=0)), "column": int(in_column.max(initial=0))},
+        "dense_columns": [{"name": model.col_names[column], "nonzeros": int(in_column[column])} for column in dense],
+        "ranges": dict(zip(RANGE_LABELS, map(_range, magnitudes), strict=True)),
+    }
+
+
+def _kinds(names: tuple[str, ...], lower: Floats, upper: Floats) -> dict[str, int]:
+    below, above = lower > -inf, upper < inf
+    both = below & above & (lower < upper)
+    masks = (lower == upper, below & ~above, ~below & above, both, ~below & ~above, lower > upper)
+    return {name: int(mask.sum()) for name, mask in zip(names, masks, strict=True)}
+
+
+def _range(values: Floats) -> list[float] | None:
+    """The least and the greatest magnitude, leaving out 0 and infinity."""
+    sizes = abs(values[(values != 0) & (abs(values) < inf)])
+    return [float(sizes.min()), float(sizes.max())] if sizes.size else None
+
+
+def _say_facts(facts: dict[str, Any]) -> None:
+    for side in ("row", "column"):
+        kinds = [f"{count} {kind.replace('_', ' ')}" for kind, count in facts[f"{side}_kinds"].items() if count]
+        empty = facts["empty"][f"{side}s"]
+        lengths = f"longest {facts['longest'][side]}" + (f", {empty} empty" if empty else "")
+        say_field(f"{side.title()}s", f"{', '.join(kinds)}; {lengths}" if kinds else "none")
+    dense = facts["dense_columns"]
+    shown = [f"{column['name']} ({column['nonzeros']})" for column in dense[:SHOWN_DENSE]]
+    listed = ", ".join(shown + ["..."] * (len(dense) > SHOWN_DENSE))
+    say_field("Dense", f"{terminal.counted(len(dense), 'column')}: {listed}" if dense else "no columns")
+    if facts["offset"]:
+        say_field("Constant", f"{terminal.precise(facts['offset'])} in the objective")
+    say()
+    rows = [[RANGE_LABELS[part], *map(scientific, span or (nan, nan))] for part, span in facts["ranges"].items()]
+    Table(["Nonzero magnitudes", "least", "greatest"], rows).show()

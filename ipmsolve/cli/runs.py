@@ -1,0 +1,97 @@
+"""Reading and solving as every command does them: one time limit over both, and Ctrl-C as a status."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+from math import isnan
+from time import perf_counter
+from typing import TYPE_CHECKING
+
+from ..errors import TimeLimitReached
+from ..options import Options
+from ..preconditioners import PRECONDITIONERS
+from ..result import Iteration, Result, Status
+from . import events, terminal
+from .exits import CONCLUSIVE, uninterrupted
+
+if TYPE_CHECKING:
+    from ..model import Model
+
+STOPS = (KeyboardInterrupt, TimeLimitReached)
+STYLE_OF_STATUS = {status: "bold yellow" if status in CONCLUSIVE else "bold red" for status in Status}
+STYLE_OF_STATUS[Status.OPTIMAL] = "bold green"
+
+
+class Run:
+    """One file, read once and then solved any number of times."""
+
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self.read_seconds = 0.0
+
+    def read(self, time_limit: float | None = None) -> Model:
+        """The model. Raises ReadError, or one of `STOPS`."""
+        with uninterrupted():
+            from ..formats.mps import read_mps
+        began = perf_counter()
+        try:
+            return read_mps(self.file, time_limit=time_limit)
+        finally:
+            self.read_seconds = perf_counter() - began
+
+    def solve(self, model: Model, options: Options, callback: Callable[[Iteration], None] | None = None) -> Result:
+        """Solve in the time that reading has left."""
+        if options.time_limit is not None:
+            options = replace(options, time_limit=max(options.time_limit - self.read_seconds, 0.0))
+        try:
+            with uninterrupted():
+                from ..solver import solve_with
+            return solve_with(model, options, callback)
+        except KeyboardInterrupt as stop:
+            return stopped(stop, options, "before the first iteration")
+
+    def event(self, result: Result) -> events.Event:
+        return events.result(self.file, result, self.read_seconds)
+
+
+def stopped(stop: BaseException, options: Options, when: str = "while reading the file") -> Result:
+    """The result, without a point, of a run that one of `STOPS` ended outside the solver."""
+    with uninterrupted():
+        import numpy as np
+    out_of_time = isinstance(stop, TimeLimitReached)
+    status, cause = (Status.TIME_LIMIT, "time ran out") if out_of_time else (Status.INTERRUPTED, "interrupted")
+    nothing = np.empty(0)
+    return Result(status, options.precond, nothing, nothing, nothing, nothing, message=f"{cause} {when}")
+
+
+def preload(precond: str) -> None:
+    """Import the code of a run ahead of it, so that runs whose times are compared do not pay for that."""
+    with uninterrupted():
+        for module in ("formats.mps", "solver", f"kkt.{PRECONDITIONERS[precond].solver.partition(':')[0]}"):
+            import_module(f"..{module}", __package__)
+
+
+def has_objective(result: Result) -> bool:
+    return result.status not in (Status.INFEASIBLE, Status.UNBOUNDED) and not isnan(result.objective)
+
+
+def report_warnings(model: Model, as_json: bool) -> None:
+    """What the reader had to assume: on standard error, and in JSON as well."""
+    terminal.warn(model.warnings)
+    if as_json:
+        for message in model.warnings:
+            events.emit(events.warning(message))
+
+
+def describe_sizes(rows: int, columns: int, nonzeros: int) -> str:
+    return ", ".join(map(terminal.counted, (rows, columns, nonzeros), ("row", "column", "nonzero")))
+
+
+def say_model(file: str, model: Model, maximize: bool) -> None:
+    """The lines that open a report for people."""
+    source = "standard input" if file == "-" else file
+    terminal.say_field("Model", f"{model.name} ({source})" if model.name else source, "bold")
+    sizes = describe_sizes(model.rows, model.columns, model.nonzeros)
+    terminal.say_field("Size", f"{sizes}; {'maximise' if maximize else 'minimise'}")
