@@ -1,0 +1,76 @@
+"""The main loop of the primal-dual interior-point method."""
+
+from collections.abc import Iterator
+from itertools import count
+from math import isfinite
+from typing import NamedTuple
+
+from ..errors import SolverFailure
+from ..kkt.protocol import NewtonSolver
+from ._point import Point
+from .form import WorkingForm
+from .newton import NewtonSystem
+from .start import starting_point
+from .steps import NewtonSteps, PredictorCorrectorSteps
+
+STEP_RULES: dict[str, type[PredictorCorrectorSteps | NewtonSteps]] = {
+    "mehrotra": PredictorCorrectorSteps,
+    "newton": NewtonSteps,
+}
+
+
+class State(NamedTuple):
+    """An iterate and its measures, in the problem's own units. `point` is overwritten by the next iteration."""
+
+    point: Point
+    primal_objective: float
+    dual_objective: float
+    primal_residual: float
+    dual_residual: float
+    gap: float
+    mu: float
+    complementarity: float  # t·z, relative like the gap, which it equals at a feasible point
+    primal_step: float
+    dual_step: float
+    inner: list[int]
+    converged: bool  # whether every solve of the iteration met its tolerance
+
+    @property
+    def error(self) -> float:
+        return max(self.primal_residual, self.dual_residual, self.gap)
+
+
+def iterate(form: WorkingForm, solver: NewtonSolver) -> Iterator[State]:
+    """The starting point, then each iterate, for as long as the caller asks."""
+    newton = NewtonSystem(form, solver)
+    rule = STEP_RULES[solver.context.options.method](newton)
+    point, primal, dual = starting_point(newton), 0.0, 0.0
+    for iteration in count(1):
+        state = _evaluate(newton, point, primal, dual)
+        yield state
+        newton.linearize(iteration, state.error)
+        direction, primal, dual = rule.choose(point)
+        point.advance(direction, primal, dual)
+
+
+def _evaluate(newton: NewtonSystem, point: Point, primal_step: float, dual_step: float) -> State:
+    form, at = newton.form, newton.equations
+    at.evaluate(point)
+    if not isfinite(at.mu + at.v_norm + at.y_norm):
+        raise SolverFailure("the search direction is not finite")
+    primal, dual = (form.objective_unit * value + form.offset for value in (at.primal_objective, at.dual_objective))
+    mu, size = form.objective_unit * at.mu, 1 + min(abs(primal), abs(dual))
+    return State(
+        point,
+        primal,
+        dual,
+        primal_residual=at.primal_residual / (1 + at.bound_size),
+        dual_residual=at.dual_residual / (1 + form.cost_size),
+        gap=abs(primal - dual) / size,
+        mu=mu,
+        complementarity=mu * point.t.size / size,
+        primal_step=primal_step,
+        dual_step=dual_step,
+        inner=newton.inner,
+        converged=newton.converged,
+    )

@@ -1,0 +1,69 @@
+"""Newton directions at the current point, each solved as accurately as the outer method needs."""
+
+from math import sqrt
+
+import numpy as np
+
+from ..arrays import Floats
+from ..kkt.protocol import NewtonSolver, Progress, Solution, Tolerance
+from ._equations import Equations
+from ._point import Point
+from .form import WorkingForm
+
+# An inexact solve may move each product t z by about this share of μ.
+CENTRALITY_ERROR = 0.2
+# What it may add to an infeasibility, as a share of the infeasibility that is there, or that μ makes harmless.
+FEASIBILITY_ERROR = 0.01
+# No solve is asked for less than this times the mean size of the iterate: rounding would not let it finish.
+ROUNDING_ERROR = 1e-15
+
+
+class NewtonSystem:
+    """The equations at the current point, joined to the solver that the user chose."""
+
+    def __init__(self, form: WorkingForm, solver: NewtonSolver) -> None:
+        self.form, self.solver = form, solver
+        self.equations = Equations(form)
+        self.change = np.zeros(form.owner.size)  # what the next direction is to do to the products t z
+        self.inner: list[int] = []  # the steps of each solve since the last update
+        self.converged = True  # whether all of those solves met their tolerance
+        self._solution = Solution.empty(form.system.a)
+        self._tolerance = Tolerance(0.0, 0.0, 0.0)
+
+    def update(self, d: Floats, e: Floats, progress: Progress) -> None:
+        self.inner, self.converged = [], True
+        self.solver.context.deadline.check()
+        self.solver.update(d, e, progress)
+
+    def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance) -> Solution:
+        """The solution of the augmented system, valid until the next solve."""
+        self.solver.context.deadline.check()
+        effort = self.solver.solve(r1, r2, tolerance, self._solution)
+        self.inner.append(effort.steps)
+        self.converged &= effort.converged
+        return self._solution
+
+    def linearize(self, iteration: int, error: float) -> None:
+        """Pass the solver the diagonals of the point that was last evaluated."""
+        equations = self.equations
+        self.update(equations.d, equations.e, Progress(iteration, equations.mu, error))
+        self._tolerance = self._choose_tolerance(error)
+
+    def find_direction(self, direction: Point) -> None:
+        """The direction that removes the infeasibilities and changes the products by `self.change`."""
+        self.equations.reduce(self.change)
+        solution = self.solve(self.equations.r1, self.equations.r2, self._tolerance)
+        self.equations.expand(self.change, solution, self._tolerance.centrality, direction)
+
+    def _choose_tolerance(self, error: float) -> Tolerance:
+        """Errors fall with μ. A primal error r moves the objective by y·r and a dual one by v·r: less than the gap."""
+        at, a = self.equations, self.form.system.a
+        gap = at.mu * self.change.size
+        primal = max(at.primal_error, min(gap / (1 + at.y_norm), error))
+        dual = max(at.dual_error, min(gap / (1 + at.v_norm), error))
+        return Tolerance(
+            centrality=CENTRALITY_ERROR * sqrt(at.mu),
+            primal=FEASIBILITY_ERROR * primal + ROUNDING_ERROR * (1 + at.v_norm / (a.rows + a.columns)),
+            dual=FEASIBILITY_ERROR * dual + ROUNDING_ERROR * (1 + at.y_norm / a.rows),
+            relative=self.solver.context.options.inner_tol,
+        )

@@ -1,0 +1,117 @@
+"""The two ways of choosing a step: Mehrotra's predictor-corrector with Gondzio's correctors, and plain Newton."""
+
+from math import log2
+from typing import NamedTuple
+
+from ._point import Point
+from ._products import aim, aim_at_box, aim_second_order, best_blends, boundary, mean_product
+from .newton import NewtonSystem
+
+# The Newton method of Baryamureeba, Steihaug and Zhang aims at this share of μ ...
+NEWTON_SIGMA = 0.1
+# ... and goes this share of the way to the boundary.
+NEWTON_STEP_FACTOR = 0.99995
+
+# Mehrotra's rule stops the blocking pair at this share of the mean product ...
+BLOCKING_PRODUCT = 0.1
+# ... but goes between these shares of the way to the boundary.
+LEAST_STEP_FACTOR, MOST_STEP_FACTOR = 0.9, 1 - 1e-6
+
+# A centrality corrector looks at the products after steps this much longer than it has ...
+ASPIRATION = 0.3
+# ... and pulls them to within this factor of the target.
+BOX = 10.0
+# Another corrector is tried only if the last lengthened the two steps together by this much ...
+LEAST_GAIN = 0.02
+# ... and one of them is still shorter than this.
+LONG_STEP = 0.95
+# Correctors by default: one more each time the cost of an update, counted in solves, doubles.
+MOST_CORRECTORS = 6
+
+
+class Step(NamedTuple):
+    direction: Point
+    primal: float
+    dual: float
+
+
+class NewtonSteps:
+    """One solve in each iteration."""
+
+    def __init__(self, newton: NewtonSystem) -> None:
+        self._newton, self._direction = newton, newton.form.new_point()
+
+    def choose(self, point: Point) -> Step:
+        aim(point, NEWTON_SIGMA * self._newton.equations.mu, self._newton.change)
+        self._newton.find_direction(self._direction)
+        (primal, _), (dual, _) = boundary(point, self._direction)
+        return Step(self._direction, min(NEWTON_STEP_FACTOR * primal, 1.0), min(NEWTON_STEP_FACTOR * dual, 1.0))
+
+
+class PredictorCorrectorSteps:
+    """Two solves in each iteration, and one for each centrality corrector."""
+
+    def __init__(self, newton: NewtonSystem) -> None:
+        self._newton = newton
+        self._direction, self._trial = newton.form.new_point(), newton.form.new_point()
+
+    def choose(self, point: Point) -> Step:
+        newton, affine, direction = self._newton, self._trial, self._direction
+        mu = newton.equations.mu
+
+        aim(point, 0.0, newton.change)
+        newton.find_direction(affine)
+        primal, dual = _longest_steps(point, affine)
+        target = mu * min(mean_product(point, affine, primal, dual) / mu, 1.0) ** 3 if mu else 0.0
+
+        aim_second_order(point, affine, target, 1.0, newton.change)
+        newton.find_direction(direction)
+
+        self._correct_centrality(point, target)
+        return Step(direction, *_step_lengths(point, direction))
+
+    def _correct_centrality(self, point: Point, target: float) -> None:
+        """Gondzio's correctors, each weighted for the longest step, in the primal and the dual part separately."""
+        newton, direction, trial = self._newton, self._direction, self._trial
+        correctors = self._correctors()
+        primal, dual = _longest_steps(point, direction) if correctors else (1.0, 1.0)
+        for _ in range(correctors):
+            if min(primal, dual) >= LONG_STEP:
+                break
+            hoped = min(primal + ASPIRATION, 1.0), min(dual + ASPIRATION, 1.0)
+            aim_at_box(point, direction, *hoped, target / BOX, target * BOX, newton.change)
+            newton.find_direction(trial)
+            (new_primal, primal_weight), (new_dual, dual_weight) = best_blends(point, direction, trial)
+            direction.blend(trial, primal_weight * (new_primal >= primal), dual_weight * (new_dual >= dual))
+            gain = max(new_primal - primal, 0.0) + max(new_dual - dual, 0.0)
+            primal, dual = max(primal, new_primal), max(dual, new_dual)
+            if gain < LEAST_GAIN:
+                break
+
+    def _correctors(self) -> int:
+        solver = self._newton.solver
+        asked, cost = solver.context.options.correctors, solver.solves_per_update()
+        if asked is not None:
+            return asked
+        return min(1 + int(log2(1 + cost)), MOST_CORRECTORS) if cost else 0
+
+
+def _longest_steps(point: Point, direction: Point) -> tuple[float, float]:
+    (primal, _), (dual, _) = boundary(point, direction)
+    return min(primal, 1.0), min(dual, 1.0)
+
+
+def _step_lengths(point: Point, direction: Point) -> tuple[float, float]:
+    """Mehrotra's rule: stop where the blocking pair's product is a set share of the mean that a full step gives."""
+    (primal, p), (dual, q) = boundary(point, direction)
+    full_primal, full_dual = min(primal, 1.0), min(dual, 1.0)
+    product = BLOCKING_PRODUCT * mean_product(point, direction, full_primal, full_dual)
+
+    def shortened(longest: float, value: float, partner: float) -> float:
+        share = 1 - product / (value * partner) if value * partner > 0 else 0.0
+        return min(longest * min(max(share, LEAST_STEP_FACTOR), MOST_STEP_FACTOR), 1.0)
+
+    return (
+        1.0 if p < 0 else shortened(primal, point.t.item(p), point.z.item(p) + full_dual * direction.z.item(p)),
+        1.0 if q < 0 else shortened(dual, point.z.item(q), point.t.item(q) + full_primal * direction.t.item(q)),
+    )
