@@ -1,0 +1,63 @@
+"""What one call of `solve` shares among its attempts: limits, counts and the log of iterations."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .errors import IpmsolveError
+from .ipm.method import State
+from .kkt.protocol import Context, NewtonSolver, System
+from .result import Iteration
+
+Callback = Callable[[Iteration], object]
+SolverMaker = Callable[[System, Context], NewtonSolver]
+
+
+class IterationLimitReached(IpmsolveError):
+    """Another iteration is needed and none is left."""
+
+
+class StoppedByCallback(IpmsolveError):
+    """The caller's callback returned True."""
+
+
+@dataclass
+class Run:
+    context: Context
+    make_solver: SolverMaker
+    callback: Callback | None
+    sense: float  # -1 if the user's objective was negated to make a minimisation
+    history: list[Iteration] = field(default_factory=list)
+    factorizations: int = 0
+    note: str | None = None  # to be shown with the next iteration
+
+    def permit_iteration(self) -> None:
+        """Iterations are numbered through all phases, and the limit is on that number."""
+        if len(self.history) > self.context.options.max_iter:
+            raise IterationLimitReached
+
+    def record(self, state: State, solver: NewtonSolver, phase: str) -> None:
+        sense = self.sense if phase == "optimality" else 1.0
+        iteration = Iteration(
+            iteration=len(self.history),
+            precond=solver.name,
+            inner=state.inner,
+            primal_objective=sense * state.primal_objective,
+            dual_objective=sense * state.dual_objective,
+            primal_residual=state.primal_residual,
+            dual_residual=state.dual_residual,
+            gap=state.gap,
+            mu=state.mu,
+            primal_step=state.primal_step,
+            dual_step=state.dual_step,
+            seconds=self.context.stopwatch.elapsed(),
+            phase=phase,
+            note="; ".join(filter(None, (self.note, solver.note))) or None,
+        )
+        self.note = solver.note = None
+        self.history.append(iteration)
+        # Only a truth value stops the run: `callback=log.write` returns a count.
+        reply = self.callback(iteration) if self.callback else None
+        if isinstance(reply, bool | np.bool_) and reply:
+            raise StoppedByCallback

@@ -1,0 +1,114 @@
+"""The search for a verified status: the plain method first, then rays, then the model without presolve."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .answer import Answer, make_answer
+from .arrays import Floats
+from .attempt import Attempt
+from .model import Model
+from .problem import Problem
+from .rays import decide_feasibility, find_unbounded_ray, name_heaviest
+from .result import Status
+from .run import Run
+from .verify import Conditions, crossed_bounds
+
+
+class Verdict(NamedTuple):
+    status: Status
+    message: str | None = None
+    ray: Floats | None = None
+
+
+class Search:
+    """Keeps the best point found, so that a run that is cut short still has one to report."""
+
+    def __init__(self, run: Run, model: Model) -> None:
+        self._run, self._model, self._options = run, model, run.context.options
+        self._problem = Problem.from_model(model, run.sense < 0)
+        self._conditions = Conditions(model, run.sense < 0)
+        self._attempt: Attempt | None = None  # the one under way on the problem itself
+        self._answer: Answer | None = None
+        self.presolved: tuple[int, int, int] | None = None
+
+    def decide(self) -> Verdict:
+        if message := crossed_bounds(self._model):
+            return Verdict(Status.INFEASIBLE, message)
+        attempt = self._begin(use_presolve=not self._options.no_presolve)
+        if self._optimize(attempt, until_diverging=True):
+            return Verdict(Status.OPTIMAL)
+        if verdict := self._find_ray(attempt):
+            return verdict
+        self._run.note = "no ray was found: going on toward an optimum"
+        if self._optimize(attempt):
+            return Verdict(Status.OPTIMAL)
+        if self._presolve_is_suspect(attempt):
+            self._run.note = "starting again without presolve"
+            attempt = self._begin(use_presolve=False)
+            if self._optimize(attempt):
+                return Verdict(Status.OPTIMAL)
+        return Verdict(Status.STALLED, self._advice(attempt))
+
+    def answer(self) -> Answer:
+        """The best point so far; before any iteration, the one nearest to 0."""
+        self._close_attempt()
+        return self._answer or self._judge(np.zeros(self._model.columns), np.zeros(self._model.rows))
+
+    def _begin(self, use_presolve: bool) -> Attempt:
+        self._close_attempt()
+        self._attempt = Attempt(self._run, self._problem, "optimality", use_presolve)
+        if self._attempt.presolved:
+            a = self._attempt.presolved.problem.a
+            self.presolved = a.rows, a.columns, a.nonzeros
+        return self._attempt
+
+    def _close_attempt(self) -> None:
+        if self._attempt and (best := self._attempt.best()):
+            self._judge(*best)
+        self._attempt = None
+
+    def _optimize(self, attempt: Attempt, until_diverging: bool = False) -> bool:
+        for x, y in attempt.candidates(self._options.tol, until_diverging):
+            if self._judge(x, y).residuals.worst <= self._options.tol:
+                self._attempt = None
+                return True
+        return False
+
+    def _judge(self, x: Floats, y: Floats) -> Answer:
+        with self._run.context.stopwatch.phase("verify"):
+            answer = make_answer(self._conditions, x, y, self._options.tol)
+        if self._answer is None or answer.residuals.worst <= self._answer.residuals.worst:
+            self._answer = answer
+        return answer
+
+    def _find_ray(self, attempt: Attempt) -> Verdict | None:
+        """Feasibility comes first: a model that is both primal and dual infeasible is infeasible."""
+        if attempt.failure and not attempt.watch.diverging and self._options.precond not in ("auto", "chol"):
+            return None
+        with self._run.context.stopwatch.phase("rays"):
+            x, feasible, ray = decide_feasibility(self._run, self._problem, self._conditions)
+            if ray is not None:
+                rows = name_heaviest("row", self._model.row_names, ray)
+                verdict = Verdict(Status.INFEASIBLE, f"no point within the bounds satisfies {rows}", ray)
+            elif feasible and (ray := find_unbounded_ray(self._run, self._problem, self._conditions)) is not None:
+                columns = name_heaviest("column", self._model.col_names, ray)
+                verdict = Verdict(Status.UNBOUNDED, f"the objective improves without end along {columns}", ray)
+            else:
+                return None
+        assert x is not None
+        self._attempt = self._answer = None
+        self._judge(x, np.zeros(self._model.rows))
+        return verdict
+
+    def _presolve_is_suspect(self, attempt: Attempt) -> bool:
+        """A named iterative method that stalls would only stall again, on a larger system."""
+        if self._options.no_presolve:
+            return False
+        exact = self._options.precond in ("auto", "chol") and not attempt.failure
+        return exact or attempt.presolved is None or attempt.least_error <= self._options.tol
+
+    def _advice(self, attempt: Attempt) -> str:
+        precond = self._options.precond
+        other = "precond hybrid or a larger tol" if precond in ("auto", "chol") else "precond auto"
+        return attempt.failure or f"the iterates stopped improving; try {other}"

@@ -1,0 +1,78 @@
+"""`solve`: from a model and options to a result whose status has been verified."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ._deadline import Deadline
+from .errors import ModelError, TimeLimitReached
+from .kkt.protocol import Context, create
+from .model import Model
+from .options import Options
+from .result import Result, Status
+from .run import Callback, IterationLimitReached, Run, SolverMaker, StoppedByCallback
+from .search import Search, Verdict
+from .threads import single_threaded_blas, thread_count
+from .timing import Stopwatch
+
+
+def solve(model: Model, *, callback: Callback | None = None, **options: Any) -> Result:
+    """Solve `model`. The keywords are the fields of `Options`, which are the command's flags with underscores.
+
+    `callback` is given each `Iteration` as it happens, and stops the run by returning True. That, Ctrl-C and the limits
+    all give a `Result` that holds the best point so far.
+    """
+    return solve_with(model, Options.from_keywords(**options), callback)
+
+
+def solve_with(
+    model: Model, options: Options, callback: Callback | None = None, make_solver: SolverMaker | None = None
+) -> Result:
+    """`solve`, optionally with a solver of Newton systems that is not in the table of preconditioners."""
+    if not isinstance(model, Model):
+        raise ModelError(f"expected a Model, not {type(model).__name__}; read_mps makes one from a file")
+    if options.factor == "cholmod":
+        from .kkt.cholmod import require_cholmod
+
+        require_cholmod()
+    context = Context(options, thread_count(options.threads), Deadline(options.time_limit), Stopwatch())
+    sense = -1.0 if options.maximizes(model.maximize) else 1.0
+    run = Run(context, make_solver or partial(create, options.precond), callback, sense)
+    # Overflow in a diverging iterate is noticed and handled; the library prints nothing, warnings included.
+    with single_threaded_blas(), np.errstate(all="ignore"):
+        search = Search(run, model)
+        verdict = _decide_within_limits(search)
+        answer = search.answer()
+    return Result(
+        verdict.status,
+        options.precond,
+        answer.x,
+        answer.y,
+        answer.z,
+        answer.activity,
+        *answer.residuals,
+        ray=verdict.ray,
+        message=verdict.message,
+        iterations=max(len(run.history) - 1, 0),
+        inner_iterations=sum(sum(iteration.inner) for iteration in run.history),
+        factorizations=run.factorizations,
+        seconds=context.stopwatch.totals(),
+        history=run.history,
+        presolved=search.presolved,
+    )
+
+
+def _decide_within_limits(search: Search) -> Verdict:
+    try:
+        return search.decide()
+    except IterationLimitReached:
+        return Verdict(Status.ITERATION_LIMIT, "the iteration limit was reached")
+    except TimeLimitReached:
+        return Verdict(Status.TIME_LIMIT, "the time limit was reached")
+    except StoppedByCallback:
+        return Verdict(Status.INTERRUPTED, "stopped by the callback")
+    except KeyboardInterrupt:
+        return Verdict(Status.INTERRUPTED, "interrupted")
+    except MemoryError:
+        return Verdict(Status.STALLED, "out of memory; an iterative preconditioner such as hybrid needs less")

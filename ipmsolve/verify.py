@@ -1,0 +1,137 @@
+"""The conditions behind every status, checked on the model as read. Nothing here depends on how a point was found."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Floats, max_abs
+from .linalg._sparse import Csc
+from .model import Model
+
+# A residual is relative to the largest bound or cost, but to no more than this many times the terms of its own row or
+# column. Otherwise one huge number in a model would excuse a plain violation anywhere else in it.
+LOCAL_ALLOWANCE = 100.0
+# A ray must be exact for a matrix whose entries differ from the model's by at most this share of each ...
+RAY_BACKWARD_ERROR = 1e-8
+# ... what it violates must be at most this share of what it proves ...
+RAY_VIOLATION = 1e-7
+# ... and what it proves must be this share of the terms that add up to it, so that it is not their rounding.
+RAY_SIGNIFICANCE = 1e-11
+
+
+class Residuals(NamedTuple):
+    """How near a point is to optimal. The last three are relative."""
+
+    objective: float
+    dual_objective: float
+    primal_residual: float
+    dual_residual: float
+    gap: float
+
+    @property
+    def worst(self) -> float:
+        """The largest of the three; infinite if any is NaN."""
+        measures = self.primal_residual, self.dual_residual, self.gap
+        return np.inf if np.isnan(measures).any() else max(measures)
+
+
+class RayCheck(NamedTuple):
+    value: float  # the margin of infeasibility, or the gain of the objective along the ray
+    violation: float  # the largest entry that meets a bound it must not meet
+    valid: bool
+
+
+def crossed_bounds(model: Model) -> str | None:
+    """A message that names the first column or row whose lower bound is above its upper bound."""
+    for kind, names, lower, upper in (
+        ("column", model.col_names, model.col_lower, model.col_upper),
+        ("row", model.row_names, model.row_lower, model.row_upper),
+    ):
+        for k in np.flatnonzero(lower > upper)[:1]:
+            return f"{kind} {names[k]} has lower bound {lower[k]:.15g} above its upper bound {upper[k]:.15g}"
+    return None
+
+
+class Conditions:
+    """The optimality conditions of one model. Rows and columns are stacked, rows first."""
+
+    def __init__(self, model: Model, maximize: bool) -> None:
+        self.model, self.sense = model, -1.0 if maximize else 1.0
+        self.a = Csc.from_scipy(model.A)
+        self.lower = np.concatenate([model.row_lower, model.col_lower])
+        self.upper = np.concatenate([model.row_upper, model.col_upper])
+        self._sizes = Csc(self.a.rows, self.a.indptr, self.a.indices, np.abs(self.a.data))
+
+    def paired_bounds(self, multipliers: Floats) -> Floats:
+        """In a minimisation, a positive multiplier belongs to the lower bound and a negative one to the upper."""
+        return np.where(multipliers > 0, self.lower, np.where(multipliers < 0, self.upper, 0.0))
+
+    def primal_residual(self, x: Floats) -> float:
+        values = np.concatenate([self.a.dot(x), x])
+        violation = np.maximum(np.maximum(self.lower - values, values - self.upper), 0.0)
+        terms = np.abs(np.concatenate([self._sizes.dot(np.abs(x)), x]))
+        bounds = np.concatenate([self.lower, self.upper])
+        return _relative(violation, terms, max_abs(bounds[np.isfinite(bounds)]))
+
+    def dual_residuals(self, y: Floats, violation: Floats) -> Floats:
+        """Each entry of a stacked dual violation, made relative."""
+        terms = np.abs(np.concatenate([y, np.abs(self.model.c) + self._sizes.tdot(np.abs(y))]))
+        return violation / _divisor(terms, max_abs(self.model.c))
+
+    def measure(self, x: Floats, y: Floats, z: Floats) -> Residuals:
+        model = self.model
+        multipliers = self.sense * np.concatenate([y, z])
+        bounds = self.paired_bounds(multipliers)
+        finite = np.isfinite(bounds)
+        violation = np.where(finite, 0.0, np.abs(multipliers))
+        violation[model.rows :] += np.abs(model.c - self.a.tdot(y) - z)
+        primal = float(model.c @ x) + model.offset
+        dual = self.sense * float(multipliers[finite] @ bounds[finite]) + model.offset
+        gap = abs(primal - dual) / (1 + min(abs(primal), abs(dual)))
+        return Residuals(primal, dual, self.primal_residual(x), max_abs(self.dual_residuals(y, violation)), gap)
+
+    def infeasibility_margin(self, y: Floats) -> RayCheck:
+        """Farkas: with z = -Aᵀy, every x has y·Ax + z·x = 0, while the bounds put that sum at the margin or above."""
+        multipliers = np.concatenate([y, -self.a.tdot(y)])
+        terms = np.abs(np.concatenate([y, self._sizes.tdot(np.abs(y))]))
+        bounds = self.paired_bounds(multipliers)
+        finite = np.isfinite(bounds)
+        violation = np.where(finite, 0.0, np.abs(multipliers))
+        return _judge_ray(multipliers[finite] * bounds[finite], violation, terms)
+
+    def unboundedness_gain(self, d: Floats) -> RayCheck:
+        """Along d the objective improves, and no row or column moves toward a finite bound."""
+        moves = np.concatenate([self.a.dot(d), d])
+        terms = np.abs(np.concatenate([self._sizes.dot(np.abs(d)), d]))
+        violation = np.where(np.isfinite(self.paired_bounds(-moves)), np.abs(moves), 0.0)
+        return _judge_ray(-self.sense * self.model.c * d, violation, terms)
+
+
+def _divisor(terms: Floats, largest: float) -> Floats:
+    return np.minimum(1 + largest, LOCAL_ALLOWANCE * (1 + terms))
+
+
+def _relative(violation: Floats, terms: Floats, largest: float) -> float:
+    return max_abs(violation / _divisor(terms, largest))
+
+
+def _judge_ray(parts: Floats, violation: Floats, terms: Floats) -> RayCheck:
+    value, worst = float(parts.sum()), max_abs(violation)
+    valid = (
+        value > RAY_SIGNIFICANCE * float(np.abs(parts).sum())
+        and worst <= RAY_VIOLATION * value
+        and bool(np.all(violation <= RAY_BACKWARD_ERROR * terms))
+    )
+    return RayCheck(value, worst, valid)
+
+
+def measure(model: Model, x: Floats, y: Floats, z: Floats, maximize: bool) -> Residuals:
+    return Conditions(model, maximize).measure(x, y, z)
+
+
+def infeasibility_margin(model: Model, y: Floats) -> RayCheck:
+    return Conditions(model, False).infeasibility_margin(y)
+
+
+def unboundedness_gain(model: Model, d: Floats, maximize: bool) -> RayCheck:
+    return Conditions(model, maximize).unboundedness_gain(d)
