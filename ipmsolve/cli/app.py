@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 from difflib import get_close_matches
 from importlib import import_module
+from itertools import pairwise
 
 import click
 
@@ -106,5 +107,4 @@ def _dispatch(arguments: list[str]) -> int:
 
 def _asks_for_json(arguments: list[str]) -> bool:
     """Read from the raw arguments, since it is their parsing that may have failed."""
-    pairs = zip(arguments, arguments[1:], strict=False)
-    return "--json" in arguments or "--format=json" in arguments or ("--format", "json") in pairs
+    return "--json" in arguments or "--format=json" in arguments or ("--format", "json") in pairwise(arguments)

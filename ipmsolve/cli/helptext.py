@@ -43,7 +43,7 @@ def write_options(
     """The groups in order of first appearance: all of them, or `only` these."""
     groups: dict[str, list[tuple[str, str]]] = {}
     for param in params:
-        if record := param.get_help_record(ctx):
+        if isinstance(param, click.Option) and (record := param.get_help_record(ctx)):
             groups.setdefault(param.group if isinstance(param, Flag) else "Other", []).append(record)
     for heading in only or groups:
         with formatter.section(heading):

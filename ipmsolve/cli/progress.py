@@ -22,7 +22,7 @@ def progress_line(enabled: bool) -> Iterator[Callable[[str], None]]:
 
 
 class ProgressBar:
-    """Starts no thread, since `batch` forks. The owner calls `hide` before it prints, and at the end."""
+    """Starts no thread, since `batch` forks. The owner calls `close` before it prints; `show` brings the bar back."""
 
     def __init__(self, total: int, enabled: bool) -> None:
         self._bar = None
@@ -51,6 +51,6 @@ class ProgressBar:
             self._bar.console.show_cursor()  # or a killed batch would leave the terminal without one
             self._bar.refresh()
 
-    def hide(self) -> None:
+    def close(self) -> None:
         if self._bar and self._bar.live.is_started:
             self._bar.stop()

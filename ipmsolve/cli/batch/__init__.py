@@ -1,0 +1,5 @@
+"""`ipmsolve batch`: many models times a list of preconditioners, each run in a process of its own."""
+
+from .command import batch
+
+__all__ = ["batch"]

@@ -1,0 +1,98 @@
+"""From the paths on the command line to the list of runs."""
+
+import hashlib
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from ... import __version__
+from ...errors import ReadError
+from ...options import Options
+from ..events import SCHEMA, Event
+from .references import TABLE_NAME, Reference, judge, model_name, read_references
+
+MODEL_SUFFIXES = (".mps", ".mps.gz", ".mps.bz2", ".mps.xz")
+# A run is known by the real path of its model and by its preconditioner.
+Key = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Job:
+    file: str  # as the user spelled it
+    name: str  # short, but unique in the batch
+    sha256: str | None  # None if the file cannot be read
+    reference: Reference | None
+    options: Options
+
+    @property
+    def key(self) -> Key:
+        return os.path.realpath(self.file), self.options.precond
+
+    def record(self, outcome: Event) -> Event:
+        """A `result` or `error` event with what is needed to trust it later: where it came from, and its verdict."""
+        return outcome | {
+            "file": self.file,
+            "precond": self.options.precond,
+            "model": self.name,
+            "verdict": judge(outcome, self.reference, self.options.tol),
+            "reference": self.reference._asdict() if self.reference else None,
+            "schema": SCHEMA,
+            "version": __version__,
+            "path": self.key[0],
+            "sha256": self.sha256,
+            "options": outcome.get("options", asdict(self.options)),
+        }
+
+
+def find_models(paths: Sequence[str]) -> list[str]:
+    """The files named and the models under the folders named, each once. A missing file among others is kept."""
+    if not any(map(os.path.exists, paths)):
+        raise ReadError(paths[0], None, "no such file or folder")
+    files: dict[str, str] = {}
+    for path in paths:
+        found = list(_walk(path)) if os.path.isdir(path) else [path]
+        if not found:
+            raise ReadError(path, None, f"no file in this folder ends in {', '.join(MODEL_SUFFIXES)}")
+        for file in found:
+            files.setdefault(os.path.realpath(file), file)
+    return list(files.values())
+
+
+def _walk(top: str) -> Iterator[str]:
+    def refuse(error: OSError) -> None:
+        raise ReadError(error.filename, None, error.strerror or str(error))
+
+    for folder, subfolders, names in os.walk(top, onerror=refuse):
+        subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
+        for name in sorted(names):
+            if name.lower().endswith(MODEL_SUFFIXES) and not name.startswith("."):
+                yield os.path.join(folder, name)
+
+
+def plan(files: Sequence[str], preconds: Sequence[str], options: Options, reference: Path | None) -> list[Job]:
+    """Model by model, so that a batch that is cut short still compares like with like."""
+    table_at = cache(read_references)
+    names = Counter(map(model_name, files))
+    # A table that lies beside the models speaks of them in their own sense.
+    beside_applies = not (options.maximize or options.minimize)
+    jobs = []
+    for file in files:
+        name, beside, sha256 = model_name(file), Path(file).parent / TABLE_NAME, _fingerprint(file)
+        table = reference or (beside if beside_applies and os.path.isfile(beside) else None)
+        known = table_at(table).get(name) if table else None
+        label = name if names[name] == 1 else file
+        jobs += [Job(file, label, sha256, known, replace(options, precond=precond)) for precond in preconds]
+    return jobs
+
+
+def _fingerprint(file: str) -> str | None:
+    if not os.path.isfile(file):  # reading a pipe would use it up
+        return None
+    try:
+        with open(file, "rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    except OSError:
+        return None

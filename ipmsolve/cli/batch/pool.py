@@ -1,0 +1,139 @@
+"""A process for each run, so that a crash or a hang costs that run alone."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections import deque
+from collections.abc import Iterable
+from contextlib import suppress
+from math import inf
+from multiprocessing.connection import Connection, wait
+from time import monotonic
+from types import TracebackType
+
+from ...errors import IpmsolveError, TimeLimitReached
+from .. import events
+from ..events import Event
+from ..exits import uninterrupted
+from ..runs import Run, preload, stopped
+from .plan import Job
+
+# A fork inherits the loaded libraries, which take longer to import than half of Netlib takes to solve.
+# It is safe only on Linux.
+if sys.platform == "linux":
+    _CONTEXT = multiprocessing.get_context("fork")
+else:
+    _CONTEXT = multiprocessing.get_context("spawn")
+# A run stops by itself at its time limit. One that is still going this many seconds later is hung, and is killed.
+GRACE_SECONDS = 30.0
+
+
+def perform(job: Job) -> Event:
+    """The `result` or `error` of one run."""
+    run = Run(job.file)
+    try:
+        preload(job.options.precond)
+        model = run.read(job.options.time_limit)
+        return run.event(run.solve(model, job.options)) | events.sizes(model) | {"warnings": model.warnings}
+    except TimeLimitReached as stop:
+        return run.event(stopped(stop, job.options))
+    except (IpmsolveError, MemoryError) as error:
+        return events.error(error, job.file)
+    except Exception as error:
+        return events.error(f"internal error: {error!r}", job.file)
+
+
+def _serve(job: Job, sender: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C ends
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    with suppress(BrokenPipeError):
+        sender.send(perform(job))
+
+
+def _exit_with_parent() -> None:
+    """A parent that was killed cannot end its children, so each watches for that itself."""
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    parent.join()
+    os._exit(1)
+
+
+class Worker:
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.receiver, sender = _CONTEXT.Pipe(duplex=False)
+        self.process = _CONTEXT.Process(target=_serve, args=(job, sender))
+        self.process.start()
+        sender.close()  # the receiver now sees the end of the pipe if the process dies
+        limit = job.options.time_limit
+        self.overdue_at = inf if limit is None else monotonic() + limit + GRACE_SECONDS
+
+    def outcome(self) -> Event | None:
+        """The run's event, or None while it is still going."""
+        if self.receiver.poll():
+            try:
+                event: Event = self.receiver.recv()
+            except (EOFError, OSError):
+                self.process.join()
+                event = events.error(_describe_death(self.process.exitcode or 0), self.job.file)
+            return event
+        if monotonic() >= self.overdue_at:
+            return events.error("the run did not stop at its time limit, and was killed", self.job.file)
+        return None
+
+    def end(self) -> None:
+        self.process.kill()
+        self.process.join()
+        self.process.close()
+        self.receiver.close()
+
+
+def _describe_death(exit_code: int) -> str:
+    if exit_code >= 0:
+        return f"the run's process ended with exit code {exit_code} and no result"
+    advice = "; memory may have run out" if -exit_code == signal.SIGKILL else ""
+    return f"the run's process was ended by signal {-exit_code} ({signal.strsignal(-exit_code)}){advice}"
+
+
+class Pool:
+    """Runs jobs in order, `size` at a time. Leaving the `with` block ends those that are still going."""
+
+    def __init__(self, jobs: Iterable[Job], size: int) -> None:
+        self._waiting, self._size = deque(jobs), size
+        self._workers: list[Worker] = []
+
+    def __enter__(self) -> "Pool":
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
+        with uninterrupted():
+            while self._workers:
+                self._workers.pop().end()
+
+    def fill(self) -> list[Job]:
+        """Start as many jobs as there is room for, and return those now running: none when all are done."""
+        while self._waiting and len(self._workers) < self._size:
+            job = self._waiting.popleft()
+            preload(job.options.precond)
+            try:
+                with uninterrupted():
+                    self._workers.append(Worker(job))
+            except OSError as error:
+                raise IpmsolveError(f"cannot start a process: {error.strerror}; try fewer --jobs") from None
+        return [worker.job for worker in self._workers]
+
+    def wait(self, seconds: float) -> None:
+        """Until a run ends, but no longer than this."""
+        wait([worker.receiver for worker in self._workers], seconds)
+
+    def collect(self) -> list[tuple[Job, Event]]:
+        """The runs that have ended since the last call."""
+        ended = []
+        for worker in list(self._workers):
+            if (event := worker.outcome()) is not None:
+                self._workers.remove(worker)
+                worker.end()
+                ended.append((worker.job, event))
+        return ended

@@ -1,0 +1,132 @@
+"""What `batch` shows: a line for each run, the summary for each preconditioner, and the CSV table."""
+
+from collections import Counter
+from collections.abc import Sequence
+from math import inf, nan
+from statistics import geometric_mean
+
+from ...formats.text import printable
+from .. import events, terminal
+from ..events import Event
+from ..tables import Table
+from ..terminal import precise, scientific, seconds
+from .plan import Job
+from .references import SOLVED, Verdict
+
+# Added to each time before the geometric mean and taken off after it, so that the quickest runs do not rule the mean.
+SHIFT_SECONDS = 0.1
+# The model's and the preconditioner's names share this many of a line's 79 columns.
+NAMES_WIDTH = 24
+LINE = "{} {} {:<15} {:>13} {:>4} {:>7} {:>6} {}"
+MARKS = {Verdict.AGREES: "ok", Verdict.DISAGREES: "NO"}
+STYLES = {Verdict.DISAGREES: "bold red", Verdict.ERROR: "red", Verdict.GAVE_UP: "yellow"}
+CSV_COLUMNS = (
+    *("model", "file", "precond", "status", "verdict", "objective", "reference_objective"),
+    *("primal_residual", "dual_residual", "gap", "iterations", "inner_iterations", "factorizations"),
+    *("read_seconds", "solve_seconds", "rows", "columns", "nonzeros", "message"),
+)
+
+
+class RunLines:
+    """A table that is printed as its rows come in, so its widths are fixed beforehand."""
+
+    def __init__(self, jobs: Sequence[Job]) -> None:
+        self.precond_width = max(len("precond"), *(len(job.options.precond) for job in jobs))
+        longest = max(len("model"), *(len(printable(job.name)) for job in jobs))
+        self.name_width = min(longest, NAMES_WIDTH - self.precond_width)
+
+    def heading(self) -> None:
+        self._say("bold", "model", "precond", "status", "objective", "iter", "inner", "time", "ref")
+
+    def show(self, record: Event) -> None:
+        style, verdict = STYLES.get(record["verdict"]), record["verdict"]
+        if verdict == Verdict.ERROR:
+            self._say(style, record["model"], record["precond"], "error", *[""] * 5)
+            return
+        objective = record["objective"] if record["status"] not in ("infeasible", "unbounded") else None
+        counts = record["iterations"], record["inner_iterations"], seconds(record["seconds"]["solve"])
+        outcome = record["status"], scientific(nan if objective is None else objective, 6)
+        self._say(style, record["model"], record["precond"], *outcome, *counts, MARKS.get(verdict, ""))
+
+    def _say(self, style: str | None, name: str, precond: str, *cells: object) -> None:
+        name = printable(name)
+        if len(name) > self.name_width:
+            terminal.say(name, style)
+            name = ""
+        terminal.say(
+            LINE.format(name.ljust(self.name_width), precond.ljust(self.precond_width), *cells).rstrip(), style
+        )
+
+
+def say_summary(records: Sequence[Event], time_limit: float | None) -> None:
+    times = solve_times(records)
+    slowest = max((record["seconds"]["solve"] for record in records if record["event"] == "result"), default=0.0)
+    penalty = slowest if time_limit is None else time_limit
+    rows = []
+    for precond in dict.fromkeys(record["precond"] for record in records):
+        own = [record for record in records if record["precond"] == precond]
+        solved = [record for record in own if record["verdict"] in SOLVED]
+        count = Counter(record["verdict"] for record in own)
+        failures = (count[verdict] for verdict in (Verdict.GAVE_UP, Verdict.DISAGREES, Verdict.ERROR))
+        totals = (sum(record[field] for record in solved) for field in ("iterations", "inner_iterations"))
+        charged = [penalty if time == inf else time for time in times.get(precond, ())]
+        mean = seconds(shifted_geometric_mean(charged)) if charged and solved else "-"
+        rows.append([precond, f"{len(solved)}/{len(own)}", *map(str, (*failures, *totals)), mean])
+    header = ["precond", "solved", "gave up", "wrong", "errors", "iterations", "inner", "mean s"]
+    Table(header, rows, notes=_notes(records, "the slowest run" if time_limit is None else "the time limit")).show()
+
+
+def _notes(records: Sequence[Event], penalty: str) -> list[str]:
+    unsolved = [record for record in records if record["verdict"] not in SOLVED]
+    checked = sum(record["verdict"] in (Verdict.AGREES, Verdict.DISAGREES) for record in records)
+    mean = f"Mean s is the geometric mean of solve times, shifted by {SHIFT_SECONDS} s."
+    charge = f"A run not solved costs as much as {penalty}, and adds no iterations." * bool(unsolved)
+    notes = [f"{mean} {charge}", f"Checked against a reference: {checked} of {terminal.counted(len(records), 'run')}."]
+    for precond in dict.fromkeys(record["precond"] for record in unsolved):
+        listed = [f"{record['model']} ({_trouble(record)})" for record in unsolved if record["precond"] == precond]
+        notes.append(f"Not solved by {precond}: {', '.join(listed)}.")
+    return notes
+
+
+def _trouble(record: Event) -> str:
+    if record["verdict"] != Verdict.DISAGREES:
+        return str(record.get("status", "error"))
+    reference = record["reference"]
+    if record["status"] != reference["status"]:
+        return f"{record['status']}, expected {reference['status']}"
+    return f"objective {precise(record['objective'])}, expected {precise(reference['objective'])}"
+
+
+def shifted_geometric_mean(times: Sequence[float]) -> float:
+    return geometric_mean(time + SHIFT_SECONDS for time in times) - SHIFT_SECONDS
+
+
+def solve_times(records: Sequence[Event]) -> dict[str, list[float]]:
+    """For each preconditioner, its time on each model that all of them ran; infinite if it did not solve it.
+
+    A model on which every run erred, such as a broken file, says nothing of them and is left out.
+    """
+    preconds = list(dict.fromkeys(record["precond"] for record in records))
+    by_model: dict[str, list[Event]] = {}
+    for record in records:
+        by_model.setdefault(record["path"], []).append(record)
+    times: dict[str, list[float]] = {}
+    for runs in by_model.values():
+        if len(runs) == len(preconds) and any(run["event"] == "result" for run in runs):
+            for run in runs:
+                times.setdefault(run["precond"], []).append(
+                    run["seconds"]["solve"] if run["verdict"] in SOLVED else inf
+                )
+    return times
+
+
+def as_csv(records: Sequence[Event]) -> str:
+    return Table(CSV_COLUMNS, [_csv_row(record) for record in records]).csv()
+
+
+def _csv_row(record: Event) -> list[str]:
+    flat = record | {f"{phase}_seconds": value for phase, value in record.get("seconds", {}).items()}
+    flat["reference_objective"] = (record["reference"] or {}).get("objective")
+    if record["event"] == "error":
+        flat |= {"status": "error", "message": events.describe(record)}
+    return ["" if flat.get(column) is None else str(flat[column]) for column in CSV_COLUMNS]
