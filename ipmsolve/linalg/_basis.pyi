@@ -1,0 +1,15 @@
+from .._deadline import Deadline
+from ..arrays import Ints
+from ._lu import LU
+from ._sparse import Csc
+
+class Basis:
+    matrix: Csc
+    lu: LU
+    basic: Ints
+    position: Ints
+    exchanges: int
+    repairs: int
+    def __init__(self, a: Csc, deadline: Deadline) -> None: ...
+    def refresh(self) -> None: ...
+    def tighten(self) -> bool: ...
