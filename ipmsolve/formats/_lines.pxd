@@ -1,0 +1,39 @@
+cdef struct Span:  # the bytes [start, end) of the current block
+    Py_ssize_t start
+    Py_ssize_t end
+
+
+cdef class Lines:
+    cdef readonly str file
+    cdef readonly str encoding
+    cdef readonly int number
+    cdef object blocks
+    cdef const unsigned char[::1] text
+    cdef Span span  # the current line, without its LF
+    cdef Py_ssize_t first_nul
+    cdef bint utf8
+    cdef unsigned char[::1] digits  # work space of parse_number
+
+    cdef int step(self) except -1 nogil
+    cdef int refill(self) except -1 with gil
+    cdef Span trimmed(self, Span span) noexcept nogil
+    cdef bint spells(self, Span span, const char* keyword) noexcept nogil
+    cdef bint parse_number(self, Span span, double* value) noexcept nogil
+    cdef bint parse_exponent(self, Span span, long* exponent) noexcept nogil
+    cdef double scaled(self, Py_ssize_t count, long exponent) noexcept nogil
+    cdef str decode(self, Span span)
+    cdef int fail(self, const char* message, Span span) except -1 with gil
+
+
+cdef inline bint is_blank(unsigned char byte) noexcept nogil:
+    return byte == c" " or byte == c"\t"
+
+
+cdef inline bint is_empty(Span span) noexcept nogil:
+    return span.start == span.end
+
+
+cdef inline Span between(Py_ssize_t start, Py_ssize_t end) noexcept nogil:
+    cdef Span span
+    span.start, span.end = start, end
+    return span

@@ -1,0 +1,14 @@
+from collections.abc import Iterator
+
+from ..errors import ReadError
+
+MAX_LINE_BYTES: int
+
+class Lines:
+    file: str
+    encoding: str
+    number: int
+    def __init__(self, file: str, blocks: Iterator[tuple[bytes, str]]) -> None: ...
+    def advance(self) -> bool: ...
+    def current(self) -> str: ...
+    def error(self, message: str) -> ReadError: ...

@@ -1,0 +1,6 @@
+from ._sections import Sections
+
+class Unpacker:
+    extensions: int
+    def __init__(self, sections: Sections) -> None: ...
+    def unpack(self, numbers: int, rows: int, coefficients: int, rhs: int, ranges: int, bounds: int) -> None: ...

@@ -1,0 +1,191 @@
+"""Gives the entries of a file their meaning as a `Model`. docs/mps.md lists these rules."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from .._deadline import Deadline
+from ..arrays import Floats, Ints, Mask
+from ..errors import ReadError
+from ..model import INFINITE_BOUND, Model
+from ._sections import Bound, Entries, Sets
+from .statement import Statement
+from .text import quoted
+
+FREE, EQUAL, LESS, GREATER = b"NELG"
+# For each side of a column: the types that set it, and to what. None stands for the line's value.
+LOWER_SETTERS = {Bound.LO: None, Bound.LI: None, Bound.FX: None, Bound.FR: -np.inf, Bound.MI: -np.inf, Bound.BV: 0.0}
+UPPER_SETTERS = {Bound.UP: None, Bound.UI: None, Bound.FX: None, Bound.FR: np.inf, Bound.PL: np.inf, Bound.BV: 1.0}
+INFINITE = "a magnitude of 1e20 or more is infinite"
+
+
+class Interpreter:
+    """Until `model` selects the constraints, arrays over rows include the N rows."""
+
+    def __init__(self, statement: Statement, line_text: Callable[[int], str], deadline: Deadline) -> None:
+        self._statement, self._line_text, self._deadline = statement, line_text, deadline
+        self._sections = sections = statement.sections
+        self._row_names, self._col_names = sections.rows.texts(), sections.columns.texts()
+        self._types = sections.row_types.key
+        self._warnings = list(statement.warnings)
+
+    def model(self) -> Model:
+        objective = self._objective_row()
+        constraints = np.flatnonzero(self._types != FREE)
+        c, matrix = self._costs_and_matrix(objective, constraints)
+        self._deadline.check()
+        rhs, rhs_lines = self._first_set("RHS", self._sections.rhs)
+        self._refuse(objective & np.isinf(rhs), rhs_lines, "the objective constant must be finite")
+        row_lower, row_upper = self._row_bounds(rhs, rhs_lines)
+        col_lower, col_upper = self._column_bounds()
+        self._deadline.check()
+        return Model(
+            c,
+            matrix,
+            row_lower[constraints],
+            row_upper[constraints],
+            col_lower,
+            col_upper,
+            offset=0.0 - rhs[objective].sum(),
+            maximize=bool(self._statement.maximize),
+            name=self._statement.name,
+            row_names=[self._row_names[row] for row in constraints.tolist()],
+            col_names=self._col_names,
+            warnings=self._warnings,
+        )
+
+    def _objective_row(self) -> Mask:
+        """True at the objective row, if there is one."""
+        candidates = np.flatnonzero(self._types == FREE).tolist()
+        if self._statement.objective:
+            name, line = self._statement.objective
+            candidates = [row for row in candidates if self._row_names[row] == name]
+            if not candidates:
+                raise self._error(line, f"OBJNAME asks for {quoted(name)}, but there is no such N row")
+        return _marks(self._types.size, candidates[:1])
+
+    def _costs_and_matrix(self, objective: Mask, constraints: Any) -> tuple[Floats, Any]:
+        entries = self._sections.coefficients
+        self._refuse(np.abs(entries.value) >= INFINITE_BOUND, entries.line, "a coefficient must be finite")
+        matrix = self._gathered(entries, "column", self._col_names)
+        self._deadline.check()
+        c = np.zeros(len(self._col_names))
+        costs = objective[entries.key]
+        c[entries.owner[costs]] = entries.value[costs]
+        runs = self._sections.runs
+        self._warn(runs, _repeats(runs.owner), "comes back after other columns; it is read as one variable")
+        return c, matrix[constraints]
+
+    def _gathered(self, entries: Entries, owner_kind: str, owners: list[str]) -> Any:
+        """The entries as a matrix with a column for each owner. Refuses two values for one place."""
+        matrix = sp.csc_array((entries.value, (entries.key, entries.owner)), shape=(self._types.size, len(owners)))
+        if matrix.nnz == entries.count:
+            return matrix
+        places = entries.owner.astype(np.int64) * self._types.size + entries.key
+        second = np.argmax(_repeats(places))
+        first = np.argmax(places == places[second])
+        row, owner = self._row_names[entries.key[second]], owners[entries.owner[second]]
+        message = f"{owner_kind} {quoted(owner)} has two values for row {quoted(row)}"
+        raise self._error(entries.line[second], f"{message}, the first on line {entries.line[first]}")
+
+    def _first_set(self, section: str, sets: Sets) -> tuple[Floats, Ints]:
+        """Each row's value in the first set, and the line that gives it. Both are 0 for a row that has none."""
+        values, lines = np.zeros(self._types.size), np.zeros(self._types.size, np.int32)
+        entries = sets.entries
+        if entries.count:
+            self._gathered(entries, f"{section} set", sets.names.texts())
+            self._warn_of_other_sets(section, sets)
+            used = entries.owner == 0
+            values[entries.key[used]], lines[entries.key[used]] = _saturated(entries.value[used]), entries.line[used]
+        return values, lines
+
+    def _row_bounds(self, rhs: Floats, rhs_lines: Ints) -> tuple[Floats, Floats]:
+        types = self._types
+        lower = np.where((types == EQUAL) | (types == GREATER), rhs, -np.inf)
+        upper = np.where((types == EQUAL) | (types == LESS), rhs, np.inf)
+        self._refuse((lower == np.inf) | (upper == -np.inf), rhs_lines, "nothing satisfies this right-hand side")
+
+        ranges, range_lines = self._first_set("RANGES", self._sections.ranges)
+        ranged, finite = (range_lines > 0) & (types != FREE), np.isfinite(ranges)
+        self._refuse(ranged & finite & np.isinf(rhs), range_lines, "a range needs a finite right-hand side")
+        ranged &= np.isfinite(rhs)
+        upward = (types == GREATER) | ((types == EQUAL) & (ranges >= 0))
+        np.add(rhs, np.abs(ranges), out=upper, where=ranged & upward)
+        np.subtract(rhs, np.abs(ranges), out=lower, where=ranged & ~upward)
+        return lower, upper
+
+    def _column_bounds(self) -> tuple[Floats, Floats]:
+        size, runs, bounds = len(self._col_names), self._sections.runs, self._sections.bounds.entries
+        self._warn_of_other_sets("BOUNDS", self._sections.bounds)
+        marked = _marks(size, runs.owner[runs.key == 1])
+        lower, upper = np.zeros(size), np.where(marked & ~_marks(size, bounds.owner), 1.0, np.inf)
+        sets_lower, lower_again = self._apply_bounds(lower, LOWER_SETTERS, np.inf)
+        sets_upper, upper_again = self._apply_bounds(upper, UPPER_SETTERS, -np.inf)
+        self._warn(bounds, lower_again | upper_again, "has the same bound set twice; the later line wins")
+
+        negative = (upper < 0) & ~_marks(size, bounds.owner[sets_lower])
+        lower[negative] = -np.inf
+        message = "has a negative upper bound and no lower one; its lower bound becomes -infinity"
+        self._warn(bounds, sets_upper & negative[bounds.owner], message)
+        message = "appears only in BOUNDS; it is added as an empty column"
+        self._warn(bounds, ~_marks(size, runs.owner)[bounds.owner], message)
+
+        marked[bounds.owner[bounds.key >= Bound.BV]] = True
+        if count := int(marked.sum()):
+            columns = "1 integer column is" if count == 1 else f"{count} integer columns are"
+            self._warnings.append(f"{columns} read as continuous: this is the LP relaxation")
+        return lower, upper
+
+    def _apply_bounds(self, side: Floats, setters: dict[Bound, float | None], absurd: float) -> tuple[Mask, Mask]:
+        """Set one side of the columns. Returns which entries set it, and which of those do so again."""
+        bounds = self._sections.bounds.entries
+        values, applies = _saturated(bounds.value), _marks(len(Bound) + 1, list(setters))[bounds.key]
+        for kind, implied in setters.items():
+            if implied is not None:
+                values[bounds.key == kind] = implied
+        self._refuse(applies & (values == absurd), bounds.line, "nothing satisfies this bound")
+        columns, again = bounds.owner[applies], applies.copy()
+        last = ~_repeats(columns[::-1])[::-1]
+        side[columns[last]] = values[applies][last]
+        again[applies] = _repeats(columns)
+        return applies, again
+
+    def _warn(self, entries: Entries, concerned: Mask, message: str) -> None:
+        """One warning for all the `concerned` entries, whose owners are columns."""
+        if concerned.any():
+            first = np.argmax(concerned)
+            others = int(_marks(len(self._col_names), entries.owner[concerned]).sum()) - 1
+            name = quoted(self._col_names[entries.owner[first]])
+            likewise = f" (likewise {others} more)" if others else ""
+            self._warnings.append(f"line {entries.line[first]}: column {name} {message}{likewise}")
+
+    def _warn_of_other_sets(self, section: str, sets: Sets) -> None:
+        if sets.names.count > 1:
+            first, second, *others = sets.names.texts()
+            skipped = quoted(second) + (f" and {len(others)} more" if others else "")
+            self._warnings.append(f"{section} has several sets: using the first, {quoted(first)}, skipping {skipped}")
+
+    def _refuse(self, infinite: Mask, lines: Ints, message: str) -> None:
+        if infinite.any():
+            line = int(lines[infinite].min())
+            raise self._error(line, f"{message}: {quoted(' '.join(self._line_text(line).split()))} ({INFINITE})")
+
+    def _error(self, line: int, message: str) -> ReadError:
+        return ReadError(self._sections.lines.file, int(line), message)
+
+
+def _marks(size: int, places: Any) -> Mask:
+    marks = np.zeros(size, np.bool_)
+    marks[places] = True
+    return marks
+
+
+def _repeats(keys: Any) -> Mask:
+    """True where a key has occurred before."""
+    return ~_marks(keys.size, np.unique(keys, return_index=True)[1])
+
+
+def _saturated(values: Floats) -> Floats:
+    return np.where(np.abs(values) >= INFINITE_BOUND, np.copysign(np.inf, values), values)
