@@ -1,0 +1,15 @@
+from collections.abc import Callable
+
+from ..arrays import Floats, Ints
+from ..linalg._operator import Operator
+from ..linalg._sparse import Csc
+from .protocol import Solution, Tolerance
+
+class Callback(Operator):
+    def __init__(self, size: int, function: Callable[[Floats], Floats]) -> None: ...
+
+class Refiner:
+    solves: int
+    def __init__(self, a: Csc, kept: Ints, weights: Floats, inverse: Operator) -> None: ...
+    def set_diagonals(self, d: Floats, e: Floats) -> None: ...
+    def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution, max_steps: int) -> float: ...

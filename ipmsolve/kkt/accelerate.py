@@ -1,0 +1,56 @@
+"""Refinement accelerated by generalised conjugate residuals, for when plain refinement stagnates.
+
+Regularisation and replaced pivots change the matrix in few directions, and a Krylov method removes about one a step.
+"""
+
+import numpy as np
+
+from .._deadline import Deadline
+from ..arrays import Floats, max_abs
+from ._refine import Refiner
+from .protocol import Solution, Tolerance
+
+MAX_STEPS = 12
+# The search ends after this many steps in a row that each leave over STAGNATION of the error's 2-norm.
+PATIENCE = 2
+STAGNATION = 0.9
+
+
+def accelerate(
+    refiner: Refiner, d: Floats, e: Floats, tolerance: Tolerance, out: Solution, deadline: Deadline
+) -> float:
+    """Improve `out`, and return the largest ratio of an error to its allowance, whose 2-norm each step minimises."""
+    n = d.size
+    allowed = np.maximum(np.concatenate([tolerance.columns(d), tolerance.rows(e)]), np.finfo(float).eps ** 2)
+    point, error = np.concatenate([out.dx, out.dy]), np.concatenate([out.error1, out.error2]) / allowed
+    best, idle = max_abs(error), 0
+    if not np.isfinite(best):
+        return np.inf
+    directions: list[tuple[Floats, Floats]] = []  # with their images under the matrix, which are orthonormal
+    for _ in range(MAX_STEPS):
+        deadline.check()
+        residual, direction, left = error * allowed, np.empty_like(point), np.empty_like(point)
+        trial = Solution(direction[:n], direction[n:], left[:n], left[n:])
+        refiner.solve(residual[:n], residual[n:], tolerance, trial, 0)
+        image = (residual - left) / allowed
+        for earlier, earlier_image in directions:
+            overlap = image @ earlier_image
+            direction -= overlap * earlier
+            image -= overlap * earlier_image
+        length, before = np.linalg.norm(image), np.linalg.norm(error)
+        if not 1e-8 * before < length < np.inf:
+            break
+        direction /= length
+        image /= length
+        directions.append((direction, image))
+        step = image @ error
+        point += step * direction
+        error -= step * image
+        if (excess := max_abs(error)) < best:
+            best = excess
+            out.dx[:], out.dy[:] = point[:n], point[n:]
+            out.error1[:], out.error2[:] = error[:n] * allowed[:n], error[n:] * allowed[n:]
+        idle = idle + 1 if np.linalg.norm(error) > STAGNATION * before else 0
+        if best <= 1 or idle == PATIENCE:
+            break
+    return best

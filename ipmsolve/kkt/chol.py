@@ -1,0 +1,108 @@
+"""`--precond chol`: an exact factorisation of the reduced Newton system at every iteration.
+
+The matrix that is factored is regularised, so it differs a little from the true one. Refinement removes the difference.
+"""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import SolverFailure
+from ..linalg.ldl import Ldl
+from ..linalg.memory import available_bytes
+from ..linalg.ordering import improved
+from ._refine import Refiner
+from .accelerate import accelerate
+from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
+from .reduction import Reduction, choose_reduction
+
+# A typical run's factorisations, over which a better order must repay its cost.
+EXPECTED_FACTORIZATIONS = 25
+# Static regularisation: the least D and the least E that are factored.
+MIN_D = 1e-12
+MIN_E = 1e-12
+FREE_D = 1e-8
+# Dynamic regularisation, relative to the terms that formed a pivot: below NOISE it is rounding error, and is replaced.
+NOISE = 1e-15
+REPLACEMENT = 1e-10
+MAX_REFINEMENTS = 6
+# Smaller factors are allocated without asking how much memory is left.
+SMALL_BYTES = 2**25
+
+
+class CholeskySolver(NewtonSolver):
+    """Construction only analyses, by minimum degree. `improve_order` and the storage wait for the first update.
+
+    `reduction` has the kept columns and the costs. After an update, `factored_d` and `factored_e` are the regularised
+    diagonals, and `ldl.factor` is the factor; its nodes are the rows, then the kept columns.
+    """
+
+    name = "chol"
+
+    def __init__(self, system: System, context: Context) -> None:
+        super().__init__(system, context)
+        with context.stopwatch.phase("analyse"):
+            try:
+                self.reduction: Reduction = choose_reduction(system.a, context.deadline)
+            except MemoryError:
+                raise _too_big("its pattern alone does not fit") from None
+        self._order_is_final = False
+        self._least_d = np.where(system.free, FREE_D, MIN_D)
+        self.factored_d, self.factored_e = np.empty(system.a.columns), np.empty(system.a.rows)
+        self._weights = np.empty(system.a.columns)
+
+    def improve_order(self) -> None:
+        """Try the costlier orders, once, if the factorisations to come justify them."""
+        if not self._order_is_final:
+            with self.context.stopwatch.phase("analyse"):
+                symbolic = improved(self.reduction.symbolic, EXPECTED_FACTORIZATIONS, self.context.deadline)
+            self.reduction, self._order_is_final = replace(self.reduction, symbolic=symbolic), True
+
+    @cached_property
+    def ldl(self) -> Ldl:
+        self.improve_order()
+        context, symbolic = self.context, self.reduction.symbolic
+        need = f"its {symbolic.nonzeros:,} nonzeros need {symbolic.bytes / 1e9:.3g} GB"
+        if symbolic.bytes > SMALL_BYTES and symbolic.bytes > (room := available_bytes()):
+            raise _too_big(f"{need}, and {max(room, 0) / 1e9:.3g} GB are free")
+        with context.stopwatch.phase("analyse"):
+            try:
+                return Ldl(self.system.a, self.reduction.kept, symbolic, context.threads, context.deadline)
+            except MemoryError:
+                raise _too_big(need) from None
+
+    @cached_property
+    def _refiner(self) -> Refiner:
+        return Refiner(self.system.a, self.reduction.kept, self._weights, self.ldl.factor)
+
+    def update(self, d: Floats, e: Floats, progress: Progress) -> None:
+        ldl, kept, rows = self.ldl, self.reduction.kept, e.size
+        with self.context.stopwatch.phase("factor"):
+            self._d, self._e = d, e
+            self._refiner.set_diagonals(d, e)
+            np.maximum(d, self._least_d, out=self.factored_d)
+            np.maximum(e, MIN_E, out=self.factored_e)
+            ldl.weights[:] = np.reciprocal(self.factored_d, out=self._weights)
+            ldl.diagonal[:rows] = self.factored_e
+            if kept.size:
+                ldl.weights[kept], self._weights[kept], ldl.diagonal[rows:] = 1.0, 0.0, -self.factored_d[kept]
+            self.lost_pivots = ldl.factorize(NOISE, REPLACEMENT)
+            self.factorizations += 1
+
+    def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
+        with self.context.stopwatch.phase("backsolve"):
+            excess = self._refiner.solve(r1, r2, tolerance, out, MAX_REFINEMENTS)
+            if excess > 1:
+                excess = accelerate(self._refiner, self._d, self._e, tolerance, out, self.context.deadline)
+        return Effort(0, excess <= 1)
+
+    def solves_per_update(self) -> float:
+        return self.reduction.update_cost / self.reduction.solve_cost
+
+
+def _too_big(cause: str) -> SolverFailure:
+    return SolverFailure(
+        f"the Cholesky factor is too big for memory: {cause}; try an iterative preconditioner, such as --precond hybrid"
+    )

@@ -1,0 +1,34 @@
+from ._factor cimport Factor
+from ._panels cimport Panel, Update
+
+
+# A pivot is lost if, with its sign, it is at most `noise` times the sum of the magnitudes that formed it.
+# It is then replaced by `replacement` times that sum.
+cdef struct PivotRule:
+    double noise
+    double replacement
+
+
+cdef class PanelWorker:
+    cdef Factor factor
+    cdef const double* signs  # that the pivots should have, in the factor's order
+    cdef PivotRule rule
+    cdef int replaced  # pivots so far
+
+    cdef int* position  # of each row within the open panel
+    cdef int* relative  # of each row of an update, likewise
+    cdef double* magnitude  # of the terms of each pivot of the open panel
+    cdef double* scaled
+    cdef double* product
+    cdef list arrays
+
+    cdef void factor_panels(self, int begin, int end) noexcept nogil
+    cdef void open(self, const Panel* panel) noexcept nogil
+    cdef void subtract(self, const Panel* panel, const Update* update) noexcept nogil
+    cdef void close(self, const Panel* panel) noexcept nogil
+
+    cdef void _factor_column(self, const Panel* panel) noexcept nogil
+    cdef void _factor_block(self, const Panel* panel, int begin, int end) noexcept nogil
+    cdef void _scale(self, const double* block, Py_ssize_t stride, int rows, int width, const double* d,
+                     const int* targets) noexcept nogil
+    cdef double _pivot(self, int j, double pivot, double magnitude) noexcept nogil

@@ -1,0 +1,12 @@
+from .._deadline import Deadline
+from ..arrays import Floats, Ints
+from ._panels import Panels
+from ._sparse import Csc
+
+def bordered_graph(a: Csc, kept: Ints, limit: int, deadline: Deadline) -> tuple[Ints, Ints] | None: ...
+
+class Assembly:
+    layout: Panels
+    weights: Floats
+    diagonal: Floats
+    def __init__(self, a: Csc, kept: Ints, layout: Panels) -> None: ...

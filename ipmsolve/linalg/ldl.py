@@ -1,0 +1,78 @@
+"""The numeric LDLᵀ of a quasi-definite bordered matrix: its storage, its schedule and its threads."""
+
+from concurrent.futures import ThreadPoolExecutor, wait
+
+import numpy as np
+
+from .._deadline import Deadline
+from ..arrays import Floats, Ints
+from ._blocks import PanelWorker
+from ._bordered import Assembly
+from ._factor import Factor
+from ._panels import Panels
+from ._sparse import Csc
+from ._tasks import TaskQueue
+from .symbolic import Symbolic
+
+# Work is counted in indexed subtractions, of about a nanosecond each.
+# A task is long beside the waking of a thread, and short enough to stay in cache between assembly and elimination.
+TASK_WORK = 1e5
+# Each thread must have this much to do.
+THREAD_WORK = 5e5
+
+
+class Ldl:
+    """Factors the matrix of `_bordered`, with positive pivots for the rows of A and negative ones for kept columns.
+
+    Set `weights` and `diagonal` in place, call `factorize`, and solve with `factor`.
+    """
+
+    def __init__(self, a: Csc, kept: Ints, symbolic: Symbolic, threads: int, deadline: Deadline) -> None:
+        layout = Panels(*symbolic.graph, symbolic.supernodes, deadline)
+        assembly = Assembly(a, kept, layout)
+        self.weights, self.diagonal = assembly.weights, assembly.diagonal
+        self.factor = Factor(layout)
+        self._deadline = deadline
+        work, subtree_work, parent = layout.workload()
+        self._queue = TaskQueue(assembly, *_schedule(work, subtree_work, parent))
+        signs = np.where(layout.order < a.rows, 1.0, -1.0)
+        threads = max(1, min(threads, int(work.sum() / THREAD_WORK)))
+        self._workers = [PanelWorker(self.factor, signs) for _ in range(threads)]
+        self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None
+
+    def factorize(self, noise: float, replacement: float) -> int:
+        """Assemble and factor, and return how many pivots were lost.
+
+        A pivot is lost if, with its sign, it is at most `noise` times the sum of the magnitudes that formed it.
+        It is replaced by `replacement` times that sum.
+        """
+        queue, (own, *others) = self._queue, self._workers
+        queue.reset(noise, replacement)
+        if self._pool is None:
+            return queue.work(own, self._deadline)
+        helpers = []
+        try:
+            for worker in others:
+                helpers.append(self._pool.submit(queue.work, worker, None))
+            return queue.work(own, self._deadline) + sum(helper.result() for helper in helpers)
+        except BaseException:
+            queue.cancel()
+            wait(helpers)
+            raise
+
+
+def _schedule(work: Floats, subtree_work: Floats, parent: Ints) -> tuple[Ints, Ints, int]:
+    """The arguments of a TaskQueue: batches of small subtrees, then the panels above them."""
+    if work.sum() <= 2 * TASK_WORK:
+        return np.arange(work.size, dtype=np.int32), np.array([0, work.size], np.int32), 1
+    small = subtree_work <= TASK_WORK
+    lower, upper = np.flatnonzero(small), np.flatnonzero(~small)
+    # Sorting by the work below keeps descendants first, and interleaves the branches, which can run at once.
+    upper = upper[np.argsort(subtree_work[upper], kind="stable")]
+    sequence = np.concatenate([lower, upper])
+    # A batch may end only where a small subtree does. Of those places, the first after each TASK_WORK is taken.
+    may_end = np.flatnonzero(~(small[parent] & (parent >= 0))[sequence])
+    batch = np.cumsum(work[sequence])[may_end] // TASK_WORK
+    ends = may_end[np.diff(batch, prepend=0) > 0] + 1
+    starts = np.unique(np.concatenate([[0, lower.size, work.size], ends]))
+    return sequence.astype(np.int32), starts.astype(np.int32), int(np.searchsorted(starts, lower.size))

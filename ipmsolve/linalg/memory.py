@@ -1,0 +1,72 @@
+"""How much memory this process can still take, so that a factor that cannot fit is refused before it is touched."""
+
+import os
+import sys
+from math import inf
+from pathlib import Path
+
+PROC = Path("/proc")
+CGROUP = Path("/sys/fs/cgroup")
+
+
+def available_bytes() -> float:
+    """The least that the machine, the control groups and the resource limits allow; infinite if none is known."""
+    return min(_machine(), _control_groups(), _resource_limits())
+
+
+def _lines(path: Path) -> list[str]:
+    try:
+        return path.read_text(errors="replace").splitlines()
+    except OSError:
+        return []
+
+
+def _field(path: Path, label: str = "") -> float | None:
+    """The number that follows `label` at the start of a line of `path`."""
+    for line in _lines(path):
+        words = line.removeprefix(label).split()
+        if line.startswith(label) and words and words[0].isdigit():
+            return float(words[0])
+    return None
+
+
+def _machine() -> float:
+    kibibytes = _field(PROC / "meminfo", "MemAvailable:")
+    if kibibytes is not None:
+        return 1024 * kibibytes
+    try:
+        return float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    except (AttributeError, ValueError, OSError):
+        return inf
+
+
+def _control_groups() -> float:
+    """Every group from the process's own up to the root can set a limit. Cached files give way, so they are free."""
+    room = inf
+    for line in _lines(PROC / "self/cgroup"):
+        _, controllers, name = line.split(":", 2)
+        if not controllers:
+            root, limit_file, label = CGROUP, "memory.max", "anon "
+        elif "memory" in controllers.split(","):
+            root, limit_file, label = CGROUP / "memory", "memory.limit_in_bytes", "total_rss "
+        else:
+            continue
+        own = Path(name.lstrip("/"))
+        for group in (own, *own.parents):
+            limit = _field(root / group / limit_file)
+            if limit is not None:
+                room = min(room, limit - (_field(root / group / "memory.stat", label) or 0))
+    return room
+
+
+def _resource_limits() -> float:
+    if sys.platform == "win32":
+        return inf
+    import resource
+
+    room = inf
+    for kind, label in (resource.RLIMIT_AS, "VmSize:"), (resource.RLIMIT_DATA, "VmData:"):
+        limit = resource.getrlimit(kind)[0]
+        if limit != resource.RLIM_INFINITY:
+            room = min(room, limit - 1024 * (_field(PROC / "self/status", label) or 0))
+    return room
