@@ -1,0 +1,174 @@
+import copy
+import signal
+import warnings
+
+import numpy as np
+import pytest
+
+import ipmsolve
+from ipmsolve import Model, Options, solve
+from ipmsolve.errors import SolverFailure
+from ipmsolve.kkt.chol import CholeskySolver
+from ipmsolve.preconditioners import PRECONDITIONERS
+from ipmsolve.solver import solve_with
+from tests.data import real_model
+from tests.random_models import assert_proven
+
+INF = np.inf
+both_ways = pytest.mark.parametrize("no_presolve", [False, True])
+
+
+def dense_model(seed=0, rows=15, columns=30):
+    """Presolve can do little with it, so the method has to iterate."""
+    rng = np.random.default_rng(seed)
+    a = rng.normal(size=(rows, columns))
+    b = a @ rng.random(columns)
+    return Model(rng.normal(size=columns), a, b - (np.arange(rows) % 2), b, 0, 2)
+
+
+@both_ways
+@pytest.mark.parametrize("sense", [1, -1])
+def test_a_dual_is_the_change_of_the_objective_per_unit_of_right_hand_side(sense, no_presolve):
+    model = Model([-3 * sense, -5 * sense], [[1, 0], [0, 2], [3, 2]], None, [4, 12, 18], maximize=sense < 0, offset=1)
+    result = solve(model, no_presolve=no_presolve)
+    assert result.objective == pytest.approx(1 - 36 * sense)
+    assert result.x == pytest.approx([2, 6])
+    assert result.y == pytest.approx(sense * np.array([0, -1.5, -1]), abs=1e-6)
+    assert result.activity == pytest.approx([2, 12, 18])
+
+
+def test_the_sense_can_be_overridden():
+    assert solve(Model([1], None, col_upper=4), maximize=True).objective == 4
+    assert solve(Model([1], None, col_upper=4, maximize=True), minimize=True).objective == 0
+
+
+@both_ways
+@pytest.mark.parametrize(
+    ("model", "status"),
+    [
+        (Model([], offset=3), "optimal"),
+        (Model([1, -1, 0], None, col_lower=[1, 0, -INF], col_upper=[2, 5, INF]), "optimal"),
+        (Model([1, -1]), "unbounded"),
+        (Model([], np.zeros((2, 0)), -1, 1), "optimal"),
+        (Model([], np.zeros((2, 0)), [0, 1], 1), "infeasible"),
+        (Model([0, 0], [[1, 1], [1, -1]], 1, [2, 1]), "optimal"),
+        (Model([1, 1], [[1, 1], [1, -1]], 1, 1, None), "optimal"),
+        (Model([1, 2], [[1, 1]], 1, 1, None), "unbounded"),
+        (Model([1, 1], [[1, 1], [2, 2]], [1, 3], [1, 3], None), "infeasible"),
+        (Model([1, 1], [[1, 1]], None, None), "optimal"),
+        (Model([1, 1], [[0, 0]], 0, 0), "optimal"),
+        # Both primal and dual infeasible.
+        (Model([-1, -1], [[1, -1], [-1, 1]], 1), "infeasible"),
+        # A large right-hand side is no proof of infeasibility, and does not hide a small contradiction either.
+        (Model([1, 1], [[1, 2], [2, 1]], 1e13), "optimal"),
+        (Model([1, 1, 1], [[1, 1, 0], [1, 1, 0], [0, 1, 1]], [2, -INF, 1e12], [INF, 1, INF]), "infeasible"),
+        # Huge bounds that are active.
+        (Model([-1, -2], [[1, -1], [-1, 3]], -1, None, 0, 1e12), "optimal"),
+    ],
+)
+def test_edge_cases(model, status, no_presolve):
+    result = solve(model, no_presolve=no_presolve)
+    assert result.status == status
+    assert_proven(model, result)
+
+
+@both_ways
+def test_a_model_whose_only_points_are_huge_is_not_called_infeasible(no_presolve):
+    chain = np.eye(12) - 10 * np.eye(12, k=-1)
+    result = solve(Model(np.eye(12)[-1], chain, np.eye(12)[0]), no_presolve=no_presolve)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(1e11)
+
+
+def test_messages_name_what_is_at_fault():
+    crossed = solve(Model([1, 1], None, col_lower=[0, 3], col_upper=2, col_names=["a", "b"]))
+    assert (crossed.status, crossed.ray) == ("infeasible", None) and "column b" in crossed.message
+    rows = [[1, 1, 0], [1, 2, 1], [0, 1, 1]]
+    result = solve(Model([1, 1, 1], rows, [5, -INF, -INF], [INF, 4, 9], row_names=["need", "stock", "idle"]))
+    assert "need" in result.message and "stock" in result.message and "idle" not in result.message
+
+
+@pytest.mark.parametrize("method", ["mehrotra", "newton"])
+@pytest.mark.parametrize("precond", PRECONDITIONERS)
+def test_every_preconditioner_does_its_own_work(precond, method):
+    model = dense_model()
+    result = solve(model, precond=precond, method=method)
+    assert_proven(model, result)
+    allowed = {"auto": {"chol"}, "hybrid": {"ichol", "lu"}, "lowrank": {"chol", "lowrank"}}.get(precond, {precond})
+    assert {step.precond for step in result.history} <= allowed
+    assert result.inner_iterations == sum(sum(step.inner) for step in result.history)
+
+
+@pytest.mark.parametrize(("options", "solves"), [({"correctors": 0}, {2}), ({"method": "newton"}, {1})])
+def test_solves_in_an_iteration(options, solves):
+    result = solve(dense_model(), precond="chol", **options)
+    assert {len(step.inner) for step in result.history[1:]} == solves
+    assert [step.iteration for step in result.history] == list(range(result.iterations + 1))
+    assert result.factorizations == result.iterations + 1
+
+
+@pytest.mark.parametrize("limit", [0, 3])
+def test_the_iteration_limit_reports_the_best_point(limit):
+    model = dense_model()
+    result = solve(model, max_iter=limit)
+    assert (result.status, result.iterations) == ("iteration_limit", limit)
+    assert result.objective == pytest.approx(model.c @ result.x) and result.gap > 1e-8
+
+
+def test_the_time_limit_holds_before_the_first_iteration():
+    result = solve(dense_model(), time_limit=0)
+    assert (result.status, result.history, result.x.size) == ("time_limit", [], 30)
+
+
+@pytest.mark.parametrize("stop", [lambda: True, lambda: np.True_, lambda: signal.raise_signal(signal.SIGINT)])
+def test_a_callback_or_ctrl_c_stops_the_run(stop):
+    result = solve(dense_model(), callback=lambda step: stop() if step.iteration == 4 else 17)
+    assert (result.status, result.iterations) == ("interrupted", 4)
+    assert result.primal_residual < result.history[0].primal_residual
+
+
+def test_a_failing_solver_ends_as_stalled_with_its_message():
+    class Failing(CholeskySolver):
+        def update(self, d, e, progress):
+            if progress.iteration == 3:
+                raise SolverFailure("no pivot")
+            super().update(d, e, progress)
+
+    result = solve_with(dense_model(), Options(precond="lu"), make_solver=Failing)
+    assert (result.status, result.message, result.iterations) == ("stalled", "no pivot", 2)
+
+
+def test_an_unreachable_tolerance_is_not_claimed():
+    result = solve(dense_model(), tol=1e-30)
+    assert result.status == "stalled" and result.gap < 1e-9 and "try" in result.message
+
+
+def test_runs_repeat_print_nothing_and_leave_the_model_alone(capfd):
+    model = dense_model()
+    before = copy.deepcopy(model)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        first, second = solve(model), solve(model)
+    assert [step.mu for step in first.history] == [step.mu for step in second.history]
+    assert np.array_equal(first.x, second.x)
+    assert (model.A != before.A).nnz == 0
+    for name in ("c", "row_lower", "row_upper", "col_lower", "col_upper"):
+        assert np.array_equal(getattr(model, name), getattr(before, name))
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [f"netlib/{name}" for name in ("afiro", "czprob", "d2q06c", "fit2p", "greenbea", "israel", "perold", "pilot4")]
+    + [f"infeasible/{name}" for name in ("bgetam", "klein2", "pilot4i", "qual")]
+    + ["kennington/ken-07", "misc/kleemin8"],
+)
+def test_real_models(name):
+    path, expected = real_model(name)
+    model = ipmsolve.read_mps(path)
+    result = solve(model)
+    assert result.status == expected["status"]
+    if result.status == "optimal":
+        assert result.objective == pytest.approx(float(expected["objective"]), rel=1e-7)
+    else:
+        assert_proven(model, result)

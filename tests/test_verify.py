@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+
+from ipmsolve import Model
+from ipmsolve.verify import infeasibility_margin, measure, unboundedness_gain
+
+INF = np.inf
+MODEL = Model([1, 2], [[1, 1]], 3, None, 0, [2, INF])
+X, Y, Z = np.array([2.0, 1.0]), np.array([2.0]), np.array([-1.0, 0.0])
+
+
+def test_an_optimal_point_has_no_residual():
+    assert measure(MODEL, X, Y, Z, False) == (4, 4, 0, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "z", "broken"),
+    [
+        (X - [0, 0.5], Y, Z, "primal_residual"),
+        (X + np.array([0.5, -0.5]), Y, Z, "primal_residual"),
+        (X, Y, Z - [0.5, 0], "dual_residual"),
+        (X, Y + 1, Z - 1, "dual_residual"),
+        (X + np.array([0, 1]), Y, Z, "gap"),
+    ],
+)
+def test_each_condition_is_checked(x, y, z, broken):
+    assert getattr(measure(MODEL, x, y, z, False), broken) > 0.1
+
+
+def test_nan_is_never_within_a_tolerance():
+    assert measure(MODEL, X, Y * np.nan, Z, False).worst == INF
+
+
+def test_a_huge_bound_elsewhere_excuses_no_violation():
+    model = Model([1, 2], [[1, 1]], 3, None, 0, [2, 1e15])
+    assert measure(model, X - [0, 0.5], Y, Z, False).primal_residual > 1e-3
+
+
+def test_farkas_rays():
+    model = Model([0, 0], [[1, 1], [1, 2]], [5, -INF], [INF, 4])
+    assert infeasibility_margin(model, np.array([1.0, -1.0])) == (1, 0, True)
+    for wrong in ([0, 0], [1, 0], [-1, 1], [1, -2], [np.nan, 1]):
+        assert not infeasibility_margin(model, np.array(wrong, float)).valid
+
+
+def test_a_violation_is_not_excused_by_a_large_margin():
+    assert not infeasibility_margin(Model([0], [[1]], 1e15), np.ones(1)).valid
+
+
+def test_rounding_in_the_data_is_no_proof():
+    model = Model([0, 0], [[1, 1]], None, 0.3, [0.1, 0.2])
+    assert not infeasibility_margin(model, -np.ones(1)).valid
+
+
+def test_unbounded_rays():
+    model = Model([-1, 0], [[1, -1]], None, 1)
+    assert unboundedness_gain(model, np.ones(2), False) == (1, 0, True)
+    assert not unboundedness_gain(model, np.ones(2), True).valid
+    assert not unboundedness_gain(model, np.array([1.0, 0.5]), False).valid
