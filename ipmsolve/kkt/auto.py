@@ -1,0 +1,5 @@
+"""`--precond auto`: the direct path."""
+
+from .chol import CholeskySolver
+
+AutoSolver = CholeskySolver
