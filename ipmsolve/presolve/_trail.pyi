@@ -1,0 +1,4 @@
+from ..arrays import Floats
+
+class Trail:
+    def undo(self, x: Floats, y: Floats, z: Floats) -> None: ...

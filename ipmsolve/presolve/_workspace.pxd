@@ -1,0 +1,112 @@
+from libc.math cimport INFINITY, fabs
+
+from ._activity cimport Activity, sum_without
+from ._matrix cimport Line, Matrix, smaller
+from ._trail cimport Trail
+
+
+cdef enum:
+    LOWER = 1
+    UPPER = 2
+    BOTH = 3
+
+
+cdef struct Constraint:
+    double lower, upper
+    double size  # the largest number that went into the sides, which sets their rounding error
+    Activity least, greatest
+
+
+cdef struct Variable:
+    double lower, upper, cost
+    double cost_size  # the largest number that went into the cost
+    double counted_lower, counted_upper  # the bounds as the activities know them: these or looser ones
+
+
+cdef struct Queue:
+    int* item
+    int head, count, capacity
+
+
+cdef class Workspace(Matrix):
+    cdef Constraint* constraints
+    cdef Variable* variables
+    cdef double offset
+    cdef readonly int rows_left, columns_left
+    cdef readonly Trail trail
+    cdef Queue changed_rows, changed_columns
+    cdef long long work_limit
+
+    cdef void set_sides(self, int i, double lower, double upper) noexcept nogil
+    cdef void shift_sides(self, int i, double shift, double size) noexcept nogil
+    cdef void recount(self, int j) noexcept nogil
+    cdef int add_equation(self, int target, int equation, double factor) except -1 nogil
+    cdef void clear_cost(self, int j, int equation, double pivot) noexcept nogil
+    cdef int remove_row(self, int i) except -1 nogil
+    cdef int remove_column(self, int j) except -1 nogil
+    cdef int implied_bounds(self, int j) noexcept nogil
+    cdef int no_optimum(self) except -1 nogil
+
+
+cdef inline void enqueue(Queue* queue, Line* lines, int k) noexcept nogil:
+    cdef int tail = queue.head + queue.count
+    if not lines[k].queued:
+        lines[k].queued = True
+        queue.item[tail if tail < queue.capacity else tail - queue.capacity] = k
+        queue.count += 1
+
+
+cdef inline int dequeue(Queue* queue, Line* lines) noexcept nogil:
+    """The line that has waited longest and is still in the matrix, or -1."""
+    cdef int k
+    while queue.count:
+        k = queue.item[queue.head]
+        queue.head = queue.head + 1 if queue.head + 1 < queue.capacity else 0
+        queue.count -= 1
+        lines[k].queued = False
+        if not lines[k].removed:
+            return k
+    return -1
+
+
+cdef inline bint has_budget(Workspace w) noexcept nogil:
+    """Whether optional work may go on. The limit keeps presolve linear on models built to defeat it."""
+    return w.work < w.work_limit
+
+
+cdef inline bint is_equation(const Constraint* row) noexcept nogil:
+    return row.lower == row.upper
+
+
+cdef inline double noise(double size) noexcept nogil:
+    """The difference below which two results of sums of this size count as equal.
+
+    It is relative, so a row of tiny coefficients is not taken for satisfied, and stays under the solver's tolerance.
+    """
+    return smaller(1e-11 * size, 1e-9)
+
+
+cdef inline double clear_violation(double size) noexcept nogil:
+    """The violation beyond which a row of this size is infeasible. It lies far above `noise`, to leave no doubt."""
+    return 1e-7 + 1e-9 * size
+
+
+cdef inline int blocked_directions(const Constraint* row, double a) noexcept nogil:
+    """LOWER if the row can stop a column with coefficient `a` from falling, plus UPPER if from rising."""
+    cdef int below = row.lower > -INFINITY, above = row.upper < INFINITY
+    return below * LOWER + above * UPPER if a > 0.0 else below * UPPER + above * LOWER
+
+
+cdef inline int bounds_implied_by(const Constraint* row, const Variable* column, double a) noexcept nogil:
+    """Which bounds of a column follow from one row, in which it has coefficient `a`, and the other columns' bounds."""
+    cdef bint positive = a > 0.0
+    cdef double low = a * (column.lower if positive else column.upper)
+    cdef double high = a * (column.upper if positive else column.lower)
+    cdef double counted_low = a * (column.counted_lower if positive else column.counted_upper)
+    cdef double counted_high = a * (column.counted_upper if positive else column.counted_lower)
+    # The row confines a·x to [floor, ceiling]. The margin is at most the noise allowed in x itself.
+    cdef double floor = row.lower - sum_without(&row.greatest, counted_high, INFINITY)
+    cdef double ceiling = row.upper - sum_without(&row.least, counted_low, -INFINITY)
+    cdef double margin = smaller(noise(row.size + fabs(low if low > -INFINITY else 0.0)), 1e-9 * fabs(a))
+    cdef int below = floor >= low - margin, above = ceiling <= high + margin
+    return below * LOWER + above * UPPER if positive else below * UPPER + above * LOWER
