@@ -1,0 +1,75 @@
+"""A Newton system solved by conjugate gradients on its normal equations,
+
+    (A W Aᵀ + E) dy = r2 + A W r1,        dx = W (Aᵀdy - r1).
+
+W is D⁻¹, so error1 is 0 and error2 is the residual of CG. A free column has no D⁻¹ and gets a large weight instead.
+The error that this leaves, and that of rounding, is removed by solving again for a correction.
+"""
+
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+
+from .._deadline import Deadline
+from ..arrays import Floats, Ints
+from ..linalg._cg import cg
+from ..linalg._operator import Operator
+from ..linalg._sparse import Csc
+from ._refine import Callback, Refiner
+from .accelerate import accelerate
+from .protocol import Effort, Solution, Tolerance
+
+MAX_CORRECTIONS = 6
+
+
+class NormalEquations:
+    """The owner sets `weights`, which is W, in place. Its operators take the rows in `order`, if one is given."""
+
+    def __init__(self, a: Csc, deadline: Deadline, order: Ints | None = None) -> None:
+        self.weights = np.empty(a.columns)
+        self.excess = 0.0  # the largest ratio of an error to its allowance after the last solve, or 1 if none is larger
+        self._deadline = deadline
+        self._cg = _Inverse(slice(None) if order is None else order, deadline)
+        self._refiner = Refiner(a, np.empty(0, np.int32), self.weights, Callback(a.rows, self._cg))
+
+    def update(self, d: Floats, e: Floats, matrix: Operator, inverse_preconditioner: Operator) -> None:
+        self._d, self._e = d, e
+        self._refiner.set_diagonals(d, e)
+        self._cg.operators = matrix, inverse_preconditioner
+
+    def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution, step_limit: int) -> Effort:
+        """Solve in at most `step_limit` steps, those of the corrections included."""
+        inverse = self._cg
+        inverse.begin(tolerance, self._e, step_limit)
+        if tolerance.relative is not None:
+            self.excess = self._refiner.solve(r1, r2, replace(tolerance, primal=inf), out, MAX_CORRECTIONS)
+            return Effort(inverse.steps, inverse.converged and self.excess <= 1)
+        self.excess = self._refiner.solve(r1, r2, tolerance, out, MAX_CORRECTIONS)
+        if self.excess > 1 and inverse.converged:
+            self.excess = accelerate(self._refiner, self._d, self._e, tolerance, out, self._deadline)
+        return Effort(inverse.steps, self.excess <= 1)
+
+
+class _Inverse:
+    """(A W Aᵀ + E)⁻¹ by CG, as a function that draws on one budget of steps."""
+
+    operators: tuple[Operator, Operator]
+
+    def __init__(self, order: Ints | slice, deadline: Deadline) -> None:
+        self._order, self._deadline = order, deadline
+
+    def begin(self, tolerance: Tolerance, e: Floats, step_limit: int) -> None:
+        self._allowed = tolerance.rows(e)[self._order] if tolerance.relative is None else None
+        self._relative, self._step_limit = tolerance.relative or 0.0, step_limit
+        self.steps, self.converged = 0, True
+
+    def __call__(self, b: Floats) -> Floats:
+        x, answer = np.zeros(b.size), np.empty(b.size)
+        left = self._step_limit - self.steps
+        steps, self.converged = cg(
+            *self.operators, b[self._order], x, self._allowed, self._relative, left, self._deadline
+        )
+        self.steps += steps
+        answer[self._order] = x
+        return answer

@@ -1,0 +1,13 @@
+from .._deadline import Deadline
+from ..arrays import Floats
+from ._operator import Operator
+from ._sparse import Csc
+
+class IncompleteCholesky(Operator):
+    pivots: Floats
+    work: float
+    def __init__(self, pattern: Csc, fill: int) -> None: ...
+    @property
+    def nonzeros(self) -> int: ...
+    def factor(self, lower: Csc, shift: float, deadline: Deadline) -> bool: ...
+    def add_low_rank(self, u: Csc, weights: Floats, deadline: Deadline) -> None: ...
