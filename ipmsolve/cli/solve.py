@@ -53,6 +53,9 @@ def solve(file: str, solution: Path | None, plot: Path | None, as_json: bool, qu
     except STOPS as stop:
         result = stopped(stop, options)
         report.finish(result)
+        terminal.warn(
+            f"{path} was not written: the run ended before it had a point" for path in (solution, plot) if path
+        )
         return EXIT_OF_STATUS[result.status]
     result = run.solve(model, options, None if quiet else report.iteration)
     with uninterrupted():

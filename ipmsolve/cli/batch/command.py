@@ -1,6 +1,5 @@
 """The flags of `batch`, and its loop."""
 
-import os
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -112,8 +111,10 @@ def batch(
 
 
 def _share_cores(options: Options, processes: int) -> Options:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    threads = options.threads or max(cores // processes, 1)
+    with uninterrupted():
+        from ...threads import thread_count
+    cores = thread_count(None)
+    threads = thread_count(options.threads or max(cores // processes, 1))
     if processes * threads > cores:
         load = f"{counted(processes, 'job')} of {counted(threads, 'thread')}"
         terminal.warn([f"{load} on {counted(cores, 'core')} will inflate the times"])

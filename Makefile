@@ -1,0 +1,113 @@
+# `make help` lists the targets and their variables.
+
+PYTHON ?= python3
+VENV ?= .venv
+DATA ?= data
+RESULTS ?= results
+PRECOND ?= auto
+JOBS ?= 1
+TIME_LIMIT ?= 120
+
+ifdef ENVIRONMENT
+BIN := $(ENVIRONMENT)/bin
+needs =
+else
+BIN := $(VENV)/bin
+needs = $(VENV)/.installed $(addprefix $(VENV)/.extra-,$(1) $(EXTRAS))
+endif
+
+IPMSOLVE := $(BIN)/python -m ipmsolve
+KERNELS := $(shell find ipmsolve -name '*.pyx' -o -name '*.pxd')
+SETS := netlib kennington infeasible
+# The fetcher skips what is there, and needs nothing but Python.
+fetch = $(BIN)/python netlib_fetch.py --data "$(DATA)" $(if $(FROM),--from "$(FROM)") $(1)
+
+PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
+# Installs one list of pyproject.toml without building the package, which would compile every kernel again.
+define install_list
+@$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))$(1), sep="\n")' \
+  | sed '/^ipmsolve/d' > $(VENV)/requirements.txt
+$(PIP) --requirement $(VENV)/requirements.txt
+endef
+
+define install
+@echo "Installing into $(VENV) and compiling the kernels. This takes a few minutes, once."
+$(call install_list,["build-system"]["requires"])
+$(PIP) --no-build-isolation --editable .
+endef
+
+.PHONY: help run test fetch $(SETS) bench table-ken13 table-gill table-lowrank
+# Two pips must not work on one environment, nor two timed runs share the cores.
+.NOTPARALLEL:
+
+help: ## Show this
+	@echo "Targets. Each sets up $(VENV) and fetches models as far as it needs to."
+	@awk -F ':.*## ' '/^[a-z].*:.*## / { printf "  %-15s %s\n", $$1, $$2 }' Makefile
+	@echo
+	@echo "Variables, as in: make netlib PRECOND=chol,hybrid JOBS=2"
+	@printf '  %-15s %s\n' \
+	  "PRECOND=a,b" "Preconditioners for a set ($(PRECOND))" \
+	  "JOBS=N" "Runs at a time ($(JOBS))" \
+	  "TIME_LIMIT=S" "Seconds for each run of a set ($(TIME_LIMIT))" \
+	  "FRESH=1" "Start a set again; by default it resumes" \
+	  "ARGS=..." "More arguments for the target's command" \
+	  "DATA=DIR" "Where models are kept ($(DATA))" \
+	  "FROM=DIR_OR_URL" "Another source of models" \
+	  "RESULTS=DIR" "Where the results of sets go ($(RESULTS))" \
+	  "EXTRAS=..." "Also install these extras: plot, cholmod" \
+	  "PYTHON=PATH" "The Python that makes $(VENV) ($(PYTHON))" \
+	  "ENVIRONMENT=DIR" "Use this ready environment, and install nothing"
+
+run: $(call needs) ## Solve an example
+	$(IPMSOLVE) examples/planning.mps $(ARGS)
+
+test: $(call needs,test plot bench) ## Run the tests, the linters and the type checker
+	$(BIN)/python -m pytest -q -n auto $(ARGS)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	@$(BIN)/cython-lint $(KERNELS) && echo "cython-lint: no findings"
+	$(BIN)/mypy
+
+fetch: $(call needs) ## Fetch the three sets below into DATA
+	$(call fetch,$(or $(ARGS),$(SETS)))
+
+netlib: ## Solve Netlib's 98 models, and check their objectives
+kennington: ## The same for the Kennington models
+infeasible: ## The same for the infeasible models
+$(SETS): $(call needs)
+	$(call fetch,$@)
+	@mkdir -p "$(RESULTS)"
+	$(IPMSOLVE) batch "$(DATA)/$@" --precond $(PRECOND) --jobs $(JOBS) --time-limit $(TIME_LIMIT) \
+	  --results "$(RESULTS)/$@.jsonl" --csv "$(RESULTS)/$@.csv" $(if $(FRESH),,--resume) $(ARGS)
+
+bench: $(call needs,bench) ## Time ipmsolve beside HiGHS and Clarabel
+	$(call fetch,netlib kennington)
+	$(BIN)/python -m benchmarks.bench "$(DATA)" $(ARGS)
+
+# The paper's settings: its choice of B, no extra correctors, and the square root of machine epsilon as tolerance.
+table-ken13: $(call needs) ## Oliveira and Sorensen's Table 4.1
+	$(call fetch,ken-13)
+	$(IPMSOLVE) compare "$$(ls "$(DATA)"/kennington/ken-13.mps* | head -n 1)" --precond ichol,lu,hybrid \
+	  --basis paper --correctors 0 --tol 1.5e-8 --inner-tol 1.5e-8 $(ARGS)
+
+table-gill: $(call needs) ## Tables 2 and 3 of Gill, Murray, Ponceleon and Saunders
+	$(call fetch,afiro)
+	$(BIN)/python -m benchmarks.table_gill "$(DATA)" $(ARGS)
+
+table-lowrank: $(call needs) ## Table 4 of Baryamureeba, Steihaug and Zhang
+	$(call fetch,czprob d2q06c d6cube stocfor2 scsd8 dfl001 qap12 pds-20)
+	$(BIN)/python -m benchmarks.table_lowrank "$(DATA)" $(ARGS)
+
+$(VENV)/.created:
+	@$(PYTHON) -c 'import sys; sys.exit("ipmsolve needs Python 3.11 or later: set PYTHON=" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv $(VENV)
+	@touch $@
+
+# The install is editable. A change to a kernel needs only a build in place.
+$(VENV)/.installed: $(VENV)/.created pyproject.toml setup.py $(KERNELS)
+	$(if $(filter-out $(KERNELS),$?),$(install),$(BIN)/python setup.py -q build_ext --inplace)
+	@touch $@
+
+$(VENV)/.extra-%: pyproject.toml | $(VENV)/.installed
+	$(call install_list,["project"]["optional-dependencies"]["$*"])
+	@touch $@

@@ -1,0 +1,190 @@
+import csv
+import json
+import os
+import shutil
+import signal
+import sys
+from pathlib import Path
+
+import pytest
+
+from ipmsolve.cli.batch import pool, report
+from ipmsolve.threads import thread_count
+from tests.cli.models import FLOW, INFEASIBLE, PLANNING, write_model
+
+RESULTS = Path("ipmsolve-batch.jsonl")
+ALL_RUNS = sorted(
+    (model, precond) for model in ("infeasible", "multicommodity", "planning") for precond in ("chol", "lu")
+)
+needs_fork = pytest.mark.skipif(sys.platform != "linux", reason="the runs must inherit a patch")
+
+
+@pytest.fixture
+def batch(cli):
+    Path("set").mkdir()
+    for model in (PLANNING, FLOW, INFEASIBLE):
+        shutil.copy(model, "set")
+    return lambda *arguments: cli("batch", "set", "--precond", "chol,lu", *arguments)
+
+
+def stored():
+    return [json.loads(line) for line in RESULTS.read_text().splitlines()]
+
+
+def runs_in(records):
+    return sorted((record["model"], record["precond"]) for record in records)
+
+
+def verdicts(outcome):
+    return {event["model"]: event["verdict"] for event in outcome.events}
+
+
+def sabotage(monkeypatch, action):
+    """Makes the run of lu on planning call `action` in its process."""
+    real = pool.perform
+    monkeypatch.setattr(
+        pool, "perform", lambda job: action() if (job.name, job.options.precond) == ALL_RUNS[-1] else real(job)
+    )
+
+
+def test_every_run_is_stored_printed_and_summed(batch):
+    done = batch("--jobs", 2, "--csv", "out.csv")
+    records = stored()
+    assert done.code == 0 and runs_in(records) == ALL_RUNS and {record["schema"] for record in records} == {1}
+    assert {record["options"]["threads"] for record in records} == {max(thread_count(None) // 2, 1)}
+    (summary,) = (line.split() for line in done.out.splitlines() if line.startswith("lu "))
+    totals = (sum(r[field] for r in records if r["precond"] == "lu") for field in ("iterations", "inner_iterations"))
+    assert summary[1:7] == ["3/3", "0", "0", "0", *map(str, totals)]
+    assert runs_in(csv.DictReader(Path("out.csv").read_text().splitlines())) == ALL_RUNS
+    assert max(map(len, done.out.splitlines())) < 80
+
+
+def test_shifted_geometric_mean():
+    assert report.shifted_geometric_mean([0.0, 0.3]) == pytest.approx(0.1)
+
+
+def test_references_beside_the_models_or_named(batch):
+    Path("set/expected.tsv").write_text(
+        "file\tstatus\tobjective\nplanning.mps.gz\toptimal\t17935\ninfeasible\tinfeasible\n"
+    )
+    right = batch("--json")
+    assert right.code == 0
+    assert verdicts(right) == {"planning": "agrees", "infeasible": "agrees", "multicommodity": "unchecked"}
+    Path("other.tsv").write_text("file\tobjective\nplanning.mps\t17936\ninfeasible.mps\t1\n")
+    wrong = batch("--resume", "--reference", "other.tsv")
+    summary = " ".join(wrong.out.split())
+    assert wrong.code == 7 and "expected 17936" in summary and "(infeasible, expected optimal)" in summary
+
+
+@pytest.mark.parametrize(("table", "place"), [("a,b\n", ":1:"), ("file\tobjective\nx\t1,5\n", ":2:")])
+def test_a_bad_reference_table_is_refused_before_any_run(batch, table, place):
+    Path("set/expected.tsv").write_text(table)
+    refused = batch()
+    assert refused.code == 1 and refused.err.startswith(f"set/expected.tsv{place}") and not RESULTS.exists()
+
+
+def test_giving_up_fails_the_batch(batch):
+    gave_up = batch("--json", "--max-iter", 1)
+    assert gave_up.code == 7 and verdicts(gave_up)["multicommodity"] == "gave_up"
+
+
+def test_a_broken_file_costs_its_rows_and_is_tried_again(batch):
+    Path("set/broken.mps").write_text("ROWS\n Q what\n")
+    failed = batch("--csv", "out.csv")
+    assert failed.code == 7 and "set/broken.mps:2:" in failed.err and "3/4" in failed.out
+    assert "set/broken.mps:2:" in Path("out.csv").read_text()
+    write_model(Path("set/broken.mps"))
+    assert batch("--resume").code == 0 and len(stored()) == 8
+
+
+@needs_fork
+@pytest.mark.parametrize(
+    ("action", "cause"),
+    [(lambda: os.kill(os.getpid(), signal.SIGKILL), "signal 9"), (lambda: os._exit(3), "exit code 3")],
+)
+def test_a_crash_costs_one_row(batch, monkeypatch, action, cause):
+    sabotage(monkeypatch, action)
+    crashed = batch("--json")
+    (error,) = (event for event in crashed.events if event["event"] == "error")
+    assert crashed.code == 7 and cause in error["message"] and runs_in(crashed.events) == ALL_RUNS
+
+
+@needs_fork
+def test_a_run_that_ignores_its_time_limit_is_killed(cli, monkeypatch):
+    sabotage(monkeypatch, signal.pause)
+    monkeypatch.setattr(pool, "GRACE_SECONDS", 0)
+    (error,) = cli("batch", PLANNING, "--precond", "lu", "--time-limit", 0, "--json").events
+    assert "did not stop" in error["message"]
+
+
+@needs_fork
+def test_ctrl_c_keeps_the_finished_runs(batch, ctrl_c, monkeypatch):
+    sabotage(monkeypatch, lambda: (os.kill(os.getppid(), signal.SIGINT), signal.pause()))
+    stopped = batch()
+    assert stopped.code == 130 and "--resume" in stopped.err and runs_in(stored()) == ALL_RUNS[:-1]
+
+
+@pytest.mark.parametrize("tail", [0, 4, 200, -1])
+def test_resuming_after_a_torn_line_has_every_run_once(batch, tail):
+    batch()
+    lines = RESULTS.read_text().splitlines(keepends=True)
+    RESULTS.write_text("".join(lines[:3]) + lines[3][:tail])
+    resumed = batch("--resume", "--json")
+    assert resumed.code == 0 and runs_in(resumed.events) == runs_in(stored()) == ALL_RUNS
+    assert RESULTS.read_text().startswith("".join(lines[:3]))
+
+
+@needs_fork
+def test_a_killed_batch_leaves_no_process_and_resumes(batch, spawn):
+    stall = "lambda job: (print('stalled', flush=True), signal.pause()) if job.name == 'planning' else real(job)"
+    prelude = f"from ipmsolve.cli.batch import pool\nreal = pool.perform\npool.perform = {stall}"
+    process = spawn("batch", "set", "--precond", "chol,lu", "-q", prelude=prelude)
+    assert process.stdout.readline() == "stalled\n"
+    rival = batch("--resume")
+    assert rival.code == 1 and "another batch" in rival.err
+    process.kill()
+    process.communicate(timeout=60)  # the pipes end only when the stalled run has gone too
+    assert len(stored()) == 4 and batch("--resume").code == 0 and runs_in(stored()) == ALL_RUNS
+
+
+def test_resuming_does_not_mix_options_or_models(batch):
+    batch()
+    before = RESULTS.read_text()
+    refused = batch("--resume", "--tol", "1e-4")
+    assert refused.code == 2 and "--tol 1e-08, not --tol 0.0001" in refused.err and RESULTS.read_text() == before
+    write_model(Path("set/planning.mps"))
+    assert "planning.mps has changed" in batch("--resume").err
+    assert runs_in(stored()) == ALL_RUNS and stored()[-1]["objective"] == pytest.approx(8)
+
+
+def test_earlier_results_are_never_lost(batch):
+    batch()
+    before = RESULTS.read_text()
+    assert batch("--resume", "--precond", "ichol").code == 0 and len(stored()) == 9
+    batch("--precond", "chol")
+    assert len(stored()) == 3 and Path(f"{RESULTS}.bak").read_text().startswith(before)
+
+
+@pytest.mark.parametrize("content", ["my notes\n", '{"event": "start"}\n', '{"event": "result", "schema": 2}\n'])
+def test_a_file_that_holds_something_else_is_left_alone(batch, content):
+    RESULTS.write_text(content)
+    refused = batch()
+    assert refused.code == 1 and refused.err.startswith(f"{RESULTS}:1:") and RESULTS.read_text() == content
+
+
+def test_names_stay_text_and_apart(cli):
+    for folder in ("a", "b"):
+        Path(folder).mkdir()
+        write_model(Path(folder, "same.mps"))
+    names = ["=1+1", "[red]\x1b[2J"]
+    for name in names:
+        write_model(Path(f"{name}.mps"))
+    shown = cli("batch", ".", "a/same.mps", "--csv", "out.csv")
+    assert r"[red]\x1b[2J" in shown.out and "\n'=1+1," in Path("out.csv").read_text()
+    assert [record["model"] for record in stored()] == [*names, "./a/same.mps", "./b/same.mps"]
+
+
+@pytest.mark.parametrize("path", ["absent", "."])
+def test_nothing_to_run_is_an_error(cli, path):
+    refused = cli("batch", path)
+    assert refused.code == 1 and refused.err.startswith(f"{path}: no ") and not RESULTS.exists()

@@ -1,0 +1,38 @@
+from math import inf
+from pathlib import Path
+
+import pytest
+
+from tests.cli.models import FLOW, HOSTILE_NAMES, INFEASIBLE, PLANNING
+
+charts = pytest.importorskip("ipmsolve.cli.charts", exc_type=ImportError)
+plots = pytest.importorskip("ipmsolve.cli.plots", exc_type=ImportError)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "picture", "signature"),
+    [
+        ([FLOW, "--precond", "hybrid"], "p.png", b"\x89PNG"),
+        (["compare", FLOW, "--precond", "chol,lu"], "p.pdf", b"%PDF"),
+        (["batch", PLANNING, INFEASIBLE, "--precond", "chol,lu"], "p.svg", b"<?xml"),
+    ],
+)
+def test_each_command_draws(cli, arguments, picture, signature):
+    drawn = cli(*arguments, "--plot", picture)
+    assert (drawn.code, drawn.err) == (0, "") and Path(picture).read_bytes().startswith(signature)
+
+
+@pytest.mark.filterwarnings("error")
+def test_names_stay_text(tmp_path):
+    plots.save(charts.inner_iterations(" ".join(HOSTILE_NAMES), {"lu": {0: 1, 1: 99}}, "all"), tmp_path / "p.svg")
+    assert r"[red]x =1+1 a_b% \$x^\$ \x1b[2Jx" in (tmp_path / "p.svg").read_text()
+
+
+def test_the_profile_is_dolan_and_mores():
+    first, second = charts.performance_profile({"a": [1, 4, inf, inf], "b": [2, 1, 3, inf]}).axes[0].lines
+
+    def share_within(line, tau):
+        return max(share for ratio, share in line.get_xydata() if ratio <= tau)
+
+    assert [share_within(first, tau) for tau in (1, 2, 4, 99)] == [0.25, 0.25, 0.5, 0.5]
+    assert [share_within(second, tau) for tau in (1, 2, 4, 99)] == [0.5, 0.75, 0.75, 0.75]

@@ -1,0 +1,68 @@
+import csv
+from statistics import fmean
+
+import pytest
+
+from ipmsolve import Iteration, solver
+from ipmsolve.cli.compare import Column, comparison
+from tests.cli.models import FLOW, FLOW_OPTIMUM
+
+
+def table_of(outcome):
+    return {label: cells for label, *cells in csv.reader(outcome.out.splitlines())}
+
+
+def fail_with(monkeypatch, precond, failure):
+    """Makes the runs of one preconditioner call `failure` first."""
+    real = solver.solve_with
+
+    def solve_with(model, options, callback):
+        if options.precond == precond:
+            failure()
+        return real(model, options, callback)
+
+    monkeypatch.setattr(solver, "solve_with", solve_with)
+
+
+@pytest.mark.parametrize(("count", "systems"), [("first", slice(1)), ("all", slice(None))])
+def test_the_table_holds_the_counts_of_solve(cli, count, systems):
+    table = table_of(cli("compare", FLOW, "--precond", "ichol,lu,ichol", "--format", "csv", "--count", count))
+    assert table["Iteration"] == ["ichol", "lu"] and table["Status"] == ["optimal"] * 2
+    for k, precond in enumerate(table["Iteration"]):
+        steps = [sum(event["inner"][systems]) for event in cli(FLOW, "--precond", precond, "--json").events[1:-1]]
+        assert [int(table[str(number)][k]) for number in range(len(steps))] == steps
+        assert float(table["Average"][k]) == round(fmean(steps), 1)
+        assert float(table["Objective"][k]) == pytest.approx(FLOW_OPTIMUM)
+
+
+def test_json_tells_the_runs_apart(cli):
+    events = cli("compare", FLOW, "--precond", "chol,lu", "--json").events
+    for run in ("chol", "lu"):
+        start, *steps, result = (event for event in events if event["run"] == run)
+        assert start["options"]["precond"] == result["precond"] == run
+        assert result["average_inner"] == fmean(step["inner"][0] for step in steps)
+
+
+@pytest.mark.parametrize(("form", "mark"), [("table", "-----"), ("markdown", "| --: |"), ("latex", r"\end{tabular}")])
+def test_a_run_that_fails_keeps_its_column(cli, monkeypatch, form, mark):
+    fail_with(monkeypatch, "lu", lambda: bytearray(2**62))
+    shown = cli("compare", FLOW, "--precond", "lu,chol", "--format", form)
+    (status,) = (line for line in shown.out.splitlines() if "Status" in line)
+    assert shown.code == 0 and mark in shown.out and "lu: out of memory" in shown.out
+    assert status.index("error") < status.index("optimal")
+
+
+def test_the_exit_code_tells_when_no_run_succeeds(cli):
+    assert cli("compare", FLOW, "--max-iter", 1).code == 5
+
+
+def test_ctrl_c_shows_the_runs_so_far(cli, ctrl_c, monkeypatch):
+    fail_with(monkeypatch, "lu", ctrl_c)
+    stopped = cli("compare", FLOW, "--precond", "chol,lu,ichol", "--format", "csv")
+    assert stopped.code == 130 and table_of(stopped)["Status"] == ["optimal", "interrupted"]
+
+
+def test_a_switch_is_marked_and_explained():
+    history = [Iteration(0, "ichol", [9], *[0.0] * 9), Iteration(1, "lu", [4], *[0.0] * 9, note="lu is cheaper")]
+    table = comparison([Column("hybrid", "first", history)], marked=True)
+    assert table.rows == [["0", "9"], ["1", "(1) 4"]] and table.notes == ["(1) hybrid, iteration 1: lu is cheaper"]

@@ -1,0 +1,26 @@
+from pathlib import Path
+
+from tests.cli.models import PLANNING
+
+
+def test_kinds_and_ranges(cli):
+    (facts,) = cli("info", PLANNING, "--json").events
+    assert (facts["rows"], facts["columns"], facts["sense"], facts["offset"]) == (12, 17, "maximize", -3000)
+    assert facts["row_kinds"] == {"equal": 7, "at_least": 0, "at_most": 2, "ranged": 3, "free": 0, "crossed": 0}
+    assert [facts["column_kinds"][kind] for kind in ("bounded_below", "boxed", "free")] == [10, 6, 1]
+    assert facts["ranges"] == {"matrix": [1, 7], "costs": [1, 150], "row_bounds": [60, 900], "column_bounds": [25, 160]}
+    assert "7 equal, 2 at most, 3 ranged" in cli("info", PLANNING).out
+
+
+def test_a_dense_column_is_named(cli):
+    rows = range(60)
+    declared, entries = "".join(f" E r{k}\n" for k in rows), "".join(f" x{k} r{k} 1\n" for k in rows)
+    dense = "".join(f" wide r{k} 1\n" for k in rows)
+    Path("m.mps").write_text(f"ROWS\n{declared}COLUMNS\n{entries}{dense}ENDATA\n")
+    assert "1 column: wide (60)" in cli("info", "m.mps").out
+
+
+def test_a_model_with_nothing_in_it(cli):
+    Path("m.mps").write_text("ROWS\n N cost\nCOLUMNS\nENDATA\n")
+    assert "0 rows, 0 columns" in cli("info", "m.mps").out
+    assert set(cli("info", "m.mps", "--json").events[0]["ranges"].values()) == {None}
