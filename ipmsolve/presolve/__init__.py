@@ -1,6 +1,8 @@
 """Make a problem smaller before it is solved, and restore a solution of the given problem afterwards."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -8,11 +10,36 @@ from .._deadline import Deadline
 from ..arrays import Floats, Ints
 from ..problem import Problem
 from ._cheap import apply_cheap_rules
+from ._dependent import remove_dependent_equations
+from ._implied import fix_dominated_columns, remove_implied_rows
+from ._parallel import merge_parallel_rows, reduce_parallel_columns
+from ._sparsify import sparsify
 from ._substitution import remove_slacks, substitute_free_columns
 from ._trail import Trail
 from ._workspace import NoOptimum, Workspace
 
 __all__ = ["Presolved", "presolve"]
+
+# A sweep passes once over the whole problem, so the limit on rounds keeps presolve linear.
+MAX_ROUNDS = 10
+# In the size of a problem, a row counts as this many columns or nonzeros: rows drive the cost of a Newton system.
+ROW_WEIGHT = 20
+# After a round that removed the first share of the size, every sweep runs again. After one that removed the second,
+# only the sweeps that themselves removed the third.
+WORTH_A_FULL_ROUND, WORTH_A_ROUND, FRUITFUL = 0.1, 0.01, 0.001
+
+Sweep = Callable[[Workspace], None]
+_SWEEPS: list[Sweep] = [
+    merge_parallel_rows,
+    reduce_parallel_columns,
+    fix_dominated_columns,
+    # Short columns go first: they cause no fill, and a substitution may spoil its neighbours' chances.
+    partial(substitute_free_columns, shortest=1, longest=2),
+    partial(substitute_free_columns, shortest=1, longest=3),
+    partial(substitute_free_columns, shortest=4, longest=100),
+    remove_implied_rows,
+    sparsify,
+]
 
 
 @dataclass(frozen=True)
@@ -49,9 +76,28 @@ def presolve(problem: Problem, deadline: Deadline) -> Presolved | None:
 
 
 def _reduce(w: Workspace) -> None:
+    """Sweep in rounds for as long as the problem shrinks."""
     apply_cheap_rules(w)
-    for longest in (1, 2, 3, 3, 100, 100):
-        substitute_free_columns(w, longest, 10)
+    sweeps = _SWEEPS
+    for _ in range(MAX_ROUNDS):
+        before = _size(w)
+        fruitful = [sweep for sweep in sweeps if _apply(sweep, w)]
+        if _size(w) >= (1 - WORTH_A_ROUND) * before:
+            break
+        sweeps = _SWEEPS if _size(w) < (1 - WORTH_A_FULL_ROUND) * before else fruitful
+    _apply(remove_dependent_equations, w)
+    # Last, because the other rules can do more with an equation than with a range.
+    _apply(remove_slacks, w)
+
+
+def _apply(sweep: Sweep, w: Workspace) -> bool:
+    """Run a sweep and the cheap rules that it sets off. Tells whether it found enough to be run again."""
+    before = _size(w)
+    if before:
+        sweep(w)
         apply_cheap_rules(w)
-    remove_slacks(w)
-    apply_cheap_rules(w)
+    return _size(w) < (1 - FRUITFUL) * before
+
+
+def _size(w: Workspace) -> int:
+    return ROW_WEIGHT * w.rows_left + w.columns_left + w.nonzeros

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, fabs
 from ._activity cimport is_huge
 from ._matrix cimport Entry, Line, larger, largest_entry, smaller
 from ._trail cimport Point, Step, saved_dot
-from ._workspace cimport BOTH, LOWER, UPPER, Variable, blocked_directions, has_budget
+from ._workspace cimport BOTH, LOWER, UPPER, Variable, Workspace, blocked_directions, has_budget
 
 # A column is fixed if its whole range moves no row and not the objective by more than this...
 cdef double NEGLIGIBLE_EFFECT = 1e-11

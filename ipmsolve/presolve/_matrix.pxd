@@ -43,7 +43,7 @@ cdef class Matrix:
 
 cdef inline double add_or_cancel(double a, double b) noexcept nogil:
     """a + b, or 0 if all that is left of them is the rounding error of a few hundred operations."""
-    return 0.0 if fabs(a + b) <= 1e-13 * fabs(b) else a + b
+    return 0.0 if fabs(a + b) < 1e-13 * fabs(b) else a + b
 
 
 cdef inline double larger(double a, double b) noexcept nogil:

@@ -6,7 +6,7 @@ from ._activity cimport sum_without
 from ._columns cimport fix_column
 from ._matrix cimport Entry, Line, larger, largest_entry, smaller
 from ._trail cimport Point, Step
-from ._workspace cimport LOWER, UPPER, Constraint, Variable, clear_violation, enqueue, is_equation, noise
+from ._workspace cimport LOWER, UPPER, Constraint, Variable, Workspace, clear_violation, enqueue, is_equation, noise
 
 # A row forces its columns only if the room left in it would let none of them move further than this.
 cdef double FORCED_ROOM = 1e-9

@@ -8,13 +8,15 @@ from ._matrix cimport Entry, Line, add_or_cancel, largest_entry
 from ._rows cimport tighten
 from ._trail cimport Point, Step, saved_dot
 from ._workspace cimport (
-    BOTH, LOWER, UPPER, Constraint, Variable, blocked_directions, has_budget, is_equation,
+    BOTH, LOWER, UPPER, Constraint, Variable, Workspace, blocked_directions, has_budget, is_equation,
 )
 
 # A pivot must be this large beside the rest of its row or of its column, which bounds the growth of the entries.
 cdef double PIVOT_THRESHOLD = 0.01
 # A pivot below this fraction of its row would magnify errors in the restored value, whatever its column holds.
 cdef double SMALLEST_PIVOT = 1e-4
+# The nonzeros that one substitution may add, net of those it removes.
+cdef int MAX_FILL = 10
 # An entry that cancels to this fraction of itself, yet not to 0, is mostly the error of the data: no pivot for later.
 cdef double DOUBTFUL_REMAINDER = 1e-6
 
@@ -36,18 +38,18 @@ cdef int reduce_doubleton(Workspace w, int i) except -1 nogil:
     return substitute(w, i, place)
 
 
-def substitute_free_columns(Workspace w, int longest, int max_fill):
-    """Eliminate columns of at most `longest` entries whose bounds are implied, each with one of its rows."""
+def substitute_free_columns(Workspace w, int shortest, int longest):
+    """Eliminate columns of these lengths whose bounds are implied, each with one of its rows."""
     cdef int j
     with nogil:
         for j in range(w.n):
-            if 0 < w.columns[j].count <= longest and has_budget(w):
+            if shortest <= w.columns[j].count <= longest and has_budget(w):
                 w.spend(w.columns[j].count)
                 if w.implied_bounds(j) == BOTH:
-                    substitute_free(w, j, max_fill)
+                    substitute_free(w, j)
 
 
-cdef int substitute_free(Workspace w, int j, int max_fill) except -1 nogil:
+cdef int substitute_free(Workspace w, int j) except -1 nogil:
     """Pivot on the shortest row of column j that can be taken as an equation and has a sound entry."""
     cdef const Line* line = &w.columns[j]
     cdef double largest = largest_entry(line), side = 0.0
@@ -63,7 +65,7 @@ cdef int substitute_free(Workspace w, int j, int max_fill) except -1 nogil:
     cdef Entry pivot = line.entry[best]
     cdef const Constraint* row = &w.constraints[pivot.index]
     side = row.lower if (best == falling) == (pivot.value > 0.0) else row.upper
-    if is_huge(side) or not fill_is_within(w, pivot.index, pivot.twin, max_fill):
+    if is_huge(side) or not fill_is_within(w, pivot.index, pivot.twin, MAX_FILL):
         return 0
     w.set_sides(pivot.index, side, side)
     return substitute(w, pivot.index, pivot.twin)

@@ -1,0 +1,3 @@
+from ._workspace import Workspace
+
+def sparsify(w: Workspace) -> None: ...
