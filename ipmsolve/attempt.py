@@ -26,7 +26,7 @@ class Attempt:
         self._run, self._phase = run, phase
         self.watch = Watch(run.context.options.tol)
         self.failure: str | None = None  # why the solver of Newton systems gave up, if it did
-        self.least_error = self.least_primal_residual = self.least_dual_residual = inf
+        self.least_error = inf
         self._best: tuple[Floats, Floats] | None = None
         self.presolved: Presolved | None = None
         self._form: WorkingForm | None = None  # stays None if presolve finds that there is no optimum
@@ -84,8 +84,6 @@ class Attempt:
 
     def _observe(self, state: State) -> None:
         self.watch.observe(state)
-        self.least_primal_residual = min(self.least_primal_residual, state.primal_residual)
-        self.least_dual_residual = min(self.least_dual_residual, state.dual_residual)
         if state.error <= self.least_error:
             self.least_error, self._best = state.error, (state.point.v.copy(), state.point.y.copy())
 

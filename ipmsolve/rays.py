@@ -20,6 +20,9 @@ ACCURACY = 1e-5
 # An interior iterate has no exact zeros, and a ray needs them. Entries below each of these shares of the largest are
 # dropped in turn, the sparsest ray first.
 CUTS = (1e-3, 1e-5, 1e-7, 1e-9, 1e-11, 1e-13, 0.0)
+# The ray of a model with whole numbers is often made of simple fractions. Rounded to multiples of 1/lcm(1..16), and
+# then divided by a power of two in its place, it is exact: no rounding is left to meet a huge bound.
+DENOMINATOR, BINARY_DENOMINATOR = 720720, 2**20
 # How many rows or columns a message names.
 NAMED = 5
 
@@ -67,8 +70,9 @@ def _sparsest_ray(vector: Floats, units: Floats, check: Callable[[Floats], RayCh
     for cut in CUTS:
         ray = np.where(sizes > cut * sizes.max(), vector, 0.0)
         ray /= max_abs(ray)
-        if check(ray).valid:
-            return ray
+        for candidate in (np.rint(DENOMINATOR * ray) / BINARY_DENOMINATOR + 0.0, ray):
+            if check(candidate).valid:
+                return candidate
     return None
 
 

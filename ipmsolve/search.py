@@ -7,6 +7,7 @@ import numpy as np
 from .answer import Answer, make_answer
 from .arrays import Floats
 from .attempt import Attempt
+from .ipm.auxiliary import without_huge_bounds
 from .model import Model
 from .problem import Problem
 from .rays import decide_feasibility, find_unbounded_ray, name_heaviest
@@ -28,6 +29,7 @@ class Search:
         self._run, self._model, self._options = run, model, run.context.options
         self._problem = Problem.from_model(model, run.sense < 0)
         self._conditions = Conditions(model, run.sense < 0)
+        self._exact = self._options.precond in ("auto", "chol")
         self._attempt: Attempt | None = None  # the one under way on the problem itself
         self._answer: Answer | None = None
         self.presolved: tuple[int, int, int] | None = None
@@ -35,17 +37,20 @@ class Search:
     def decide(self) -> Verdict:
         if message := crossed_bounds(self._model):
             return Verdict(Status.INFEASIBLE, message)
-        attempt = self._begin(use_presolve=not self._options.no_presolve)
-        if self._optimize(attempt, until_diverging=True):
-            return Verdict(Status.OPTIMAL)
-        if verdict := self._find_ray(attempt):
+        use_presolve = not self._options.no_presolve
+        if relaxed := without_huge_bounds(self._problem):
+            if verdict := self._settle(self._begin(relaxed, use_presolve), relaxed):
+                return verdict
+            self._run.note = "starting again with the huge bounds, which were left out at first"
+        attempt = self._begin(self._problem, use_presolve)
+        if verdict := self._settle(attempt, self._problem):
             return verdict
         self._run.note = "no ray was found: going on toward an optimum"
         if self._optimize(attempt):
             return Verdict(Status.OPTIMAL)
         if self._presolve_is_suspect(attempt):
             self._run.note = "starting again without presolve"
-            attempt = self._begin(use_presolve=False)
+            attempt = self._begin(self._problem, use_presolve=False)
             if self._optimize(attempt):
                 return Verdict(Status.OPTIMAL)
         return Verdict(Status.STALLED, self._advice(attempt))
@@ -55,9 +60,9 @@ class Search:
         self._close_attempt()
         return self._answer or self._judge(np.zeros(self._model.columns), np.zeros(self._model.rows))
 
-    def _begin(self, use_presolve: bool) -> Attempt:
+    def _begin(self, problem: Problem, use_presolve: bool) -> Attempt:
         self._close_attempt()
-        self._attempt = Attempt(self._run, self._problem, "optimality", use_presolve)
+        self._attempt = Attempt(self._run, problem, "optimality", use_presolve)
         if self._attempt.presolved:
             a = self._attempt.presolved.problem.a
             self.presolved = a.rows, a.columns, a.nonzeros
@@ -67,6 +72,15 @@ class Search:
         if self._attempt and (best := self._attempt.best()):
             self._judge(*best)
         self._attempt = None
+
+    def _settle(self, attempt: Attempt, problem: Problem) -> Verdict | None:
+        """An optimum, or a ray if the method diverges or stalls."""
+        if self._optimize(attempt, until_diverging=True):
+            return Verdict(Status.OPTIMAL)
+        # A method that has given up with no sign of divergence would give up on the auxiliary problems too.
+        if attempt.failure and not (attempt.watch.diverging or self._exact):
+            return None
+        return self._find_ray(problem)
 
     def _optimize(self, attempt: Attempt, until_diverging: bool = False) -> bool:
         for x, y in attempt.candidates(self._options.tol, until_diverging):
@@ -82,12 +96,10 @@ class Search:
             self._answer = answer
         return answer
 
-    def _find_ray(self, attempt: Attempt) -> Verdict | None:
+    def _find_ray(self, problem: Problem) -> Verdict | None:
         """Feasibility comes first: a model that is both primal and dual infeasible is infeasible."""
-        if attempt.failure and not attempt.watch.diverging and self._options.precond not in ("auto", "chol"):
-            return None
         with self._run.context.stopwatch.phase("rays"):
-            x, feasible, ray = decide_feasibility(self._run, self._problem, self._conditions)
+            x, feasible, ray = decide_feasibility(self._run, problem, self._conditions)
             if ray is not None:
                 rows = name_heaviest("row", self._model.row_names, ray)
                 verdict = Verdict(Status.INFEASIBLE, f"no point within the bounds satisfies {rows}", ray)
@@ -105,10 +117,8 @@ class Search:
         """A named iterative method that stalls would only stall again, on a larger system."""
         if self._options.no_presolve:
             return False
-        exact = self._options.precond in ("auto", "chol") and not attempt.failure
-        return exact or attempt.presolved is None or attempt.least_error <= self._options.tol
+        return (self._exact and not attempt.failure) or attempt.presolved is None or attempt.least_error <= self._options.tol
 
     def _advice(self, attempt: Attempt) -> str:
-        precond = self._options.precond
-        other = "precond hybrid or a larger tol" if precond in ("auto", "chol") else "precond auto"
+        other = "--precond hybrid or a larger --tol" if self._exact else "--precond auto"
         return attempt.failure or f"the iterates stopped improving; try {other}"
