@@ -49,8 +49,10 @@ cdef class BasicSolution:
         x_N changes by `nonbasic_change`, indexed by column, or else so that its equations hold.
         """
         cdef double* change = &self.change[0]
-        cdef const double* given = NULL if nonbasic_change is None else &nonbasic_change[0]
+        cdef const double* given = NULL
         cdef Py_ssize_t k
+        if nonbasic_change is not None:
+            given = &nonbasic_change[0]
         with nogil:
             for k in range(self.g.rows):
                 change[self.basis.position_view[basic[k]]] = targets[k]

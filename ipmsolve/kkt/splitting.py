@@ -13,7 +13,6 @@ Free columns are basic and have S_B⁻¹ = 0, so their equations hold exactly. S
 basic for dependent rows, which fix the multipliers of those rows at 0.
 """
 
-import os
 from math import inf
 
 import numpy as np
@@ -28,17 +27,15 @@ from ..options import MAX_COUNT
 from ._basic_solution import BasicSolution
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 
-def P(k, v): return type(v)(os.environ.get(k, v))
 # The paper's rule keeps B until the Krylov steps since it was chosen have cost this many times what the choice did,
 # beyond what they would have cost at their first rate.
 KEEP_FACTOR = 1.0
 # Columns of N are left out of W while the sum of their squared norms stays below this for each row.
-NEGLIGIBLE_NORM = P("NN", 1e-3)
+NEGLIGIBLE_NORM = 1e-3
 # The Krylov method leaves this share of the tolerance to those columns, and to rounding.
-MARGIN = P("MG", 0.1)
+MARGIN = 0.1
 # A solve starts again from its new errors for as long as they fall by this factor.
 PROGRESS = 0.5
-WARM = P("WARM", 1); GUESS = P("GUESS", 1); SLACK = P("SLACK", 1.0)
 
 
 class SplittingSolver(NewtonSolver):
@@ -56,6 +53,7 @@ class SplittingSolver(NewtonSolver):
         self._solve_work = self._choice_work = 0.0
         self._steps: list[int] = []  # of the first solve after each update since B was chosen
         self._first_solve = True
+        self._last_y: Floats | None = None
 
     @property
     def work(self) -> float:
@@ -73,29 +71,30 @@ class SplittingSolver(NewtonSolver):
                 self._choice_work, self._steps = self.work - before, []
             self._form_tableau(thinned=options.basis == "maxvol" and options.lu_form == "basic" and not options.inner_tol)
         self._first_solve = True
-        self._last = None
+        self._last_y = None
 
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
         solution = self._solution
         with self.context.stopwatch.phase("krylov"):
             solution.start(r1, r2)
-            basic = self._tableau.basic
-            r = solution.error[basic] * (1 - 1 / (1 + self._weights[basic]) if GUESS else 1)
-            t = r
-            if WARM and self._last is not None:
-                t = self._last[1] + (r - self._last[0] if WARM == 1 else np.where(self._inverse_scale == 0, r - self._last[0], 0))
-            self._t = 0
-            self._move(t)
+            self._move(self._first_guess())
             effort = self._refine(tolerance)
-            self._last = r, self._t
+            self._last_y = solution.y.copy()
             solution.write(out)
         if self._first_solve or not effort.converged:
             self._steps.append(effort.steps if effort.converged else MAX_COUNT)
         self._first_solve = False
         return effort
 
-    def solves_per_update(self) -> float:
-        return P("SPU", 0.0)
+    def _first_guess(self) -> Floats:
+        """A value of Bᵀy to start from: that of the last solve with these diagonals, if there was one."""
+        basic = self._tableau.basic
+        error = self._solution.error[basic]
+        if self._last_y is None:
+            return error * (1 - 1 / (1 + self._weights[basic]))
+        targets = self._chooser.basis.matrix.tdot(self._last_y)[basic]
+        targets[self._exact] = error[self._exact]
+        return targets
 
     def _still_works(self) -> bool:
         if not self._steps:
@@ -106,9 +105,9 @@ class SplittingSolver(NewtonSolver):
     def _form_tableau(self, thinned: bool) -> None:
         basis = self._chooser.basis
         wanted = np.ones(self._scale.size, np.bool_)
-        if thinned and NEGLIGIBLE_NORM:
-            norms = self._chooser.tableau_norms(self._weights)
-            wanted = norms > _negligible_level(norms, NEGLIGIBLE_NORM * basis.lu.size)
+        if thinned:
+            norms = self._chooser._search.norms
+            wanted = norms > _negligible_level(norms, NEGLIGIBLE_NORM)
         self._tableau, self._thinned = Tableau(basis, self._scale, wanted), thinned
         self._solve_work += 2 * self._tableau.step_work
         scale = self._scale[self._tableau.basic]
@@ -126,7 +125,6 @@ class SplittingSolver(NewtonSolver):
         while excess > 1 and steps < self.step_limit:
             steps += self._improve(tolerance, self.step_limit - steps).steps
             before, excess = excess, self._excess(tolerance)
-            if P("V", 0): print("     ", steps, before, excess, self._tableau.nonbasic.size, self._chooser.basis.exchanges, self._chooser.basis.lu.entries, self._chooser.basis.repairs)
             if excess > 1 and not excess < PROGRESS * before:
                 if not self._thinned:
                     break
@@ -162,10 +160,7 @@ class SplittingSolver(NewtonSolver):
         method = minres if isinstance(matrix, IndefiniteMatrix) else cg
         x, allowed = np.zeros(rhs.size), None
         if not tolerance.relative:
-            scale = self._scale[variables]
-            with np.errstate(divide="ignore", invalid="ignore"):
-                beyond = np.where(variables < self.system.a.columns, tolerance.dual * scale, tolerance.primal / scale)
-            allowed = (1 - MARGIN) * (tolerance.centrality + SLACK * np.nan_to_num(beyond))
+            allowed = np.full(rhs.size, (1 - MARGIN) * tolerance.centrality)
         effort = Effort(*method(matrix, None, rhs, x, allowed, tolerance.relative or 0.0, limit, self.context.deadline))
         self._solve_work += (effort.steps + 1) * self._tableau.step_work
         return x, effort
@@ -187,7 +182,6 @@ class SplittingSolver(NewtonSolver):
 
     def _move(self, targets: Floats, nonbasic_change: Floats | None = None) -> None:
         basis = self._chooser.basis
-        self._t = self._t + targets
         self._solution.move(self._tableau.basic, targets, nonbasic_change)
         self._solve_work += 2 * (basis.matrix.nonzeros + basis.lu.entries) + 8 * basis.matrix.columns
 

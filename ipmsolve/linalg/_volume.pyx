@@ -1,8 +1,8 @@
 """Exchanges that raise the volume |det(B·S_B)| of a basis whose columns are scaled by S.
 
 Exchanging on an entry of the tableau T = S_B⁻¹ B⁻¹ N S_N multiplies the volume by that entry's size, so where no
-exchange pays, T has no large entry (Schork and Gondzio, 2020). T is never formed. For a vector u of random signs,
-the square of uᵀT_j = s_j·a_jᵀ(B⁻ᵀS_B⁻¹u) has the mean ‖T_j‖², so a few probes B⁻ᵀS_B⁻¹u rank all columns. They are
+exchange pays, T has no large entry (Schork and Gondzio, 2020). T is never formed. For a random u with entries near ±1,
+the square of uᵀT_j = s_j·a_jᵀ(B⁻ᵀS_B⁻¹u) estimates ‖T_j‖², so a few probes B⁻ᵀS_B⁻¹u rank all columns. They are
 corrected after each exchange, which tells for the price of a sparse product whether a column is still worth a solve.
 """
 
@@ -77,9 +77,10 @@ cdef class VolumeSearch:
                     credit -= self.basis.lu.work - before
         return self.basis.exchanges - exchanges
 
-    cdef inline double sign(self, int p, int probe) noexcept nogil:
-        """Entry p of S_B⁻¹u."""
-        return self.inverse_scale[p] * (2.0 * ((random_bits(self.seed, p) >> probe) & 1) - 1.0)
+    cdef inline double random_entry(self, int p, int probe) noexcept nogil:
+        """Entry p of S_B⁻¹u. Its size varies, or equal entries of T_j would often cancel exactly."""
+        cdef int bits = (random_bits(self.seed, p) >> (16 * probe)) & 0xFFFF
+        return self.inverse_scale[p] * (2 * (bits & 1) - 1) * (0.5 + bits / 65536.0)
 
     cdef void draw_probes(self) noexcept nogil:
         cdef int p, probe
@@ -89,7 +90,7 @@ cdef class VolumeSearch:
             self.inverse_scale[p] = 1.0 / scale if scale > 0.0 else 0.0
         for probe in range(PROBES):
             for p in range(self.basis.lu.size):
-                self.scratch[p] = self.sign(p, probe)
+                self.scratch[p] = self.random_entry(p, probe)
             self.basis.lu.solve_transposed_into(&self.scratch[0], &self.scratch[0])
             for p in range(self.basis.lu.size):
                 self.probes[p, probe] = self.scratch[p]
@@ -159,6 +160,8 @@ cdef class VolumeSearch:
         while True:
             self.basis.solve_column(j)
             entry = self.largest_entry(gain / self.scale[j])
+            if entry >= 0:
+                self.norm[self.basis.basic_view[self.basis.column.index[entry]]] = 1.0  # not known, and not negligible
             if entry >= 0 and self.basis.exchange(j, entry, True):
                 self.correct_probes(j, self.basis.column.index[entry], self.basis.column.value[entry])
                 return 1
@@ -186,7 +189,7 @@ cdef class VolumeSearch:
         self.inverse_scale[position], self.norm[j] = 1.0 / self.scale[j], 0.0
         self.project(j, steps)
         for probe in range(PROBES):
-            steps[probe] = (self.sign(position, probe) - steps[probe]) / pivot
+            steps[probe] = (self.random_entry(position, probe) - steps[probe]) / pivot
         for p in range(self.basis.inverse_row.count):
             for probe in range(PROBES):
                 self.probes[self.basis.inverse_row.index[p], probe] += steps[probe] * self.basis.inverse_row.value[p]
