@@ -20,7 +20,10 @@ from ._refine import Callback, Refiner
 from .accelerate import accelerate
 from .protocol import Effort, Solution, Tolerance
 
+# Each correction is a whole run of CG, and they go on only while they divide the error several times over.
 MAX_CORRECTIONS = 6
+# The multiply-adds that one CG step spends on each row, besides the matrix and the preconditioner.
+VECTOR_PASSES = 7
 
 
 class NormalEquations:

@@ -1,12 +1,13 @@
 from .._deadline import Deadline
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ._operator import Operator
 from ._sparse import Csc
 
 class Gram(Operator):
     def __init__(self, a: Csc, weights: Floats, diagonal: Floats) -> None: ...
 
-class FormedGram(Operator):
-    def __init__(self, lower: Csc, u: Csc, weights: Floats) -> None: ...
+class Symmetric(Operator):
+    def __init__(self, lower: Csc) -> None: ...
 
+def lower_pattern(indptr: Ints, indices: Ints, order: Ints) -> Csc: ...
 def form_lower(a: Csc, weights: Floats, diagonal: Floats, pattern: Csc, deadline: Deadline) -> Csc: ...

@@ -7,13 +7,6 @@ from ._operator cimport Operator
 from ._sparse cimport Csc, column_add, column_dot
 
 
-cdef inline void add_product(Csc a, const double* weights, const double* x, double* y) noexcept nogil:
-    """y += A W Aᵀ x, in one pass over A."""
-    cdef Py_ssize_t j
-    for j in range(a.columns):
-        column_add(a, j, weights[j] * column_dot(a, j, x), y)
-
-
 cdef class Gram(Operator):
     """The product form. Its rounding errors lie along the columns of A, so it keeps the small eigenvalues."""
 
@@ -26,24 +19,21 @@ cdef class Gram(Operator):
         self.size, self.a, self.weights, self.diagonal = a.rows, a, weights, diagonal
 
     cdef int apply(self, const double* x, double* y) except -1 nogil:
-        cdef Py_ssize_t i
+        cdef Py_ssize_t i, j
         for i in range(self.size):
             y[i] = self.diagonal[i] * x[i]
-        if self.a.columns:
-            add_product(self.a, &self.weights[0], x, y)
+        for j in range(self.a.columns):
+            column_add(self.a, j, self.weights[j] * column_dot(self.a, j, x), y)
         return 0
 
 
-cdef class FormedGram(Operator):
-    """A symmetric matrix, given by its lower triangle with each diagonal entry first, plus U W Uᵀ."""
+cdef class Symmetric(Operator):
+    """The matrix whose lower triangle `form_lower` gave."""
 
-    cdef Csc lower, u
-    cdef const double[::1] weights
+    cdef Csc lower
 
-    def __init__(self, Csc lower not None, Csc u not None, const double[::1] weights):
-        if weights.shape[0] != u.columns or u.rows != lower.rows:
-            raise ValueError("U must match the triangle and W")
-        self.size, self.lower, self.u, self.weights = lower.rows, lower, u, weights
+    def __init__(self, Csc lower not None):
+        self.size, self.lower = lower.rows, lower
 
     cdef int apply(self, const double* x, double* y) except -1 nogil:
         cdef const int* start = self.lower.start
@@ -59,15 +49,32 @@ cdef class FormedGram(Operator):
                 total += value[p] * x[index[p]]
                 y[index[p]] += value[p] * own
             y[j] = total
-        if self.u.columns:
-            add_product(self.u, &self.weights[0], x, y)
         return 0
+
+
+def lower_pattern(const int[::1] indptr, const int[::1] indices, const int[::1] order):
+    """The lower triangle of a symmetric graph with its nodes in `order`: the diagonal first, then sorted rows."""
+    cdef Py_ssize_t size = order.shape[0], i, p, used = 0
+    cdef int[::1] place = np.empty(size, np.int32), start = np.zeros(size + 1, np.int32)
+    cdef int[::1] index = np.empty(indices.shape[0] // 2 + size, np.int32)
+    with nogil:
+        for i in range(size):
+            place[order[i]] = i
+        # This builds the upper triangle. Transposing it sorts the rows.
+        for i in range(size):
+            for p in range(indptr[order[i]], indptr[order[i] + 1]):
+                index[used] = place[indices[p]]
+                used += index[used] < i
+            index[used] = i
+            used += 1
+            start[i + 1] = used
+    return Csc(size, start, index, np.ones(used)).transpose()
 
 
 def form_lower(
     Csc a not None, const double[::1] weights, const double[::1] diagonal, Csc pattern not None, Deadline deadline
 ):
-    """The lower triangle of A W Aᵀ + E, in its known pattern. The rows of each column of A must be sorted."""
+    """The lower triangle of A W Aᵀ + E, in the pattern that `lower_pattern` gave. A must have sorted rows."""
     if weights.shape[0] != a.columns or not diagonal.shape[0] == pattern.columns == a.rows:
         raise ValueError("W, E and the pattern must match A")
     data = np.empty(pattern.nonzeros)

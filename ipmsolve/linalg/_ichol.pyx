@@ -1,10 +1,15 @@
 """Incomplete Cholesky factors L D Lᵀ of a symmetric matrix M, with L unit lower triangular.
 
 L has the pattern of M, and in each column up to `fill` more entries: the largest of those that elimination creates.
-On that pattern, L D Lᵀ = M + shift·diag(M).
+On that pattern, L D Lᵀ differs from M only by two shifts of the diagonal, which keep the pivots positive:
+
+- `shift`·M_jj, against rounding and singularity;
+- for each entry c dropped at (i, j), `compensation`·|c|·√(M_ii/M_jj) at i and the like at j. With a compensation of 1
+  the error is positive semidefinite, so there is no breakdown. Rows that lose nothing keep their small pivots, which a
+  uniform shift of the same effect would swamp.
 """
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy
 
 import numpy as np
@@ -30,8 +35,8 @@ cdef class IncompleteCholesky(Operator):
     cdef Py_ssize_t[::1] start, cursor  # cursor: each finished column's first entry at or below the current row
     cdef int[::1] index
     cdef int[::1] head, link  # for each row, the list of columns whose cursor is there
-    cdef int[::1] seen, extra  # for fill: the last column to touch each row, and the rows new to this one
-    cdef double[::1] merit
+    cdef int[::1] seen, extra  # the last column to touch each row, and the rows outside this one's pattern
+    cdef double[::1] root, merit, added  # √M_ii; the size of fill, scaled by that; the compensation so far
 
     def __init__(self, Csc pattern not None, int fill):
         size = self.size = pattern.rows
@@ -39,7 +44,7 @@ cdef class IncompleteCholesky(Operator):
         room = np.minimum(below + np.int64(fill), np.arange(size)[::-1]).sum() + 1
         self.fill, self.value, self.index = fill, np.empty(room), np.empty(room, np.int32)
         self.d = self.pivots = np.empty(size)
-        self.inverse_d, self.column, self.merit = np.zeros((3, size))
+        self.inverse_d, self.column, self.root, self.merit, self.added = np.zeros((5, size))
         self.start, self.cursor = np.zeros((2, size + 1), np.intp)
         self.head, self.link, self.seen, self.extra = np.empty((4, size), np.int32)
 
@@ -48,30 +53,34 @@ cdef class IncompleteCholesky(Operator):
         """The entries of L below its diagonal."""
         return self.start[self.size]
 
-    def factor(self, Csc lower not None, double shift, Deadline deadline not None):
-        """Factor M + shift·diag(M), and return whether that went without a breakdown."""
-        cdef Py_ssize_t j = 0
+    def factor(self, Csc lower not None, double shift, double compensation, Deadline deadline not None):
+        """Factor M, and return whether that went without a breakdown."""
+        cdef Py_ssize_t j
         self.correction = None
         with nogil:
-            self.head[:] = -1
-            self.seen[:] = -1
-            while j < self.size:
+            for j in range(self.size):
+                self.head[j] = self.seen[j] = -1
+                self.root[j], self.added[j] = sqrt(lower.value[lower.start[j]]), 0.0
+            j = 0
+            while j < self.size and self._eliminate(lower, j, shift, compensation):
                 if j % 64 == 0:
                     deadline.poll()
-                if not self._eliminate(lower, j, shift):
-                    break
                 j += 1
         return j == self.size
 
-    cdef bint _eliminate(self, Csc lower, int j, double shift) noexcept nogil:
+    cdef bint _eliminate(self, Csc lower, int j, double shift, double compensation) noexcept nogil:
         """Compute pivot j and column j of L from the columns before it."""
         cdef double* column = &self.column[0]
         cdef Py_ssize_t p, first = lower.start[j], last = lower.start[j + 1], end = self.start[j]
-        cdef int i, k = 0, count
+        cdef int i, k = 0, count = 0
         for p in range(first, last):
-            column[lower.index[p]] = lower.value[p]
-        count = self._choose_fill(lower, j) if self.fill else self._subtract_earlier(j)
-        cdef double pivot = column[j] + shift * lower.value[first]
+            column[lower.index[p]], self.seen[lower.index[p]] = lower.value[p], j
+        if self.fill or compensation:
+            count = self._find_fill(j)
+        self._subtract_earlier(j)
+        if count:
+            count = self._drop(j, count, compensation)
+        cdef double pivot = column[j] + self.added[j] + shift * lower.value[first]
         if not LEAST_PIVOT * shift * lower.value[first] < pivot < INFINITY:
             return False
         self.d[j], self.inverse_d[j] = pivot, 1.0 / pivot
@@ -93,8 +102,8 @@ cdef class IncompleteCholesky(Operator):
             self.cursor[k], self.link[k] = p, self.head[self.index[p]]
             self.head[self.index[p]] = k
 
-    cdef int _subtract_earlier(self, int j) noexcept nogil:
-        """column -= Σ L_jk D_k L_k. What lands outside the pattern is never read, so it needs no test."""
+    cdef void _subtract_earlier(self, int j) noexcept nogil:
+        """column -= Σ L_jk D_k L_k. What lands on a row that was not set is never read, so it needs no test."""
         cdef double* column = &self.column[0]
         cdef const double* value = &self.value[0]
         cdef const int* index = &self.index[0]
@@ -109,30 +118,42 @@ cdef class IncompleteCholesky(Operator):
             self.work += self.start[k + 1] - first
             self._enlist(k, first + 1)
             k = following
-        return 0
 
-    cdef int _choose_fill(self, Csc lower, int j) noexcept nogil:
-        """Eliminate with fill, and leave the rows of the entries to keep in `extra`, sorted. Returns how many."""
+    cdef int _find_fill(self, int j) noexcept nogil:
+        """List in `extra` the rows outside the pattern that earlier columns will change, and clear them."""
+        cdef const int* index = &self.index[0]
+        cdef int* seen = &self.seen[0]
+        cdef int* extra = &self.extra[0]
         cdef int i, count = 0, k = self.head[j]
         cdef Py_ssize_t p
-        for p in range(lower.start[j], lower.start[j + 1]):
-            self.seen[lower.index[p]] = j
         while k >= 0:
             for p in range(self.cursor[k], self.start[k + 1]):
-                i = self.index[p]
-                if self.seen[i] != j:
-                    self.seen[i], self.column[i], self.extra[count] = j, 0.0, i
-                    count += 1
+                i = extra[count] = index[p]
+                count += seen[i] != j
+                seen[i] = j
+            self.work += self.start[k + 1] - self.cursor[k]
             k = self.link[k]
-        self._subtract_earlier(j)
-        # Sizes are compared as in M scaled to a unit diagonal.
         for k in range(count):
-            i = self.extra[k]
-            self.merit[i] = self.column[i] * self.column[i] / lower.value[lower.start[i]]
-        count = keep_largest(&self.extra[0], count, &self.merit[0], self.fill)
+            self.column[extra[k]] = 0.0
+        return count
+
+    cdef int _drop(self, int j, int count, double compensation) noexcept nogil:
+        """Leave in `extra` the fill to keep, sorted, and return how much that is. Compensate for the rest."""
+        cdef int* extra = &self.extra[0]
+        cdef int i, k, kept = min(count, self.fill)
+        cdef double lost = 0.0, share = compensation / self.root[j]
         for k in range(count):
-            self.merit[self.extra[k]] = -self.extra[k]
-        return keep_largest(&self.extra[0], count, &self.merit[0], count)
+            self.merit[extra[k]] = fabs(self.column[extra[k]]) / self.root[extra[k]]
+        sort_largest(extra, count, &self.merit[0], kept)
+        for k in range(kept, count):
+            i = extra[k]
+            self.added[i] += share * fabs(self.column[i]) * self.root[i]
+            lost += self.merit[i]
+        self.added[j] += compensation * lost * self.root[j]
+        for k in range(kept):
+            self.merit[extra[k]] = -extra[k]
+        sort_largest(extra, kept, &self.merit[0], kept)
+        return kept
 
     def add_low_rank(self, Csc u not None, weights, Deadline deadline not None):
         """Make the operator (L D Lᵀ + U W Uᵀ)⁻¹, until the next factorisation."""
@@ -189,19 +210,20 @@ cdef class IncompleteCholesky(Operator):
         return 0
 
 
-cdef int keep_largest(int* items, int count, const double* key, int most) noexcept nogil:
-    """Leave at the front up to `most` items with the largest keys, largest first. Returns how many."""
-    cdef int k, kept = min(count, most)
+cdef void sort_largest(int* items, int count, const double* key, int kept) noexcept nogil:
+    """Move to the front the `kept` items with the largest keys, largest first."""
+    cdef int k
+    if kept == 0:
+        return
     for k in range(kept // 2 - 1, -1, -1):
         sift(items, kept, k, key)
     for k in range(kept, count):
         if key[items[k]] > key[items[0]]:
-            items[0] = items[k]
+            items[0], items[k] = items[k], items[0]
             sift(items, kept, 0, key)
     for k in range(kept - 1, 0, -1):
         items[0], items[k] = items[k], items[0]
         sift(items, k, 0, key)
-    return kept
 
 
 cdef inline void sift(int* heap, int count, int place, const double* key) noexcept nogil:
