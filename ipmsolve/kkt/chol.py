@@ -15,6 +15,7 @@ from ..linalg.memory import available_bytes
 from ..linalg.ordering import improved
 from ._refine import Refiner
 from .accelerate import accelerate
+from .cholmod import MEMORY_FACTOR, CholmodLdl
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from .reduction import Reduction, choose_reduction
 
@@ -24,9 +25,6 @@ EXPECTED_FACTORIZATIONS = 25
 MIN_D = 1e-12
 MIN_E = 1e-12
 FREE_D = 1e-8
-# Dynamic regularisation, relative to the terms that formed a pivot: below NOISE it is rounding error, and is replaced.
-NOISE = 1e-15
-REPLACEMENT = 1e-10
 MAX_REFINEMENTS = 6
 # Smaller factors are allocated without asking how much memory is left.
 SMALL_BYTES = 2**25
@@ -61,15 +59,19 @@ class CholeskySolver(NewtonSolver):
             self.reduction, self._order_is_final = replace(self.reduction, symbolic=symbolic), True
 
     @cached_property
-    def ldl(self) -> Ldl:
+    def ldl(self) -> Ldl | CholmodLdl:
         self.improve_order()
-        context, symbolic = self.context, self.reduction.symbolic
-        need = f"its {symbolic.nonzeros:,} nonzeros need {symbolic.bytes / 1e9:.3g} GB"
-        if symbolic.bytes > SMALL_BYTES and symbolic.bytes > (room := available_bytes()):
+        context, a, kept, symbolic = self.context, self.system.a, self.reduction.kept, self.reduction.symbolic
+        native = context.options.factor == "native"
+        size = symbolic.bytes * (1 if native else MEMORY_FACTOR)
+        need = f"its {symbolic.nonzeros:,} nonzeros need {size / 1e9:.3g} GB"
+        if size > SMALL_BYTES and size > (room := available_bytes()):
             raise _too_big(f"{need}, and {max(room, 0) / 1e9:.3g} GB are free")
         with context.stopwatch.phase("analyse"):
             try:
-                return Ldl(self.system.a, self.reduction.kept, symbolic, context.threads, context.deadline)
+                if native:
+                    return Ldl(a, kept, symbolic, context.threads, context.deadline)
+                return CholmodLdl(a, kept, symbolic, context.deadline)
             except MemoryError:
                 raise _too_big(need) from None
 
@@ -88,7 +90,7 @@ class CholeskySolver(NewtonSolver):
             ldl.diagonal[:rows] = self.factored_e
             if kept.size:
                 ldl.weights[kept], self._weights[kept], ldl.diagonal[rows:] = 1.0, 0.0, -self.factored_d[kept]
-            self.lost_pivots = ldl.factorize(NOISE, REPLACEMENT)
+            ldl.factorize()
             self.factorizations += 1
 
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:

@@ -3,6 +3,8 @@
 from libc.string cimport memmove
 from scipy.linalg.cython_blas cimport dgemv
 
+from ._sparse cimport Csc, column_add
+
 import numpy as np
 
 cdef enum:
@@ -53,6 +55,20 @@ cdef class Factor(Operator):
         self.arrays = [values, work]
         self.d, self.values, self.order, self.place = &d[0], &values[0], &order[0], &place[0]
         self.permuted, self.gathered = &work[0], &work[layout.size]
+
+    def load(self, Csc packed not None):
+        """Take factors that were computed elsewhere in the same order: D on the diagonal, and L below it."""
+        cdef double[::1] dense = np.zeros(self.size)
+        cdef Column column
+        cdef int i, j
+        with nogil:
+            for j in range(self.size):
+                column_add(packed, j, 1.0, &dense[0])
+                column, self.d[j] = column_of(self, j), dense[j]
+                for i in range(column.count):
+                    column.values[i] = dense[column.rows[i]]
+                for i in range(packed.start[j], packed.start[j + 1]):
+                    dense[packed.index[i]] = 0.0
 
     cdef int apply(self, const double* x, double* y) except -1 nogil:
         cdef Py_ssize_t k

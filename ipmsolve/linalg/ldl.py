@@ -19,6 +19,10 @@ from .symbolic import Symbolic
 TASK_WORK = 1e5
 # Each thread must have this much to do.
 THREAD_WORK = 5e5
+# A pivot is lost if, with its sign, it is at most NOISE times the sum of the magnitudes that formed it: all that is
+# left of it is rounding error. It is replaced by REPLACEMENT times that sum.
+NOISE = 1e-15
+REPLACEMENT = 1e-10
 
 
 class Ldl:
@@ -40,14 +44,10 @@ class Ldl:
         self._workers = [PanelWorker(self.factor, signs) for _ in range(threads)]
         self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None
 
-    def factorize(self, noise: float, replacement: float) -> int:
-        """Assemble and factor, and return how many pivots were lost.
-
-        A pivot is lost if, with its sign, it is at most `noise` times the sum of the magnitudes that formed it.
-        It is replaced by `replacement` times that sum.
-        """
+    def factorize(self) -> int:
+        """Assemble and factor, and return how many pivots were lost."""
         queue, (own, *others) = self._queue, self._workers
-        queue.reset(noise, replacement)
+        queue.reset(NOISE, REPLACEMENT)
         if self._pool is None:
             return queue.work(own, self._deadline)
         helpers = []

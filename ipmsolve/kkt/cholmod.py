@@ -1,0 +1,96 @@
+"""`--factor cholmod`: SuiteSparse's CHOLMOD computes the numbers of the factor, through scikit-sparse.
+
+The order and the storage stay ours, so the solves, the refinement and the low-rank corrections work with either factor.
+"""
+
+from importlib import import_module
+from types import ModuleType
+
+import numpy as np
+import scipy.sparse as sp
+
+from .._deadline import Deadline
+from ..arrays import Floats, Ints
+from ..errors import OptionError, SolverFailure
+from ..linalg._factor import Factor
+from ..linalg._panels import Panels
+from ..linalg._sparse import Csc
+from ..linalg.symbolic import Symbolic
+
+# CHOLMOD cannot repair a pivot. When one has the wrong sign, it starts again with the diagonal enlarged by the next of
+# these shares of itself.
+SHIFTS = (1e-15, 1e-14, 1e-13, 1e-12, 1e-10, 1e-8, 1e-6, 1e-3)
+# Its own factor, the copy that it hands over, and ours, in units of ours.
+MEMORY_FACTOR = 5
+
+
+def require_cholmod() -> ModuleType:
+    """scikit-sparse's module, or an OptionError that says how to get it."""
+    try:
+        return import_module("sksparse.cholmod")
+    except ImportError as error:
+        raise OptionError(
+            f"the factor 'cholmod' needs scikit-sparse ({error}); "
+            "install SuiteSparse (Debian: libsuitesparse-dev), then pip install 'ipmsolve[cholmod]'"
+        ) from None
+
+
+def bordered_matrix(a: Csc, kept: Ints, weights: Floats, diagonal: Floats) -> sp.csc_matrix:
+    """The matrix that `linalg.ldl.Ldl` factors, written out."""
+    columns, eliminated = a.to_scipy(), weights.copy()
+    eliminated[kept] = 0.0
+    matrix = columns @ sp.diags_array(eliminated) @ columns.T
+    if kept.size:
+        border = columns[:, kept] @ sp.diags_array(weights[kept])
+        matrix = sp.block_array([[matrix, border], [border.T, None]])
+    return sp.csc_matrix(matrix + sp.diags_array(diagonal))
+
+
+class CholmodLdl:
+    """Stands in for `linalg.ldl.Ldl`."""
+
+    def __init__(self, a: Csc, kept: Ints, symbolic: Symbolic, deadline: Deadline) -> None:
+        self._a, self._kept, self._deadline, self._cholmod = a, kept, deadline, require_cholmod()
+        layout = Panels(*symbolic.graph, symbolic.supernodes, deadline)
+        self.factor = Factor(layout)
+        self.weights, self.diagonal = np.ones(a.columns), np.zeros(layout.size)
+        self._signs = np.where(layout.order < a.rows, 1.0, -1.0)
+        self._level = 0
+        # Analysed on ones, as a numeric product would drop the entries that happen to cancel.
+        ones = Csc(a.rows, a.indptr, a.indices, np.ones(a.nonzeros))
+        pattern = self._in_order(bordered_matrix(ones, kept, self.weights, np.ones(layout.size)))
+        # The supernodal code is LLᵀ only, which rules out the negative pivots of kept columns.
+        mode = "simplicial" if kept.size else "auto"
+        try:
+            self._numeric = self._cholmod.analyze(pattern, mode=mode, ordering_method="natural")
+        except (self._cholmod.CholmodOutOfMemoryError, self._cholmod.CholmodTooLargeError):
+            raise MemoryError from None
+
+    def factorize(self) -> None:
+        matrix = self._in_order(bordered_matrix(self._a, self._kept, self.weights, self.diagonal))
+        diagonal = matrix.diagonal()
+        # The last matrix was much like this one, so the search starts one below the shift that it needed.
+        for level in range(max(self._level - 1, 0), len(SHIFTS)):
+            self._deadline.check()
+            matrix.setdiag(diagonal * (1 + SHIFTS[level]))
+            if self._succeeds(matrix):
+                self._level = level
+                return
+        raise SolverFailure("CHOLMOD cannot factor the Newton system; try --factor native")
+
+    def _succeeds(self, matrix: sp.csc_matrix) -> bool:
+        try:
+            self._numeric.cholesky_inplace(matrix)
+            packed = self._numeric.LD()
+        except self._cholmod.CholmodNotPositiveDefiniteError:
+            return False
+        except (self._cholmod.CholmodOutOfMemoryError, self._cholmod.CholmodTooLargeError):
+            raise MemoryError from None
+        self.factor.load(Csc(packed.shape[0], packed.indptr, packed.indices, packed.data))
+        return bool(np.all(self._signs * self.factor.pivots > 0))
+
+    def _in_order(self, matrix: sp.csc_matrix) -> sp.csc_matrix:
+        order = self.factor.layout.order
+        matrix = matrix[order][:, order]
+        matrix.sort_indices()
+        return matrix
