@@ -9,11 +9,10 @@ from itertools import pairwise
 
 import click
 
-from .. import __version__
 from ..errors import IpmsolveError, OptionError
 from . import events, terminal
 from .exits import Exit
-from .helptext import HELP_FLAGS, write_examples, write_options, write_preconditioners
+from .helptext import HELP_FLAGS, version_flag, write_examples, write_options, write_preconditioners
 
 # Each is the function of that name in the module of that name, imported when it is asked for.
 COMMANDS = {
@@ -59,7 +58,7 @@ class Commands(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
         solve = self.get_command(ctx, "solve")
         assert solve is not None
-        write_options(ctx, formatter, [*solve.params, *self.get_params(ctx)], ("Output", "Method", "Limits", "Other"))
+        write_options(ctx, formatter, solve.get_params(ctx), ("Output", "Method", "Limits", "Other"))
         write_preconditioners(formatter)
         write_examples(formatter, EXAMPLES)
 
@@ -76,7 +75,7 @@ def _refuse_mistyped_command(ctx: click.Context, word: str) -> None:
     context_settings={"help_option_names": HELP_FLAGS},
     epilog="'ipmsolve solve --help' adds the options that tune each preconditioner.",
 )
-@click.version_option(__version__, message="ipmsolve %(version)s")
+@version_flag
 def app() -> None:
     """Solve linear programs in MPS files by an interior-point method."""
 
@@ -97,7 +96,7 @@ def _dispatch(arguments: list[str]) -> int:
     except click.ClickException as error:
         error.show()
         failure: Exception = OptionError(error.format_message())
-    except (IpmsolveError, MemoryError) as error:
+    except (IpmsolveError, MemoryError, OSError) as error:
         failure = error
         terminal.complain(events.describe(events.error(error)))
     if _asks_for_json(arguments):

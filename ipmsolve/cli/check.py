@@ -15,10 +15,11 @@ from ..formats.text import quoted
 from ..options import SPECS
 from ..result import Status
 from . import events, terminal
-from .exits import CONCLUSIVE, Exit, uninterrupted
+from .exits import CONCLUSIVE, Exit
 from .flags import flag, json_flag, make_options, solver_flags
 from .helptext import Command
 from .runs import Run, report_warnings, say_model
+from .startup import load_reader
 from .tables import Table
 from .terminal import precise, say, say_field, scientific
 
@@ -62,8 +63,9 @@ def check(file: str, solution: str, as_json: bool, quiet: bool, **keywords: Any)
     Exit code: 0 if the solution proves its status, 7 if not, 1 if it cannot be read or belongs to another model.
     """
     options = make_options(keywords)
-    with uninterrupted():
-        from ..formats.solution import read_solution
+    load_reader()
+    from ..formats.solution import read_solution
+
     stated = read_solution(solution)
     model = Run(file).read()
     stated = _in_order_of(model, stated, solution)

@@ -11,15 +11,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..errors import IpmsolveError
 from ..options import Options
 from ..result import Iteration, Result, Status
 from . import events, terminal
-from .exits import EXIT_OF_STATUS, Exit, uninterrupted
+from .exits import EXIT_OF_STATUS, Exit, WriteError, uninterrupted
 from .flags import check_outputs, flag, format_flag, make_options, plot_flag, preconds_flag, solver_flags
 from .helptext import Command
 from .progress import progress_line
-from .runs import STOPS, Run, has_objective, preload, report_warnings, say_model, stopped
+from .runs import STOPS, Run, has_objective, report_warnings, say_model, stopped
 from .tables import Table
 
 if TYPE_CHECKING:
@@ -124,11 +123,12 @@ def _fill(column: Column, run: Run, model: Model, options: Options, as_json: boo
         emit(events.start(run.file, model, options), is_detail=True)
         with progress_line(enabled=not (quiet or as_json)) as show:
             show(f"{column.precond}: starting")
-            preload(column.precond)
             column.result = run.solve(model, options, observe)
     except KeyboardInterrupt as stop:
         column.result = stopped(stop, options, "between two runs")
-    except (IpmsolveError, MemoryError) as error:
+    except WriteError:
+        raise
+    except Exception as error:
         failure = events.error(error, run.file) | {"precond": column.precond}
         column.error = failure["message"]
         terminal.complain(events.describe(failure))

@@ -9,7 +9,7 @@ from math import isfinite
 from typing import TYPE_CHECKING, Any
 
 from .. import __version__
-from ..errors import ReadError
+from ..errors import IpmsolveError, ReadError
 from ..options import Options
 from ..result import Iteration, Result
 from . import terminal
@@ -90,6 +90,8 @@ def error(cause: BaseException | str, file: str | None = None) -> Event:
         file, line, message = cause.file, getattr(cause, "line", None), cause.message
     elif isinstance(cause, MemoryError):
         message = f"out of memory: {message}".removesuffix(": ")
+    elif not isinstance(cause, IpmsolveError | OSError | str):
+        message = f"internal error: {cause!r}"
     return {"event": "error", "file": file, "line": line, "message": message}
 
 

@@ -3,7 +3,10 @@
 import os
 import re
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from importlib.util import find_spec
+from math import inf
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -73,6 +76,8 @@ def make_options(keywords: Mapping[str, Any]) -> Options:
         given = {name for name, value in keywords.items() if value != getattr(_DEFAULTS, name) or "_" in name}
         message = re.sub(r"(?<!')\b\w+", lambda word: flag_name(word[0]) if word[0] in given else word[0], str(error))
         raise click.UsageError(message) from None
+    if options.time_limit == inf:
+        options = replace(options, time_limit=None)  # as JSON has it
     if options.factor == "cholmod":
         require_extra(
             "--factor cholmod", "sksparse", "cholmod", "install SuiteSparse (Debian: libsuitesparse-dev), then "
@@ -154,6 +159,13 @@ def check_outputs(inputs: Collection[str], *outputs: Path | None) -> None:
         with writing(path):
             check_writable(path)
         taken.append(str(path))
+
+
+def keep_off_json(path: Path | None) -> None:
+    """With --json, standard output carries JSON Lines and nothing else."""
+    with suppress(OSError):
+        if path and os.path.samestat(path.stat(), os.fstat(1)) and not path.samefile(os.devnull):
+            raise click.UsageError(f"{str(path)!r} is standard output, which --json keeps for JSON Lines")
 
 
 def _same_file(path: Path, other: str) -> bool:

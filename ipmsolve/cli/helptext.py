@@ -5,11 +5,14 @@ from typing import Any
 
 import click
 
+from .. import __version__
 from ..preconditioners import PRECONDITIONERS
 
 HELP_FLAGS = ["-h", "--help"]
 # A longer flag gets a line to itself, which leaves room for its explanation in 80 columns.
 FLAG_WIDTH = 22
+
+version_flag = click.version_option(__version__, message="ipmsolve %(version)s")
 
 
 class Flag(click.Option):
@@ -26,6 +29,7 @@ class Command(click.Command):
     def __init__(self, *args: Any, examples: str, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.examples = examples
+        version_flag(self)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         write_options(ctx, formatter, self.get_params(ctx))

@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from importlib import import_module
 from math import isnan
 from time import perf_counter
 from typing import TYPE_CHECKING
 
 from ..errors import TimeLimitReached
 from ..options import Options
-from ..preconditioners import PRECONDITIONERS
 from ..result import Iteration, Result, Status
 from . import events, terminal
 from .exits import CONCLUSIVE, uninterrupted
+from .startup import load_reader, load_solver
 
 if TYPE_CHECKING:
     from ..model import Model
@@ -33,8 +32,9 @@ class Run:
 
     def read(self, time_limit: float | None = None) -> Model:
         """The model. Raises ReadError, or one of `STOPS`."""
-        with uninterrupted():
-            from ..formats.mps import read_mps
+        load_reader()
+        from ..formats.mps import read_mps
+
         began = perf_counter()
         try:
             return read_mps(self.file, time_limit=time_limit)
@@ -46,8 +46,9 @@ class Run:
         if options.time_limit is not None:
             options = replace(options, time_limit=max(options.time_limit - self.read_seconds, 0.0))
         try:
-            with uninterrupted():
-                from ..solver import solve_with
+            load_solver(options.precond)
+            from ..solver import solve_with
+
             return solve_with(model, options, callback)
         except KeyboardInterrupt as stop:
             return stopped(stop, options, "before the first iteration")
@@ -64,13 +65,6 @@ def stopped(stop: BaseException, options: Options, when: str = "while reading th
     status, cause = (Status.TIME_LIMIT, "time ran out") if out_of_time else (Status.INTERRUPTED, "interrupted")
     nothing = np.empty(0)
     return Result(status, options.precond, nothing, nothing, nothing, nothing, message=f"{cause} {when}")
-
-
-def preload(precond: str) -> None:
-    """Import the code of a run ahead of it, so that runs whose times are compared do not pay for that."""
-    with uninterrupted():
-        for module in ("formats.mps", "solver", f"kkt.{PRECONDITIONERS[precond].solver.partition(':')[0]}"):
-            import_module(f"..{module}", __package__)
 
 
 def has_objective(result: Result) -> bool:

@@ -12,7 +12,17 @@ from ..options import Options
 from ..result import Iteration, Result
 from . import events, terminal
 from .exits import CONCLUSIVE, EXIT_OF_STATUS, uninterrupted, writing
-from .flags import check_outputs, flag, json_flag, make_options, output_flag, plot_flag, solver_flags, spell
+from .flags import (
+    check_outputs,
+    flag,
+    json_flag,
+    keep_off_json,
+    make_options,
+    output_flag,
+    plot_flag,
+    solver_flags,
+    spell,
+)
 from .helptext import Command
 from .runs import STOPS, STYLE_OF_STATUS, Run, describe_sizes, has_objective, report_warnings, say_model, stopped
 from .terminal import counted, precise, say, say_field, scientific, seconds
@@ -30,7 +40,7 @@ LINE = "{:>4} {:>13} {:>13} {:>7} {:>7} {:>7} {:>9} {:>5} {:>6}"
 HEADING = LINE.format("iter", "primal obj", "dual obj", "p.res", "d.res", "gap", "step p/d", "inner", "time")
 
 
-@click.command(cls=Command, examples=EXAMPLES)
+@click.command(cls=Command, examples=EXAMPLES, context_settings={"allow_extra_args": True})
 @click.argument("file")
 @output_flag("--solution", "Write values, duals and any ray", (".json", ".csv"))
 @plot_flag("convergence and inner iterations")
@@ -43,8 +53,14 @@ def solve(file: str, solution: Path | None, plot: Path | None, as_json: bool, qu
     Exit code: 0 optimal, 1 file error, 2 wrong usage, 3 infeasible, 4 unbounded, 5 limit reached, 6 stalled,
     130 interrupted.
     """
+    if extra := click.get_current_context().args:
+        raise click.UsageError(f"unexpected argument {extra[0]!r}; for several models, use 'ipmsolve batch'")
+    if "," in keywords["precond"]:
+        raise click.UsageError("--precond takes one name here; for several, use 'ipmsolve compare'")
     options = make_options(keywords)
     check_outputs([file], solution, plot)
+    if as_json:
+        keep_off_json(solution)
     run = Run(file)
     report = (JsonReport if as_json else TextReport)(run, quiet)
     try:
@@ -149,12 +165,13 @@ class TextReport:
 
 def iteration_line(step: Iteration) -> str:
     inner = sum(step.inner)
+    work = "chol" if step.precond == "chol" and not inner else inner if inner < 100_000 else f"{inner // 1000}k"
     return LINE.format(
         step.iteration,
         *(scientific(value, 6) for value in (step.primal_objective, step.dual_objective)),
         *(scientific(value) for value in (step.primal_residual, step.dual_residual, step.gap)),
         f"{step.primal_step:.2f} {step.dual_step:.2f}" if step.iteration else "",
-        inner if inner < 100_000 else f"{inner // 1000}k",
+        work,
         seconds(step.seconds),
     )
 

@@ -51,12 +51,20 @@ def test_help_and_version_import_nothing_heavy(spawn):
         ([PLANNING, "--maximize", "--minimize"], "--maximize and --minimize exclude"),
         ([PLANNING, "--solution", "out.txt"], "ends in .json or .csv"),
         ([PLANNING, "--plot", "out.gif"], "ends in .png, .svg or .pdf"),
+        ([PLANNING, PLANNING], "use 'ipmsolve batch'"),
+        ([PLANNING, "--precond", "chol,lu"], "use 'ipmsolve compare'"),
+        ([PLANNING, "--json", "--solution", "/dev/stdout"], "keeps for JSON Lines"),
         (["batch", "-"], "standard input"),
     ],
 )
 def test_wrong_usage(cli, arguments, complaint):
     refused = cli(*arguments)
     assert refused.code == 2 and complaint in refused.err
+
+
+@pytest.mark.parametrize("before", [[], [PLANNING], ["batch"]])
+def test_version(cli, before):
+    assert cli(*before, "--version")[:2] == (0, f"ipmsolve {__version__}\n")
 
 
 def test_wrong_usage_is_an_event_in_json(cli):
@@ -73,7 +81,7 @@ def test_standard_input_and_an_ascii_pipe(spawn, tmp_path):
         process = spawn("-", stdin=model, prelude=REPORT_IMPORTS, env={"PYTHONIOENCODING": "ascii"})
         out, modules = process.communicate()
     assert process.returncode == 0 and r"gr\xf6\xdfe (standard input)" in out
-    assert "\x1b" not in out and "rich" not in modules.split()
+    assert "\x1b" not in out and not {"rich", "numpy.f2py.f2py2e"} & set(modules.split())
 
 
 def test_a_closed_pipe_ends_quietly(spawn):

@@ -13,9 +13,20 @@ from ...options import Options
 from .. import events, terminal
 from ..events import Event
 from ..exits import Exit, uninterrupted, writing
-from ..flags import check_outputs, flag, json_flag, make_options, output_flag, plot_flag, preconds_flag, solver_flags
+from ..flags import (
+    check_outputs,
+    flag,
+    json_flag,
+    keep_off_json,
+    make_options,
+    output_flag,
+    plot_flag,
+    preconds_flag,
+    solver_flags,
+)
 from ..helptext import Command
 from ..progress import ProgressBar
+from ..startup import load_reader
 from ..terminal import counted
 from . import report
 from .plan import Job, find_models, plan
@@ -89,6 +100,8 @@ def batch(
     options = _share_cores(make_options(keywords), processes)
     files = find_models(paths)
     check_outputs([*files, *([str(reference)] if reference else [])], results, csv, plot)
+    if as_json:
+        keep_off_json(csv)
     jobs = plan(files, preconds, options, reference)
     interrupted = False
     with open_store(results, jobs, resume) as store:
@@ -111,6 +124,7 @@ def batch(
 
 
 def _share_cores(options: Options, processes: int) -> Options:
+    load_reader()
     with uninterrupted():
         from ...threads import thread_count
     cores = thread_count(None)

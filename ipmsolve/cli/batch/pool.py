@@ -17,7 +17,8 @@ from ...errors import IpmsolveError, TimeLimitReached
 from .. import events
 from ..events import Event
 from ..exits import uninterrupted
-from ..runs import Run, preload, stopped
+from ..runs import Run, stopped
+from ..startup import load_solver
 from .plan import Job
 
 # A fork inherits the loaded libraries, which take longer to import than half of Netlib takes to solve.
@@ -34,15 +35,12 @@ def perform(job: Job) -> Event:
     """The `result` or `error` of one run."""
     run = Run(job.file)
     try:
-        preload(job.options.precond)
         model = run.read(job.options.time_limit)
         return run.event(run.solve(model, job.options)) | events.sizes(model) | {"warnings": model.warnings}
     except TimeLimitReached as stop:
         return run.event(stopped(stop, job.options))
-    except (IpmsolveError, MemoryError) as error:
-        return events.error(error, job.file)
     except Exception as error:
-        return events.error(f"internal error: {error!r}", job.file)
+        return events.error(error, job.file)
 
 
 def _serve(job: Job, sender: Connection) -> None:
@@ -116,7 +114,7 @@ class Pool:
         """Start as many jobs as there is room for, and return those now running: none when all are done."""
         while self._waiting and len(self._workers) < self._size:
             job = self._waiting.popleft()
-            preload(job.options.precond)
+            load_solver(job.options.precond)
             try:
                 with uninterrupted():
                     self._workers.append(Worker(job))
