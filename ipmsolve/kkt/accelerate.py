@@ -10,9 +10,11 @@ from ..arrays import Floats, max_abs
 from ._refine import Refiner
 from .protocol import Solution, Tolerance
 
-MAX_STEPS = 12
+# Each step keeps two vectors. There are as many steps as fit this many bytes, within the two limits.
+STORAGE = 2**24
+FEWEST_STEPS, MOST_STEPS = 8, 30
 # The search ends after this many steps in a row that each leave over STAGNATION of the error's 2-norm.
-PATIENCE = 2
+PATIENCE = 4
 STAGNATION = 0.9
 
 
@@ -27,7 +29,7 @@ def accelerate(
     if not np.isfinite(best):
         return np.inf
     directions: list[tuple[Floats, Floats]] = []  # with their images under the matrix, which are orthonormal
-    for _ in range(MAX_STEPS):
+    for _ in range(min(max(STORAGE // (2 * point.nbytes), FEWEST_STEPS), MOST_STEPS)):
         deadline.check()
         residual, direction, left = error * allowed, np.empty_like(point), np.empty_like(point)
         trial = Solution(direction[:n], direction[n:], left[:n], left[n:])

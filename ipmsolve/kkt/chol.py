@@ -22,8 +22,8 @@ from .reduction import Reduction, choose_reduction
 # A typical run's factorisations, over which a better order must repay its cost.
 EXPECTED_FACTORIZATIONS = 25
 # Static regularisation: the least D and the least E that are factored.
-MIN_D = 1e-12
-MIN_E = 1e-12
+MIN_D = 1e-11
+MIN_E = 1e-20
 FREE_D = 1e-8
 MAX_REFINEMENTS = 6
 # Smaller factors are allocated without asking how much memory is left.

@@ -2,17 +2,9 @@ from ._factor cimport Factor
 from ._panels cimport Panel, Update
 
 
-# A pivot is lost if, with its sign, it is at most `noise` times the sum of the magnitudes that formed it.
-# It is then replaced by `replacement` times that sum.
-cdef struct PivotRule:
-    double noise
-    double replacement
-
-
 cdef class PanelWorker:
     cdef Factor factor
     cdef const double* signs  # that the pivots should have, in the factor's order
-    cdef PivotRule rule
     cdef int replaced  # pivots so far
 
     cdef int* position  # of each row within the open panel

@@ -13,6 +13,14 @@ cdef enum:
     # Entries of the buffer between DGEMM and the scatter, which should stay in the second-level cache.
     PRODUCT_ENTRIES = 49152
 
+# Rounding perturbs the matrix by a few ε times the magnitudes of the terms that form each pivot. Every pivot is moved
+# away from 0 by this share of them, which outweighs that in every direction, so a singular matrix stays definite.
+cdef double SHIFT = 1e-15
+# A pivot that is still below this share is lost. Its column is then noise too, and a large replacement keeps that
+# noise from growing in the columns that follow.
+cdef double LOST = SHIFT / 4
+cdef double REPLACEMENT = 1e-6
+
 
 cdef inline void _multiply(int m, int n, int k, double alpha, const double* left, int stride, const double* right,
                            double beta, double* out, int out_stride) noexcept nogil:
@@ -199,9 +207,10 @@ cdef class PanelWorker:
                 column[i] *= factor
 
     cdef double _pivot(self, int j, double pivot, double magnitude) noexcept nogil:
-        """Store and return pivot j, replaced if cancellation has left nothing of it."""
-        if not self.signs[j] * pivot > self.rule.noise * magnitude:
-            pivot = self.signs[j] * (max(self.rule.replacement * magnitude, fabs(pivot)) if magnitude > 0 else 1.0)
+        """Store and return pivot j, regularised. `magnitude` is the sum of the magnitudes of its terms."""
+        pivot += self.signs[j] * SHIFT * magnitude
+        if not self.signs[j] * pivot > LOST * magnitude:
+            pivot = self.signs[j] * (max(REPLACEMENT * magnitude, fabs(pivot)) if magnitude > 0 else 1.0)
             self.replaced += 1
         self.factor.d[j] = pivot
         return pivot

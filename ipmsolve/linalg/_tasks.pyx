@@ -18,7 +18,7 @@ from libc.stdlib cimport free
 
 from .._deadline cimport Deadline
 from .._memory cimport reallocate
-from ._blocks cimport PanelWorker, PivotRule
+from ._blocks cimport PanelWorker
 from ._bordered cimport Assembly
 from ._panels cimport Panel, Panels, Update
 
@@ -37,7 +37,6 @@ cdef class TaskQueue:
     cdef const int[::1] sequence, starts, task_of
     cdef int tasks, independent, claimed, allocated
     cdef bint cancelled
-    cdef PivotRule rule
     # Lock t is held until task t is finished. The last lock guards `claimed`.
     cdef PyThread_type_lock* locks
 
@@ -59,9 +58,9 @@ cdef class TaskQueue:
             PyThread_free_lock(self.locks[t])
         free(self.locks)
 
-    def reset(self, double noise, double replacement):
-        """Prepare a factorisation with this rule for lost pivots. No thread may be at work."""
-        self.claimed, self.cancelled, self.rule = 0, False, PivotRule(noise, replacement)
+    def reset(self):
+        """Prepare a factorisation. No thread may be at work."""
+        self.claimed, self.cancelled = 0, False
         for t in range(self.tasks):
             PyThread_acquire_lock(self.locks[t], NOWAIT_LOCK)
 
@@ -73,7 +72,7 @@ cdef class TaskQueue:
         """Do tasks until none is left, and return how many pivots were replaced. Only one thread has a deadline."""
         cdef unsigned char[::1] finished = bytearray(self.tasks)  # as far as this thread knows
         cdef int task
-        worker.rule, worker.replaced = self.rule, 0
+        worker.replaced = 0
         with nogil:
             while not self.cancelled:
                 PyThread_acquire_lock(self.locks[self.tasks], WAIT_LOCK)

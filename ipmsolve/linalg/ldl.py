@@ -19,10 +19,6 @@ from .symbolic import Symbolic
 TASK_WORK = 1e5
 # Each thread must have this much to do.
 THREAD_WORK = 5e5
-# A pivot is lost if, with its sign, it is at most NOISE times the sum of the magnitudes that formed it: all that is
-# left of it is rounding error. It is replaced by REPLACEMENT times that sum.
-NOISE = 1e-15
-REPLACEMENT = 1e-10
 
 
 class Ldl:
@@ -47,7 +43,7 @@ class Ldl:
     def factorize(self) -> int:
         """Assemble and factor, and return how many pivots were lost."""
         queue, (own, *others) = self._queue, self._workers
-        queue.reset(NOISE, REPLACEMENT)
+        queue.reset()
         if self._pool is None:
             return queue.work(own, self._deadline)
         helpers = []
