@@ -1,0 +1,55 @@
+"""What the programs that measure speed and memory share: their arguments, and a report that names the machine."""
+
+import argparse
+import platform
+import re
+from collections.abc import Iterable
+from importlib.metadata import PackageNotFoundError, version
+from math import inf
+from pathlib import Path
+
+from ipmsolve import __version__
+from ipmsolve.cli.tables import Table
+
+
+def argument_parser(description: str | None, *, data: bool = True) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.ArgumentDefaultsHelpFormatter)
+    if data:
+        parser.add_argument("data", type=Path, help="the folder that netlib_fetch.py filled")
+    parser.add_argument("--markdown", action="store_true", help="print the tables as Markdown")
+    return parser
+
+
+def names(text: str) -> list[str]:
+    return list(dict.fromkeys(filter(None, text.split(","))))
+
+
+def count(text: str) -> int:
+    if int(text) < 1:
+        raise ValueError(text)
+    return int(text)
+
+
+def duration(text: str) -> float:
+    if not 0 < float(text) < inf:
+        raise ValueError(text)
+    return float(text)
+
+
+def describe_machine(*packages: str) -> str:
+    """The processor and the versions measured. Exits with advice if one of `packages` is not installed."""
+    try:
+        versions = [f"ipmsolve {__version__}", *(f"{package} {version(package)}" for package in packages)]
+    except PackageNotFoundError as error:
+        raise SystemExit(f"{error.name} is not installed; get it with: pip install '.[bench]'") from None
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    processor = model[1] if model else platform.processor() or platform.machine()
+    return f"{processor}, {platform.system()}, Python {platform.python_version()}, {', '.join(versions)}."
+
+
+def show(title: str, tables: Iterable[Table], markdown: bool) -> None:
+    print(f"\n### {title}" if markdown else f"\n{title}", flush=True)
+    for table in tables:
+        print(flush=True)
+        table.show("markdown" if markdown else "table")
