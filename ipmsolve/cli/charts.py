@@ -13,8 +13,11 @@ from . import plots
 from .terminal import counted
 
 MEASURES = {"primal_residual": "primal residual", "dual_residual": "dual residual", "gap": "gap"}
-# Step counts that spread wider than this factor get a logarithmic axis.
-LINEAR_SPREAD = 30
+# Step counts, or ratios of times, that go beyond these get a logarithmic axis.
+LINEAR_STEPS = 100
+LINEAR_RATIO = 4
+# Markers are hollow and take these sizes in turn, so that a run which repeats another's counts does not hide it.
+MARKER_SIZES = (6.0, 4.5, 3.0)
 
 
 def convergence(name: str, result: Result, tol: float) -> Figure:
@@ -62,9 +65,9 @@ def inner_iterations(name: str, counts: Mapping[str, Mapping[int, int]], meaning
     """One line for each label of `counts`, which gives Krylov steps by iteration."""
     picture, (panel,) = plots.figure(size=(7.2, 4.0))
     for series, (label, steps) in enumerate(counts.items()):
-        panel.plot(list(steps), list(steps.values()), label=label, clip_on=False, **plots.line_style(series))
-    positive = [count for steps in counts.values() for count in steps.values() if count]
-    if positive and max(positive) > LINEAR_SPREAD * min(positive):
+        style = plots.line_style(series) | {"markersize": MARKER_SIZES[series % len(MARKER_SIZES)], "fillstyle": "none"}
+        panel.plot(list(steps), list(steps.values()), label=label, clip_on=False, **style)
+    if any(count > LINEAR_STEPS for steps in counts.values() for count in steps.values()):
         panel.set_yscale("symlog", linthresh=1, linscale=0.3)  # a direct solve takes 0 steps
         panel.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     else:
@@ -99,7 +102,8 @@ def performance_profile(times: Mapping[str, Sequence[float]]) -> Figure:
         shares = [max(share, shares[0]) for share in shares]
         style = plots.line_style(series) | {"marker": None, "linewidth": 1.6}
         panel.step([1.0, *own, end], shares, where="post", label=f"{solver} ({len(own)} solved)", **style)
-    panel.set_xscale("log", base=2)
+    if end > LINEAR_RATIO:
+        panel.set_xscale("log", base=2)
     panel.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     panel.set(xlim=(1, end), ylim=(0, 1.02))
     panel.set(xlabel="τ: solve time over that of the fastest", ylabel="share of models solved within τ")

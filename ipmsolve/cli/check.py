@@ -28,7 +28,8 @@ if TYPE_CHECKING:
     from ..model import Model
 
 EXAMPLES = """
-ipmsolve afiro.mps --solution afiro.json && ipmsolve check afiro.mps afiro.json
+ipmsolve afiro.mps --solution afiro.json
+ipmsolve check afiro.mps afiro.json
 ipmsolve check afiro.mps rough.json --tol 1e-5 --json
 """
 PROOFS = {

@@ -157,7 +157,7 @@ def comparison(columns: Sequence[Column], marked: bool) -> Table:
         of_results("Seconds", lambda result: terminal.seconds(result.seconds.get("solve", 0.0))),
     ]
     messages = ((column.precond, column.result.message if column.result else column.error) for column in columns)
-    notes += [f"{precond}: {message}" for precond, message in messages if message]
+    notes += [f"{precond}: {message}" for precond, message in messages if message and message != Status.INTERRUPTED]
     return Table(["Iteration", *(column.precond for column in columns)], rows, footer, notes)
 
 

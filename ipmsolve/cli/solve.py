@@ -149,7 +149,7 @@ class TextReport:
         if self.has_heading:
             say()
         say_field("Status", result.status, style)
-        if result.message:
+        if result.message and result.message != result.status:
             say_field("", result.message)
         if has_objective(result):
             say_field("Objective", f"{precise(result.objective)} (dual {precise(result.dual_objective)})")

@@ -27,12 +27,17 @@ def load_reader() -> None:
         gc.enable()
 
 
+@cache
 def load_solver(precond: str) -> None:
-    """Import the code of a run ahead of it, so that its time does not include that."""
+    """Load the code of a run and find its BLAS, once, so that no run's time includes that."""
     load_reader()
     with uninterrupted():
         for module in ("solver", f"kkt.{PRECONDITIONERS[precond].solver.partition(':')[0]}"):
             import_module(f"..{module}", __package__)
+        from ..threads import single_threaded_blas
+
+        with single_threaded_blas():
+            pass
 
 
 def _load_on_first_use(package: str, part: str) -> None:

@@ -103,7 +103,7 @@ def test_a_terminal_gets_colour_unless_it_is_refused(spawn, no_color, coloured):
     assert b"optimal" in shown and (b"\x1b[" in shown) == coloured
 
 
-@pytest.mark.parametrize(("module", "reports"), [("click", False), ("numpy", True)])
+@pytest.mark.parametrize(("module", "reports"), [("click", False), ("numpy._core", True)])
 def test_ctrl_c_during_an_import(spawn, module, reports):
     hook = f"lambda event, args: event == 'import' and args[0] == {module!r} and signal.raise_signal(signal.SIGINT)"
     process = spawn(PLANNING, "-q", prelude=f"sys.addaudithook({hook})")

@@ -11,6 +11,7 @@ import pytest
 from ipmsolve.cli.batch import pool, report
 from ipmsolve.threads import thread_count
 from tests.cli.models import FLOW, INFEASIBLE, PLANNING, write_model
+from tests.data import data_path
 
 RESULTS = Path("ipmsolve-batch.jsonl")
 ALL_RUNS = sorted(
@@ -182,6 +183,12 @@ def test_names_stay_text_and_apart(cli):
     shown = cli("batch", ".", "a/same.mps", "--csv", "out.csv")
     assert r"[red]\x1b[2J" in shown.out and "\n'=1+1," in Path("out.csv").read_text()
     assert [record["model"] for record in stored()] == [*names, "./a/same.mps", "./b/same.mps"]
+
+
+def test_packed_files_are_found_by_content(cli):
+    shutil.copy(data_path("lp/packed/afiro"), ".")
+    Path("readme").write_text("NAME and address\n")
+    assert verdicts(cli("batch", ".", "--json")) == {"afiro": "unchecked"}
 
 
 @pytest.mark.parametrize("path", ["absent", "."])

@@ -90,7 +90,7 @@ def batch(
     preconds: list[str],
     **keywords: Any,
 ) -> int:
-    """Solve each model with each preconditioner. A PATH is a file, or a folder that is searched for .mps files.
+    """Solve each model with each preconditioner. A PATH is a file, or a folder to search for MPS and packed files.
 
     Each run has a process and a time limit of its own. Exit code: 0 if every run is solved, 7 if one errs, gives up
     or disagrees with its reference, 130 after Ctrl-C.

@@ -4,8 +4,10 @@ import hashlib
 import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import cache
+from itertools import islice
 from pathlib import Path
 
 from ... import __version__
@@ -55,7 +57,7 @@ def find_models(paths: Sequence[str]) -> list[str]:
     for path in paths:
         found = list(_walk(path)) if os.path.isdir(path) else [path]
         if not found:
-            raise ReadError(path, None, f"no file in this folder ends in {', '.join(MODEL_SUFFIXES)}")
+            raise ReadError(path, None, f"no file in this folder ends in {', '.join(MODEL_SUFFIXES)} or is packed")
         for file in found:
             files.setdefault(os.path.realpath(file), file)
     return list(files.values())
@@ -68,8 +70,22 @@ def _walk(top: str) -> Iterator[str]:
     for folder, subfolders, names in os.walk(top, onerror=refuse):
         subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
         for name in sorted(names):
-            if name.lower().endswith(MODEL_SUFFIXES) and not name.startswith("."):
-                yield os.path.join(folder, name)
+            file = os.path.join(folder, name)
+            if not name.startswith(".") and (name.lower().endswith(MODEL_SUFFIXES) or _is_packed(file)):
+                yield file
+
+
+def _is_packed(file: str) -> bool:
+    """Netlib's own files have no suffix to know them by."""
+    from ..._deadline import Deadline
+    from ...formats.packed import is_packed
+    from ...formats.source import open_source
+
+    if not os.path.isfile(file):
+        return False
+    with suppress(ReadError), open_source(file, Deadline()) as source:
+        return any(is_packed(block) for block, _ in islice(source.blocks(), 1))
+    return False
 
 
 def plan(files: Sequence[str], preconds: Sequence[str], options: Options, reference: Path | None) -> list[Job]:
