@@ -4,6 +4,8 @@ import csv
 from dataclasses import dataclass
 from pathlib import Path
 
+from netlib_fetch import read_manifest, select
+
 # An objective agrees with its reference within this, relative to 1 + |reference|.
 OBJECTIVE_TOLERANCE = 1e-6
 
@@ -47,4 +49,6 @@ def _cases(folder: Path) -> list[Case]:
 
 
 def _missing(data: Path, name: str) -> list[Case]:
-    raise SystemExit(f"{name} is not under {data}; get it with: python netlib_fetch.py {name} --data {data}")
+    fetchable = select(read_manifest(), name)
+    advice = f"get it with: python netlib_fetch.py {name} --data {data}" if fetchable else "see docs/data.md"
+    raise SystemExit(f"{name} is not under {data}; {advice}")
