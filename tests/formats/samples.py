@@ -65,8 +65,6 @@ def packed(counts, body):
 
 
 # PLAN with a range on CAP and bounds. The digits c to g are 1 to 5; the table holds 0.301 and 44.
-PACKED_PLAN = packed(
-    (2, 4, 5, 3, 1, 3),
-    ["QQ$;[}", "NCOST", "LCAP", "GNEED", "EMIX", "8X", "9c;d<", "e8Y 1", "9f=g", "8B", ";[V<[W=[X", "8R", ";;"]
-    + ["8", "999?9", ">;"],
-)
+TABLE_AND_ROWS = ["QQ$;[}", "NCOST", "LCAP", "GNEED", "EMIX"]
+ENTRIES = ["8X", "9c;d<", "e8Y 1", "9f=g", "8B", ";[V<[W=[X", "8R", ";;", "8", "999?9", ">;"]
+PACKED_PLAN = packed((2, 4, 5, 3, 1, 3), TABLE_AND_ROWS + ENTRIES)

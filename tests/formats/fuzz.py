@@ -1,0 +1,68 @@
+"""Feeds mutated files to the reader: `python -m tests.formats.fuzz COUNT [SEED [FILE...]]`.
+
+Each must give a model or a ReadError of one printable line. On a build with bounds checks, a stray index fails the run.
+"""
+
+import gzip
+import os
+import random
+import sys
+import traceback
+import warnings
+from pathlib import Path
+
+from ipmsolve import ReadError
+from ipmsolve.formats import source
+from tests.formats.samples import PACKED_PLAN, PLAN, packed, read, with_lines
+
+BOUNDED = with_lines("BOUNDS", "UP B         X                 -2.5", "MI B         Y", "BV B         Z")
+SEEDS = [
+    with_lines("RANGES", "R MIX 1e-3", text=with_lines("COLUMNS", "M 'MARKER' 'INTORG'", text=BOUNDED)).encode(),
+    BOUNDED.replace("NEED", "N É$").encode(),
+    f"OBJSENSE\n MAX\nOBJNAME COST\n{PLAN}".encode("utf-16"),
+    with_lines("ROWS", *(f"E R{k}" for k in range(300))).encode(),
+    PACKED_PLAN.encode(),
+    packed((1, 80, 1, 0, 0, 0), ['UN"f0_l.', *(f"ER{k}" for k in range(80)), ":x", "8X", "!i9"]).encode(),
+    gzip.compress(PLAN.encode(), mtime=0),
+]
+PIECES = [
+    *b"$ * 'MARKER' 'INTEND' ENDATA RHS BOUNDS ROWS FR inf -1e30 1e99999999999 . - E X : ! ~ 8 \xc3 \xff \0".split(),
+    *(b" ", b"\t", b"\n", b"\r", b"\n ", b" " * 70, b"9" * 900, b"\x80" * 80, b" a" * 9),
+]
+
+
+def mutated(content, rng):
+    for _ in range(rng.randint(1, 3)):
+        start, other = rng.randint(0, len(content)), rng.randint(0, len(content))
+        piece = rng.choice([b"", rng.randbytes(1), rng.choice(PIECES), rng.choice(PIECES), content[other : other + 40]])
+        content = content[:start] + piece + content[start + rng.choice([0, 0, 1, 1, 1, 5, 30, rng.randrange(999)]) :]
+    return content
+
+
+def fail_at_once(report):
+    """A kernel that may not raise reports a stray index here."""
+    traceback.print_exception(report.exc_value)
+    os._exit(1)
+
+
+def main(count, seed="0", *files):
+    sys.unraisablehook = fail_at_once
+    warnings.simplefilter("error")
+    rng, seeds, models = random.Random(seed), SEEDS + [Path(file).read_bytes() for file in files], 0
+    block_sizes = [64, source.BLOCK_BYTES]
+    for _ in range(int(count)):
+        source.BLOCK_BYTES = rng.choice(block_sizes)
+        content = mutated(rng.choice(seeds), rng)
+        try:
+            assert all(warning.isprintable() for warning in read(content).warnings)
+            models += 1
+        except ReadError as error:
+            assert error.message.isprintable(), content
+        except Exception as error:
+            error.add_note(repr(content))
+            raise
+    print(f"{models} of {count} read by {source.__file__}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
