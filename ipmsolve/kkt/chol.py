@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..errors import SolverFailure
 from ..linalg.ldl import Ldl
 from ..linalg.memory import available_bytes
@@ -17,14 +17,15 @@ from ._refine import Refiner
 from .accelerate import accelerate
 from .cholmod import MEMORY_FACTOR, CholmodLdl
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
-from .reduction import Reduction, choose_reduction
+from .reduction import EXPECTED_FACTORIZATIONS, Reduction, choose_reduction
 
-# A typical run's factorisations, over which a better order must repay its cost.
-EXPECTED_FACTORIZATIONS = 25
-# Static regularisation: the least D and the least E that are factored.
+# Static regularisation: the least D and the least E that are factored. The reciprocal of a tiny pivot swamps whatever
+# it is added to, so the floor is highest where D or E is 0 for good, and lowest for a row that is never divided by E.
 MIN_D = 1e-11
-MIN_E = 1e-20
 FREE_D = 1e-8
+MIN_E = 1e-20
+BORDER_E = 1e-10  # a row that meets a kept column, and may be eliminated before it
+BARE_E = 1e-8  # an equation that meets only kept columns
 MAX_REFINEMENTS = 6
 # Smaller factors are allocated without asking how much memory is left.
 SMALL_BYTES = 2**25
@@ -48,6 +49,7 @@ class CholeskySolver(NewtonSolver):
                 raise _too_big("its pattern alone does not fit") from None
         self._order_is_final = False
         self._least_d = np.where(system.free, FREE_D, MIN_D)
+        self._least_e = _least_e(system, self.reduction.kept)
         self.factored_d, self.factored_e = np.empty(system.a.columns), np.empty(system.a.rows)
         self._weights = np.empty(system.a.columns)
 
@@ -85,7 +87,7 @@ class CholeskySolver(NewtonSolver):
             self._d, self._e = d, e
             self._refiner.set_diagonals(d, e)
             np.maximum(d, self._least_d, out=self.factored_d)
-            np.maximum(e, MIN_E, out=self.factored_e)
+            np.maximum(e, self._least_e, out=self.factored_e)
             ldl.weights[:] = np.reciprocal(self.factored_d, out=self._weights)
             ldl.diagonal[:rows] = self.factored_e
             if kept.size:
@@ -102,6 +104,16 @@ class CholeskySolver(NewtonSolver):
 
     def solves_per_update(self) -> float:
         return self.reduction.update_cost / self.reduction.solve_cost
+
+
+def _least_e(system: System, kept: Ints) -> Floats:
+    a = system.a
+    least = np.full(a.rows, MIN_E)
+    if kept.size:
+        in_border = np.bincount(a.take_columns(kept).indices, minlength=a.rows)
+        least[in_border > 0] = BORDER_E
+        least[system.equality & (in_border == np.bincount(a.indices, minlength=a.rows))] = BARE_E
+    return least
 
 
 def _too_big(cause: str) -> SolverFailure:

@@ -1,36 +1,51 @@
-"""Fill-reducing orders: minimum degree always, and nested dissection where it may repay its cost."""
-
-import numpy as np
+"""Fill-reducing orders: minimum degree always, and the dearer ones where they may repay their cost."""
 
 from .._deadline import Deadline
 from ._amd import minimum_degree
-from .symbolic import Graph, Symbolic, analyse
+from .dissection import nested_dissection
+from .symbolic import SOLVES, Graph, Symbolic, analyse
 
-# What METIS takes for each node and each index of a graph, in sparse multiply-adds.
-METIS_NODE_COST = 4000.0
-METIS_INDEX_COST = 300.0
-# The share of the work that it is hoped to save.
-METIS_GAIN = 0.3
-METIS_SEED = 1
+# What each method takes, with the analysis of its result, for a node and for an index of a graph.
+GREEDY_NODE_COST, GREEDY_INDEX_COST = 500.0, 150.0
+METIS_NODE_COST, METIS_INDEX_COST = 8000.0, 300.0
+METIS_FIXED_COST = 1.5e7  # importing it
+# The share of the work that each further try is hoped to save: METIS under one seed after another, and minimum fill.
+METIS_GAINS = (0.25, 0.06, 0.03)
+MINIMUM_FILL_GAIN = 0.1
+# A family of methods that is this many times worse than the other is not tried again.
+OUTCLASSED = 1.25
+# METIS cannot be interrupted. Above this cost it runs in a process of its own, which can be ended.
+LONG_CALL = 1e9
+
+
+def minimum_degree_cost(nodes: int, indices: int) -> float:
+    return GREEDY_NODE_COST * nodes + GREEDY_INDEX_COST * indices
 
 
 def by_minimum_degree(graph: Graph, deadline: Deadline) -> Symbolic:
-    return analyse(graph, minimum_degree(*graph, deadline))
+    return analyse(graph, minimum_degree(*graph, deadline), deadline)
 
 
 def improved(first: Symbolic, factorizations: int, deadline: Deadline) -> Symbolic:
-    """The better of `first` and nested dissection, if so many factorisations justify trying that."""
-    graph = first.graph
-    effort = METIS_NODE_COST * graph.indptr.size + METIS_INDEX_COST * graph.indices.size
-    if METIS_GAIN * factorizations * first.factor_cost < effort:
+    """The best of `first`, which is by minimum degree, and the orders that so many factorisations justify trying."""
+    graph, best = first.graph, first
+    nodes, indices = graph.indptr.size - 1, graph.indices.size
+    if not indices:
         return first
-    deadline.check()
-    return min(first, by_nested_dissection(graph), key=lambda symbolic: symbolic.factor_cost)
+    effort = METIS_FIXED_COST + METIS_NODE_COST * nodes + METIS_INDEX_COST * indices
+    for seed, gain in enumerate(METIS_GAINS, start=1):
+        if gain * factorizations * best.factor_cost < effort:
+            break
+        order = nested_dissection(*graph, seed, deadline.check, apart=effort > LONG_CALL)
+        dissected = analyse(graph, order, deadline)
+        best = min(best, dissected, key=_cost)
+        if _cost(dissected) > OUTCLASSED * _cost(first):
+            break
+    repays = MINIMUM_FILL_GAIN * factorizations * best.factor_cost > minimum_degree_cost(nodes, indices)
+    if repays and _cost(first) < OUTCLASSED * _cost(best):
+        best = min(best, analyse(graph, minimum_degree(*graph, deadline, by_fill=True), deadline), key=_cost)
+    return best
 
 
-def by_nested_dissection(graph: Graph) -> Symbolic:
-    import pymetis
-
-    options = pymetis.Options(seed=METIS_SEED)
-    order, _ = pymetis.nested_dissection(pymetis.CSRAdjacency(*graph), options=options)
-    return analyse(graph, np.asarray(order, np.int32))
+def _cost(symbolic: Symbolic) -> float:
+    return symbolic.factor_cost + SOLVES * symbolic.solve_cost

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._deadline import Deadline
 from ..arrays import Ints
 from ._etree import column_counts, elimination_tree
 from ._panels import find_supernodes
@@ -15,6 +16,8 @@ ENTRY_COST = 4.0  # clearing, assembling and scaling one entry of L
 NODE_COST = 30.0  # the loops of one supernode, in a factorisation or a solve
 SOLVE_ENTRY_COST = 1.0  # one entry of L, forward and backward
 SOLVE_ROW_COST = 1.5  # one row index of a supernode, likewise
+# Solves that follow a typical factorisation.
+SOLVES = 4
 
 
 class Graph(NamedTuple):
@@ -37,10 +40,12 @@ class Symbolic:
     solve_cost: float  # of one forward and one backward solve, likewise
 
 
-def analyse(graph: Graph, order: Ints) -> Symbolic:
+def analyse(graph: Graph, order: Ints, deadline: Deadline) -> Symbolic:
     """The factor that eliminating the nodes of `graph` in `order` gives."""
     order, parent = elimination_tree(*graph, order)
+    deadline.check()
     counts = column_counts(*graph, order, parent)
+    deadline.check()
     supernodes = find_supernodes(order, parent, counts)
     width, below = supernodes[1].astype(float), supernodes[2].astype(float)
     entries = width @ (below + (width + 1) / 2)
