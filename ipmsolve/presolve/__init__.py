@@ -9,6 +9,7 @@ import numpy as np
 from .._deadline import Deadline
 from ..arrays import Floats, Ints
 from ..problem import Problem
+from ._bounds import drop_needless_bounds
 from ._cheap import apply_cheap_rules
 from ._dependent import remove_dependent_equations
 from ._implied import fix_dominated_columns, remove_implied_rows
@@ -86,6 +87,10 @@ def _reduce(w: Workspace) -> None:
             break
         sweeps = _SWEEPS if _size(w) < (1 - WORTH_A_FULL_ROUND) * before else fruitful
     _apply(remove_dependent_equations, w)
+    # Late, because the rules for rows need bounds. Those for columns can do more without them.
+    if drop_needless_bounds(w):
+        _apply(reduce_parallel_columns, w)
+        _apply(fix_dominated_columns, w)
     # Last, because the other rules can do more with an equation than with a range.
     _apply(remove_slacks, w)
 

@@ -1,19 +1,24 @@
 """Equations that are combinations of others. They are dropped, with multiplier 0, so there is nothing to undo.
 
-Gaussian elimination on a copy of the equations finds them: a row that cancels to nothing depends on the pivot rows.
+Gaussian elimination on the sums of `Groups` of equations finds them: a sum that cancels to nothing depends on the pivot
+rows, and any one equation of its group can go.
 """
 
 from libc.limits cimport INT_MAX
 from libc.math cimport fabs
 
 from ..linalg._sparse cimport Csc
-from ._matrix cimport Entry, Line, Matrix, larger, largest_entry
-from ._workspace cimport Workspace, clear_violation, is_equation, noise
+from ._groups cimport Groups
+from ._matrix cimport Entry, Line, Matrix, add_or_cancel, larger, largest_entry
+from ._workspace cimport Constraint, Workspace, clear_violation, noise
 
 import numpy as np
 
-# The operations allowed per nonzero of the problem. The rows found when they run out are still dropped.
-cdef long long WORK_PER_NONZERO = 100
+# The operations allowed per nonzero of the problem, until the elimination finds a row and after. The rows found when
+# they run out are still dropped.
+cdef long long WORK_TO_FIND = 150, WORK_TO_FINISH = 400
+# The elimination also stops when it holds this many times the nonzeros of the problem, which bounds its memory.
+cdef long long MAX_GROWTH = 4
 # A pivot must be this large beside the rest of its column, with each row scaled to a largest entry of 1.
 cdef double PIVOT_THRESHOLD = 0.1
 # A row whose entries have all fallen below this is rounding error.
@@ -21,83 +26,55 @@ cdef double VANISHED = 1e-12
 
 
 def remove_dependent_equations(Workspace w):
-    cdef int[::1] suspects = find_suspects(w)
-    if suspects.shape[0]:
-        Elimination(w, suspects).run()
-
-
-cdef find_suspects(Workspace w):
-    """The equations left when those with a column to themselves are peeled off, again and again."""
-    cdef int[::1] count = np.zeros(w.n, np.int32), owner = np.zeros(w.n, np.int32), stack = np.empty(w.n, np.int32)
-    marks = np.zeros(w.m, np.uint8)
-    cdef unsigned char[::1] suspect = marks
-    cdef int i, j, p, top = 0
-    with nogil:
-        for i in range(w.m):
-            if w.rows[i].count and is_equation(&w.constraints[i]):
-                suspect[i] = True
-                # The exclusive or of a column's rows is the row itself once there is only one.
-                for p in range(w.rows[i].count):
-                    count[w.rows[i].entry[p].index] += 1
-                    owner[w.rows[i].entry[p].index] ^= i
-        for j in range(w.n):
-            if count[j] == 1:
-                stack[top] = j
-                top += 1
-        while top:
-            top -= 1
-            if count[stack[top]] != 1:
-                continue
-            i = owner[stack[top]]
-            suspect[i] = False
-            for p in range(w.rows[i].count):
-                j = w.rows[i].entry[p].index
-                count[j] -= 1
-                owner[j] ^= i
-                if count[j] == 1:
-                    stack[top] = j
-                    top += 1
-            w.spend(w.rows[i].count)
-    return np.flatnonzero(marks).astype(np.int32)
+    cdef Groups groups = Groups(w)
+    if groups.count:
+        Elimination(w, groups).run()
 
 
 cdef class Elimination(Matrix):
-    """Some equations of a workspace, each scaled to a largest entry of 1."""
+    """A row for each group: the signed sum of its equations, divided by their largest entry."""
 
     cdef Workspace w
-    cdef const int[::1] equation
+    cdef const int[::1] representative
     cdef double[::1] side, side_size, scale
-    cdef long long work_limit
+    cdef long long given_nonzeros, work_limit
 
-    def __init__(self, Workspace w, const int[::1] equation):
-        cdef int k, p, count = equation.shape[0]
-        cdef const Line* row
-        cdef int[::1] start = np.zeros(count + 1, np.int32)
-        self.w, self.equation, self.work_limit = w, equation, WORK_PER_NONZERO * w.nonzeros
-        self.side, self.side_size, self.scale = np.empty((3, count))
-        for k in range(count):
-            start[k + 1] = start[k] + w.rows[equation[k]].count
-        cdef int[::1] index = np.empty(start[count], np.int32)
-        cdef double[::1] value = np.empty(start[count])
-        for k in range(count):
-            row = &w.rows[equation[k]]
-            self.scale[k] = largest_entry(row)
-            self.side[k] = w.constraints[equation[k]].lower / self.scale[k]
-            self.side_size[k] = larger(w.constraints[equation[k]].size / self.scale[k], fabs(self.side[k]))
-            for p in range(row.count):
-                index[start[k] + p], value[start[k] + p] = row.entry[p].index, row.entry[p].value / self.scale[k]
-        Matrix.__init__(self, Csc(w.n, start, index, value).transpose(), w.deadline)
+    def __init__(self, Workspace w, Groups groups):
+        cdef const Constraint* row
+        cdef Py_ssize_t entries = 0
+        cdef int i, k
+        self.w, self.representative = w, groups.representative
+        self.given_nonzeros, self.work_limit = w.nonzeros, WORK_TO_FIND * w.nonzeros
+        self.side, self.side_size, self.scale = np.zeros((3, groups.count))
+        for i in range(w.m):
+            row, k = &w.constraints[i], groups.group[i]
+            if k >= 0:
+                self.scale[k] = larger(self.scale[k], largest_entry(&w.rows[i]))
+                self.side[k] += groups.sign[i] * row.lower
+                self.side_size[k] += larger(row.size, fabs(row.lower))
+                entries += w.rows[i].count
+        for k in range(groups.count):
+            self.side[k] /= self.scale[k]
+            self.side_size[k] /= self.scale[k]
+        Matrix.__init__(self, group_sums(w, groups, self.scale, entries), w.deadline)
 
     def run(self):
         """Eliminate the columns, short ones first, until none is left or the budget is spent."""
-        cdef int j, longest = 1
+        cdef int j, k
+        cdef long long longest = 1
         with nogil:
-            while self.nonzeros and self.work < self.work_limit:
+            for k in range(self.m):
+                if not self.rows[k].count:
+                    self.drop(k)
+            while self.may_go_on():
                 for j in range(self.n):
-                    if 0 < self.columns[j].count <= longest and self.work < self.work_limit:
+                    if 0 < self.columns[j].count <= longest and self.may_go_on():
                         self.eliminate(j)
                 self.spend(self.n)
                 longest += 1 + longest // 4
+
+    cdef inline bint may_go_on(self) noexcept nogil:
+        return self.work < self.work_limit and 0 < self.nonzeros <= MAX_GROWTH * self.given_nonzeros
 
     cdef int eliminate(self, int j) except -1 nogil:
         cdef const Line* column = &self.columns[j]
@@ -112,6 +89,7 @@ cdef class Elimination(Matrix):
             self.side_size[other.index] += fabs(factor) * self.side_size[pivot.index]
             if has_vanished(&self.rows[other.index]):
                 self.drop(other.index)
+                self.work_limit = WORK_TO_FINISH * self.given_nonzeros
         self.unlink_row(pivot.index)
         return 0
 
@@ -129,10 +107,35 @@ cdef class Elimination(Matrix):
         cdef double mismatch = self.scale[k] * fabs(self.side[k]), size = self.scale[k] * self.side_size[k]
         self.unlink_row(k)
         if mismatch <= noise(size):
-            return self.w.remove_row(self.equation[k])
+            return self.w.remove_row(self.representative[k])
         if mismatch > clear_violation(size):
             return self.w.no_optimum()
         return 0
+
+
+cdef Csc group_sums(Workspace w, Groups groups, const double[::1] scale, Py_ssize_t capacity):
+    """The scaled sums, without the columns in which they all cancel."""
+    indptr, indices, data = np.zeros(w.n + 1, np.int32), np.empty(capacity, np.int32), np.empty(capacity)
+    cdef int[::1] start = indptr, index = indices
+    cdef double[::1] value = data, total = np.zeros(groups.count)
+    cdef const Line* column
+    cdef int i, j, k, p, columns = 0, entries = 0
+    with nogil:
+        for j in range(w.n):
+            column = &w.columns[j]
+            for p in range(column.count):
+                i = column.entry[p].index
+                if (k := groups.group[i]) >= 0:
+                    total[k] = add_or_cancel(total[k], groups.sign[i] * column.entry[p].value)
+            for p in range(column.count):
+                if (k := groups.group[column.entry[p].index]) >= 0 and total[k] != 0.0:
+                    index[entries], value[entries], total[k] = k, total[k] / scale[k], 0.0
+                    entries += 1
+            if entries > start[columns]:
+                columns += 1
+                start[columns] = entries
+            w.spend(column.count)
+    return Csc(groups.count, indptr[: columns + 1], indices[:entries], data[:entries])
 
 
 cdef inline bint has_vanished(const Line* row) noexcept nogil:

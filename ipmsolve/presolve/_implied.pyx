@@ -60,6 +60,7 @@ def remove_implied_rows(Workspace w):
             if w.rows[i].count and not is_equation(row):
                 if holds(w.rows, i, 1.0, row.upper, bounds) and holds(w.rows, i, -1.0, -row.lower, bounds):
                     w.remove_row(i)
+                w.spend(1 + w.rows[i].count)
 
 
 def fix_dominated_columns(Workspace w):
@@ -88,6 +89,7 @@ def fix_dominated_columns(Workspace w):
                 fix_dominated(w, j, LOWER)
             elif column.upper < INFINITY and holds(w.columns, j, -1.0, -column.cost, bounds):
                 fix_dominated(w, j, UPPER)
+            w.spend(1 + w.columns[j].count)
 
 
 cdef void propagate(const Line* lines, int k, double sign, double limit, Bound* bounds) noexcept nogil:

@@ -46,6 +46,11 @@ cdef inline double add_or_cancel(double a, double b) noexcept nogil:
     return 0.0 if fabs(a + b) < 1e-13 * fabs(b) else a + b
 
 
+cdef inline bint is_doubtful(double remainder, double entry) noexcept nogil:
+    """Whether an entry has cancelled so nearly, yet not to 0, that what remains is mostly the error of the data."""
+    return 0.0 < fabs(remainder) < 1e-6 * fabs(entry)
+
+
 cdef inline double larger(double a, double b) noexcept nogil:
     """fmax without its call and its care for NaN."""
     return a if a > b else b

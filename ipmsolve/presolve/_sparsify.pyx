@@ -5,7 +5,7 @@ Fewer nonzeros are the lesser gain. The rows that remain are often forcing, para
 
 from libc.math cimport fabs
 
-from ._matrix cimport Entry, Line, add_or_cancel
+from ._matrix cimport Entry, Line, add_or_cancel, is_doubtful
 from ._trail cimport Point, Step
 from ._workspace cimport Workspace, is_equation
 
@@ -68,17 +68,18 @@ cdef void find_shortest_columns(Workspace w, const Line* row, int* places) noexc
 
 
 cdef bint cancels(Workspace w, int target, int i, double factor) except -1 nogil:
-    """Whether factor * row i cancels against the target in all its entries but at most one, which is then new there."""
+    """Whether factor * row i cancels against the target in all its entries but at most one."""
     cdef const Line* row = &w.rows[i]
     cdef const Entry* entry
-    cdef int p, place, missing = 0
+    cdef double old, new
+    cdef int p, place, left = 0
+    w.spend(1)
     for p in range(row.count):
         entry = &row.entry[p]
         place = w.find(target, entry.index)
-        if place < 0:
-            missing += 1
-            if missing > 1:
-                return False
-        elif add_or_cancel(w.columns[entry.index].entry[place].value, factor * entry.value) != 0.0:
+        old = w.columns[entry.index].entry[place].value if place >= 0 else 0.0
+        new = add_or_cancel(old, factor * entry.value)
+        left += new != 0.0
+        if left > 1 or is_doubtful(new, old):
             return False
     return True

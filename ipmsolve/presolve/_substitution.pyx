@@ -4,21 +4,19 @@ from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, fabs
 
 from ._activity cimport is_huge
-from ._matrix cimport Entry, Line, add_or_cancel, largest_entry
+from ._bounds cimport is_implied
+from ._matrix cimport Entry, Line, add_or_cancel, is_doubtful, largest_entry
 from ._rows cimport tighten
 from ._trail cimport Point, Step, saved_dot
-from ._workspace cimport (
-    BOTH, LOWER, UPPER, Constraint, Variable, Workspace, blocked_directions, has_budget, is_equation,
-)
+from ._workspace cimport LOWER, UPPER, Constraint, Variable, Workspace, blocked_directions, has_budget, is_equation
 
 # A pivot must be this large beside the rest of its row or of its column, which bounds the growth of the entries.
 cdef double PIVOT_THRESHOLD = 0.01
 # A pivot below this fraction of its row would magnify errors in the restored value, whatever its column holds.
 cdef double SMALLEST_PIVOT = 1e-4
-# The nonzeros that one substitution may add, net of those it removes.
-cdef int MAX_FILL = 10
-# An entry that cancels to this fraction of itself, yet not to 0, is mostly the error of the data: no pivot for later.
-cdef double DOUBTFUL_REMAINDER = 1e-6
+# Substituting a short column may add this many nonzeros, net of those it removes. A longer one may add none: it copies
+# the pivot row into so many others that the Cholesky factor tends to grow by more than the lost row saves.
+cdef int SHORT_COLUMN = 3, MAX_FILL = 40
 
 
 cdef int reduce_doubleton(Workspace w, int i) except -1 nogil:
@@ -45,14 +43,18 @@ def substitute_free_columns(Workspace w, int shortest, int longest):
         for j in range(w.n):
             if shortest <= w.columns[j].count <= longest and has_budget(w):
                 w.spend(w.columns[j].count)
-                if w.implied_bounds(j) == BOTH:
+                if is_implied_free(w, j):
                     substitute_free(w, j)
+
+
+cdef inline bint is_implied_free(Workspace w, int j) noexcept nogil:
+    return is_implied(w, j, LOWER) and is_implied(w, j, UPPER)
 
 
 cdef int substitute_free(Workspace w, int j) except -1 nogil:
     """Pivot on the shortest row of column j that can be taken as an equation and has a sound entry."""
     cdef const Line* line = &w.columns[j]
-    cdef double largest = largest_entry(line), side = 0.0
+    cdef double largest = largest_entry(line)
     cdef int falling = sole_blocker(w, j, LOWER), rising = sole_blocker(w, j, UPPER)
     cdef int p, i, best = -1, shortest = INT_MAX
     for p in range(line.count):
@@ -64,8 +66,8 @@ cdef int substitute_free(Workspace w, int j) except -1 nogil:
         return 0
     cdef Entry pivot = line.entry[best]
     cdef const Constraint* row = &w.constraints[pivot.index]
-    side = row.lower if (best == falling) == (pivot.value > 0.0) else row.upper
-    if is_huge(side) or not fill_is_within(w, pivot.index, pivot.twin, MAX_FILL):
+    cdef double side = row.lower if (best == falling) == (pivot.value > 0.0) else row.upper
+    if is_huge(side) or not fill_is_within(w, pivot.index, pivot.twin, MAX_FILL * (line.count <= SHORT_COLUMN)):
         return 0
     w.set_sides(pivot.index, side, side)
     return substitute(w, pivot.index, pivot.twin)
@@ -110,7 +112,7 @@ cdef bint fill_is_within(Workspace w, int i, int place, int max_fill) except -1 
         for p in range(row.count):
             old = w.overlap[p].value
             new = add_or_cancel(old, factor * row.entry[p].value)
-            if 0.0 < fabs(new) < DOUBTFUL_REMAINDER * fabs(old):
+            if is_doubtful(new, old):
                 return False
             fill += (new != 0.0) - (old != 0.0)
         if fill > max_fill:

@@ -1,6 +1,6 @@
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY
 
-from ._activity cimport Activity, sum_without
+from ._activity cimport Activity
 from ._matrix cimport Line, Matrix, smaller
 from ._trail cimport Trail
 
@@ -44,7 +44,6 @@ cdef class Workspace(Matrix):
     cdef void clear_cost(self, int j, int equation, double pivot) noexcept nogil
     cdef int remove_row(self, int i) except -1 nogil
     cdef int remove_column(self, int j) except -1 nogil
-    cdef int implied_bounds(self, int j) noexcept nogil
     cdef int no_optimum(self) except -1 nogil
 
 
@@ -95,18 +94,3 @@ cdef inline int blocked_directions(const Constraint* row, double a) noexcept nog
     """LOWER if the row can stop a column with coefficient `a` from falling, plus UPPER if from rising."""
     cdef int below = row.lower > -INFINITY, above = row.upper < INFINITY
     return below * LOWER + above * UPPER if a > 0.0 else below * UPPER + above * LOWER
-
-
-cdef inline int bounds_implied_by(const Constraint* row, const Variable* column, double a) noexcept nogil:
-    """Which bounds of a column follow from one row, in which it has coefficient `a`, and the other columns' bounds."""
-    cdef bint positive = a > 0.0
-    cdef double low = a * (column.lower if positive else column.upper)
-    cdef double high = a * (column.upper if positive else column.lower)
-    cdef double counted_low = a * (column.counted_lower if positive else column.counted_upper)
-    cdef double counted_high = a * (column.counted_upper if positive else column.counted_lower)
-    # The row confines a·x to [floor, ceiling]. The margin is at most the noise allowed in x itself.
-    cdef double floor = row.lower - sum_without(&row.greatest, counted_high, INFINITY)
-    cdef double ceiling = row.upper - sum_without(&row.least, counted_low, -INFINITY)
-    cdef double margin = smaller(noise(row.size + fabs(low if low > -INFINITY else 0.0)), 1e-9 * fabs(a))
-    cdef int below = floor >= low - margin, above = ceiling <= high + margin
-    return below * LOWER + above * UPPER if positive else below * UPPER + above * LOWER

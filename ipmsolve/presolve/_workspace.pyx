@@ -4,6 +4,7 @@ An edit keeps the rows' activity bounds current and queues the lines that it tou
 bounds come from stated column bounds only and nothing implied is stored, so no deduction can outlive its reason.
 """
 
+from libc.math cimport fabs
 from libc.stdlib cimport free
 from libc.string cimport memset
 
@@ -119,17 +120,6 @@ cdef class Workspace(Matrix):
         self.unlink_column(j)
         self.columns_left -= 1
         return self.spend(1)
-
-    cdef int implied_bounds(self, int j) noexcept nogil:
-        """Which bounds of column j are infinite or follow from one of its rows: LOWER, UPPER, BOTH or 0."""
-        cdef const Variable* column = &self.variables[j]
-        cdef const Line* line = &self.columns[j]
-        cdef int p, implied = (column.lower == -INFINITY) * LOWER + (column.upper == INFINITY) * UPPER
-        for p in range(line.count):
-            if implied == BOTH:
-                break
-            implied |= bounds_implied_by(&self.constraints[line.entry[p].index], column, line.entry[p].value)
-        return implied
 
     cdef int no_optimum(self) except -1 nogil:
         with gil:
