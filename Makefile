@@ -22,6 +22,10 @@ SETS := netlib kennington infeasible
 # The fetcher skips what is there, and needs nothing but Python.
 fetch = $(BIN)/python netlib_fetch.py --data "$(DATA)" $(if $(FROM),--from "$(FROM)") $(1)
 
+# A set goes on from its earlier results, unless the solver has been edited since they were written.
+edited = $(shell find ipmsolve \( -name '*.py' -o -name '*.pyx' -o -name '*.pxd' \) -newer "$(RESULTS)/$@.jsonl" 2>/dev/null)
+resume = $(if $(FRESH)$(edited),,--resume)
+
 PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
 # Installs one list of pyproject.toml without building the package, which would compile every kernel again.
 define install_list
@@ -77,8 +81,9 @@ infeasible: ## The same for the infeasible models
 $(SETS): $(call needs)
 	$(call fetch,$@)
 	@mkdir -p "$(RESULTS)"
+	$(if $(resume),@[ ! -s "$(RESULTS)/$@.jsonl" ] || echo "Going on from $(RESULTS)/$@.jsonl; FRESH=1 starts again.")
 	$(IPMSOLVE) batch "$(DATA)/$@" --precond $(PRECOND) --jobs $(JOBS) --time-limit $(TIME_LIMIT) \
-	  --results "$(RESULTS)/$@.jsonl" --csv "$(RESULTS)/$@.csv" $(if $(FRESH),,--resume) $(ARGS)
+	  --results "$(RESULTS)/$@.jsonl" --csv "$(RESULTS)/$@.csv" $(resume) $(ARGS)
 
 bench: $(call needs,bench) ## Time ipmsolve beside HiGHS and Clarabel
 	$(call fetch,netlib kennington)
@@ -87,8 +92,8 @@ bench: $(call needs,bench) ## Time ipmsolve beside HiGHS and Clarabel
 # The paper's settings: its choice of B, no extra correctors, and the square root of machine epsilon as tolerance.
 table-ken13: $(call needs) ## Oliveira and Sorensen's Table 4.1
 	$(call fetch,ken-13)
-	$(IPMSOLVE) compare "$$(ls "$(DATA)"/kennington/ken-13.mps* | head -n 1)" --precond ichol,lu,hybrid \
-	  --basis paper --correctors 0 --tol 1.5e-8 --inner-tol 1.5e-8 $(ARGS)
+	$(IPMSOLVE) compare "$$(ls "$(DATA)"/kennington/ken-13.mps* | grep -v '\.bad$$' | head -n 1)" \
+	  --precond ichol,lu,hybrid --basis paper --correctors 0 --tol 1.5e-8 --inner-tol 1.5e-8 $(ARGS)
 
 table-gill: $(call needs) ## Tables 2 and 3 of Gill, Murray, Ponceleon and Saunders
 	$(call fetch,afiro)

@@ -42,7 +42,7 @@ class Job:
             "verdict": judge(outcome, self.reference, self.options.tol),
             "reference": self.reference._asdict() if self.reference else None,
             "schema": SCHEMA,
-            "version": __version__,
+            "version": outcome.get("version", __version__),
             "path": self.key[0],
             "sha256": self.sha256,
             "options": outcome.get("options", asdict(self.options)),

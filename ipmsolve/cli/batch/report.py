@@ -82,9 +82,11 @@ def _notes(records: Sequence[Event], penalty: str) -> list[str]:
     mean = f"Mean s is the geometric mean of solve times, shifted by {SHIFT_SECONDS} s."
     charge = f"A run not solved costs as much as {penalty}, and adds no iterations." * bool(unsolved)
     notes = [f"{mean} {charge}", f"Checked against a reference: {checked} of {terminal.counted(len(records), 'run')}."]
-    for precond in dict.fromkeys(record["precond"] for record in unsolved):
-        listed = [f"{record['model']} ({_trouble(record)})" for record in unsolved if record["precond"] == precond]
-        notes.append(f"Not solved by {precond}: {', '.join(listed)}.")
+    models: dict[tuple[str, str], list[str]] = {}
+    for record in unsolved:
+        models.setdefault((record["precond"], _trouble(record)), []).append(record["model"])
+    for (precond, trouble), names in sorted(models.items()):
+        notes.append(f"Not solved by {precond} ({trouble}): {', '.join(names)}.")
     return notes
 
 
