@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Recipes for ipmsolve and jq. Run them all with `bash examples/recipes.sh`, or copy one.
-set -eu
+set -euo pipefail
 examples=$(cd "$(dirname "$0")" && pwd)
 scratch=$(mktemp -d)
 trap 'rm -r "$scratch"' EXIT
