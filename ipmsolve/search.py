@@ -15,6 +15,9 @@ from .result import Status
 from .run import Run
 from .verify import Conditions, crossed_bounds
 
+# A relaxation that is solved to this share of the tolerance, yet fails on the model, needs a bound that it left out.
+RELAXED_FLOOR = 1e-2
+
 
 class Verdict(NamedTuple):
     status: Status
@@ -39,7 +42,7 @@ class Search:
             return Verdict(Status.INFEASIBLE, message)
         use_presolve = not self._options.no_presolve
         if relaxed := without_huge_bounds(self._problem):
-            if verdict := self._settle(self._begin(relaxed, use_presolve), relaxed):
+            if verdict := self._settle(self._begin(relaxed, use_presolve), relaxed, RELAXED_FLOOR):
                 return verdict
             self._run.note = "starting again with the huge bounds, which were left out at first"
         attempt = self._begin(self._problem, use_presolve)
@@ -73,20 +76,25 @@ class Search:
             self._judge(*best)
         self._attempt = None
 
-    def _settle(self, attempt: Attempt, problem: Problem) -> Verdict | None:
+    def _settle(self, attempt: Attempt, problem: Problem, floor: float = 0.0) -> Verdict | None:
         """An optimum, or a ray if the method diverges or stalls."""
-        if self._optimize(attempt, until_diverging=True):
+        if self._optimize(attempt, until_diverging=True, floor=floor):
             return Verdict(Status.OPTIMAL)
+        if attempt.least_error <= self._options.tol:
+            return None
         # A method that has given up with no sign of divergence would give up on the auxiliary problems too.
         if attempt.failure and not (attempt.watch.diverging or self._exact):
             return None
         return self._find_ray(problem)
 
-    def _optimize(self, attempt: Attempt, until_diverging: bool = False) -> bool:
+    def _optimize(self, attempt: Attempt, until_diverging: bool = False, floor: float = 0.0) -> bool:
+        """Iterate until the model's own conditions hold, but not below an error of `floor` times the tolerance."""
         for x, y in attempt.candidates(self._options.tol, until_diverging):
             if self._judge(x, y).residuals.worst <= self._options.tol:
                 self._attempt = None
                 return True
+            if attempt.least_error < floor * self._options.tol:
+                break
         return False
 
     def _judge(self, x: Floats, y: Floats) -> Answer:

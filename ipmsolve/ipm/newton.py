@@ -16,6 +16,8 @@ CENTRALITY_ERROR = 0.2
 FEASIBILITY_ERROR = 0.01
 # No solve is asked for less than this times the mean size of the iterate: rounding would not let it finish.
 ROUNDING_ERROR = 1e-15
+# A step along a direction that missed its tolerance brings in at most this many times the error that was allowed.
+MOST_DAMAGE = 1e4
 
 
 class NewtonSystem:
@@ -49,11 +51,16 @@ class NewtonSystem:
         self.update(equations.d, equations.e, Progress(iteration, equations.mu, error))
         self._tolerance = self._choose_tolerance(error)
 
-    def find_direction(self, direction: Point) -> None:
-        """The direction that removes the infeasibilities and changes the products by `self.change`."""
-        self.equations.reduce(self.change)
-        solution = self.solve(self.equations.r1, self.equations.r2, self._tolerance)
-        self.equations.expand(self.change, solution, self._tolerance.centrality, direction)
+    def find_direction(self, direction: Point) -> float:
+        """Set the direction that removes the infeasibilities and changes the products by `self.change`.
+
+        Returns the longest step that its accuracy permits, which is 1 unless the solver failed badly.
+        """
+        at = self.equations
+        at.reduce(self.change)
+        solution = self.solve(at.r1, at.r2, self._tolerance)
+        at.expand(self.change, solution, self._tolerance.centrality, direction)
+        return 1.0 if self.converged else MOST_DAMAGE / max(solution.excess(self._tolerance, at.d, at.e), MOST_DAMAGE)
 
     def _choose_tolerance(self, error: float) -> Tolerance:
         """Errors fall with μ. A primal error r moves the objective by y·r and a dual one by v·r: less than the gap."""

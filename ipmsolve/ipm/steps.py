@@ -12,6 +12,9 @@ NEWTON_SIGMA = 0.1
 # ... and goes this share of the way to the boundary.
 NEWTON_STEP_FACTOR = 0.99995
 
+# After a predictor that missed its tolerance, complementarity is aimed no lower than this share of the gap.
+WAITING_SIGMA = 0.1
+
 # Mehrotra's rule stops the blocking pair at this share of the mean product ...
 BLOCKING_PRODUCT = 0.1
 # ... but goes between these shares of the way to the boundary.
@@ -43,9 +46,9 @@ class NewtonSteps:
 
     def choose(self, point: Point) -> Step:
         aim(point, NEWTON_SIGMA * self._newton.equations.mu, self._newton.change)
-        self._newton.find_direction(self._direction)
+        safe = self._newton.find_direction(self._direction)
         (primal, _), (dual, _) = boundary(point, self._direction)
-        return Step(self._direction, min(NEWTON_STEP_FACTOR * primal, 1.0), min(NEWTON_STEP_FACTOR * dual, 1.0))
+        return Step(self._direction, min(NEWTON_STEP_FACTOR * primal, safe), min(NEWTON_STEP_FACTOR * dual, safe))
 
 
 class PredictorCorrectorSteps:
@@ -63,12 +66,16 @@ class PredictorCorrectorSteps:
         newton.find_direction(affine)
         primal, dual = _longest_steps(point, affine)
         target = mu * min(mean_product(point, affine, primal, dual) / mu, 1.0) ** 3 if mu else 0.0
+        if not newton.converged:
+            target = max(target, _least_target(newton))
 
         aim_second_order(point, affine, target, 1.0, newton.change)
-        newton.find_direction(direction)
+        safe = newton.find_direction(direction)
 
-        self._correct_centrality(point, target)
-        return Step(direction, *_step_lengths(point, direction))
+        if newton.converged:
+            self._correct_centrality(point, target)
+        primal, dual = _step_lengths(point, direction)
+        return Step(direction, min(primal, safe), min(dual, safe))
 
     def _correct_centrality(self, point: Point, target: float) -> None:
         """Gondzio's correctors, each weighted for the longest step, in the primal and the dual part separately."""
@@ -81,6 +88,8 @@ class PredictorCorrectorSteps:
             hoped = min(primal + ASPIRATION, 1.0), min(dual + ASPIRATION, 1.0)
             aim_at_box(point, direction, *hoped, target / BOX, target * BOX, newton.change)
             newton.find_direction(trial)
+            if not newton.converged:
+                break
             (new_primal, primal_weight), (new_dual, dual_weight) = best_blends(point, direction, trial)
             direction.blend(trial, primal_weight * (new_primal >= primal), dual_weight * (new_dual >= dual))
             gain = max(new_primal - primal, 0.0) + max(new_dual - dual, 0.0)
@@ -94,6 +103,12 @@ class PredictorCorrectorSteps:
         if asked is not None:
             return asked
         return min(1 + int(log2(1 + cost)), MOST_CORRECTORS) if cost else 0
+
+
+def _least_target(newton: NewtonSystem) -> float:
+    """While solves fall short, μ waits for the gap. A smaller μ would only make the next system harder still."""
+    at = newton.equations
+    return min(at.mu, WAITING_SIGMA * abs(at.primal_objective - at.dual_objective) / max(newton.change.size, 1))
 
 
 def _longest_steps(point: Point, direction: Point) -> tuple[float, float]:

@@ -6,9 +6,7 @@ so where a factor is dear `hybrid` goes first, and keeps the work for as long as
 
 from math import inf
 
-import numpy as np
-
-from ..arrays import Floats, max_abs
+from ..arrays import Floats
 from ..errors import SolverFailure
 from .chol import CholeskySolver
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance, create
@@ -18,9 +16,9 @@ DEAR = 3000.0
 # `hybrid` may overspend by this many direct iterations, which pays for its first basis.
 CREDIT = 4.0
 # A solve has failed when an error is this many times its allowance, and so about as large as what it was to remove.
-FAILED = 100.0
+FAILED = 30.0
 # A path is left after this many iterations in a row with a failed solve, or at once for an error this large.
-PATIENCE, RUINED = 3, 1e6
+PATIENCE, RUINED = 2, 1e6
 # Each path may be taken again once, since the trouble of either can be confined to some iterations.
 MOST_RECOVERIES = 3
 
@@ -69,7 +67,7 @@ class AutoSolver(NewtonSolver):
             self._update()
             return self.solve(r1, r2, tolerance, out)
         self._collect()
-        excess = 1.0 if effort.converged else self._excess(tolerance, out)
+        excess = 1.0 if effort.converged else out.excess(tolerance, *self._diagonals[:2])
         self._failed |= excess > FAILED
         hopeless = excess > RUINED or (excess > FAILED and (self._failed_iterations + 1 >= PATIENCE or self._budget < inf))
         if hopeless and self._recoveries < MOST_RECOVERIES and self._other() not in self._refused:
@@ -114,8 +112,3 @@ class AutoSolver(NewtonSolver):
         """Pass on what the solver in use has to report."""
         self.factorizations = sum(solver.factorizations for solver in self._solvers.values())
         self.note, self._solver.note = self.note or self._solver.note, None
-
-    def _excess(self, tolerance: Tolerance, out: Solution) -> float:
-        d, e, _ = self._diagonals
-        excess = max_abs(np.concatenate([out.error1 / tolerance.columns(d), out.error2 / tolerance.rows(e)]))
-        return excess if np.isfinite(excess) else inf

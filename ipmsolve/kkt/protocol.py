@@ -22,7 +22,7 @@ from importlib import import_module
 import numpy as np
 
 from .._deadline import Deadline
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Mask, max_abs
 from ..linalg._sparse import Csc
 from ..options import Options
 from ..preconditioners import PRECONDITIONERS
@@ -95,6 +95,11 @@ class Solution:
         """Set the two errors from dx and dy, for a solver that does not get them on its way."""
         self.error1[:] = r1 + d * self.dx - a.tdot(self.dy)
         self.error2[:] = r2 - a.dot(self.dx) - e * self.dy
+
+    def excess(self, tolerance: Tolerance, d: Floats, e: Floats) -> float:
+        """The largest ratio of an error to its allowance; infinite if any is NaN."""
+        worst = max_abs(np.concatenate([self.error1 / tolerance.columns(d), self.error2 / tolerance.rows(e)]))
+        return np.inf if np.isnan(worst) else worst
 
 
 @dataclass(frozen=True)
