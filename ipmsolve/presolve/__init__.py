@@ -27,7 +27,7 @@ MAX_ROUNDS = 10
 ROW_WEIGHT = 20
 # After a round that removed the first share of the size, every sweep runs again. After one that removed the second,
 # only the sweeps that themselves removed the third.
-WORTH_A_FULL_ROUND, WORTH_A_ROUND, FRUITFUL = 0.1, 0.01, 0.001
+WORTH_A_FULL_ROUND, WORTH_A_ROUND, FRUITFUL = 0.2, 0.03, 0.003
 
 Sweep = Callable[[Workspace], None]
 _SWEEPS: list[Sweep] = [

@@ -31,7 +31,8 @@ cdef class Matrix:
     cdef Overlap* overlap
     cdef int* scattered
     cdef Deadline deadline
-    cdef long long work, next_poll
+    cdef readonly long long work
+    cdef long long next_poll
 
     cdef int spend(self, long long operations) except -1 nogil
     cdef int find(self, int i, int j) noexcept nogil

@@ -56,8 +56,10 @@ cdef int substitute_free(Workspace w, int j) except -1 nogil:
     cdef const Line* line = &w.columns[j]
     cdef double largest = largest_entry(line)
     cdef int falling = sole_blocker(w, j, LOWER), rising = sole_blocker(w, j, UPPER)
-    cdef int p, i, best = -1, shortest = INT_MAX
-    for p in range(line.count):
+    cdef int k, p, i, best = -1, shortest = INT_MAX, first = in_shortest_row(w, line)
+    # The shortest row goes first, because judging a pivot costs the length of its row.
+    for k in range(line.count):
+        p = (first + k) % line.count
         i = line.entry[p].index
         if w.rows[i].count < shortest and (is_equation(&w.constraints[i]) or p == falling or p == rising):
             if is_sound_pivot(w, i, fabs(line.entry[p].value), largest):
@@ -71,6 +73,14 @@ cdef int substitute_free(Workspace w, int j) except -1 nogil:
         return 0
     w.set_sides(pivot.index, side, side)
     return substitute(w, pivot.index, pivot.twin)
+
+
+cdef inline int in_shortest_row(Workspace w, const Line* column) noexcept nogil:
+    cdef int p, best = 0
+    for p in range(1, column.count):
+        if w.rows[column.entry[p].index].count < w.rows[column.entry[best].index].count:
+            best = p
+    return best
 
 
 cdef int sole_blocker(Workspace w, int j, int direction) noexcept nogil:

@@ -34,7 +34,7 @@ cdef class Workspace(Matrix):
     cdef double offset
     cdef readonly int rows_left, columns_left
     cdef readonly Trail trail
-    cdef Queue changed_rows, changed_columns
+    cdef Queue changed_rows, changed_columns, waiting_columns
     cdef long long work_limit
 
     cdef void set_sides(self, int i, double lower, double upper) noexcept nogil

@@ -19,7 +19,7 @@ from ..linalg._sparse import Csc
 from ..problem import Problem
 
 # The operations allowed per row, column and nonzero. Real models need a fraction of this.
-cdef long long WORK_PER_ITEM = 400
+cdef long long WORK_PER_ITEM = 200
 # A sum this much smaller than the largest number that went into it is rounding error, and becomes 0.
 cdef double ROUNDING = 1e-15
 
@@ -40,6 +40,7 @@ cdef class Workspace(Matrix):
         self.variables = <Variable*>reallocate(NULL, self.n, sizeof(Variable))
         self.changed_rows = Queue(<int*>reallocate(NULL, self.m, sizeof(int)), 0, 0, self.m)
         self.changed_columns = Queue(<int*>reallocate(NULL, self.n, sizeof(int)), 0, 0, self.n)
+        self.waiting_columns = Queue(<int*>reallocate(NULL, self.n, sizeof(int)), 0, 0, self.n)
         load_rows(self, problem.row_lower, problem.row_upper)
         load_columns(self, problem.col_lower, problem.col_upper, problem.c)
 
@@ -48,6 +49,7 @@ cdef class Workspace(Matrix):
         free(self.variables)
         free(self.changed_rows.item)
         free(self.changed_columns.item)
+        free(self.waiting_columns.item)
 
     cdef void set_sides(self, int i, double lower, double upper) noexcept nogil:
         cdef Constraint* row = &self.constraints[i]
