@@ -3,6 +3,8 @@
 The factor is that of the sparse columns alone. The dense ones join it as a correction of low rank.
 """
 
+from math import inf
+
 import numpy as np
 
 from .._deadline import Deadline
@@ -31,6 +33,8 @@ MAX_RANK, CORRECTION_ENTRIES = 200, 30
 DENSE_SHARE = 1e-10
 # Up to this weight, CG may multiply by the formed matrix. Beyond it, its entries lose the light columns to rounding.
 FORMED_WEIGHT = 1e7
+# The run is hopeless when, since its error last halved, this many iterations had a solve that missed its tolerance.
+MAX_FAILURES = 6
 
 
 class IncompleteCholeskySolver(NewtonSolver):
@@ -60,8 +64,10 @@ class IncompleteCholeskySolver(NewtonSolver):
         lengths = np.diff(self._a_sparse.indptr).astype(float)
         self._forming_work = float(lengths @ (lengths + 1)) / 2 + self._pattern.nonzeros
         self._level = 0  # which of SHIFTS last worked
+        self._missed, self._failures, self._error_mark = False, 0, inf
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
+        self._give_up_if_hopeless(progress)
         with self.context.stopwatch.phase("factor"):
             weights, diagonal, earlier_work = self._set_weights(d, e), e[self._order], self._factor.work
             lower = self._precondition(weights, diagonal)
@@ -76,7 +82,16 @@ class IncompleteCholeskySolver(NewtonSolver):
         with self.context.stopwatch.phase("krylov"):
             effort = self._equations.solve(r1, r2, tolerance, out, self.step_limit)
         self.work += effort.steps * self.step_work + 5 * self._a.nonzeros  # with the passes before and after CG
+        self._missed |= not effort.converged
         return effort
+
+    def _give_up_if_hopeless(self, progress: Progress) -> None:
+        """Poor directions can keep the outer method moving for long, at thousands of steps each."""
+        self._failures, self._missed = self._failures + self._missed, False
+        if progress.iteration <= 1 or progress.error < self._error_mark / 2:
+            self._failures, self._error_mark = 0, progress.error
+        if self._failures >= MAX_FAILURES:
+            raise SolverFailure("CG with incomplete Cholesky no longer converges; try --precond hybrid or --ichol-fill")
 
     def _set_weights(self, d: Floats, e: Floats) -> Floats:
         weights, free = self._equations.weights, self.system.free

@@ -27,13 +27,12 @@ VECTOR_PASSES = 7
 
 
 class NormalEquations:
-    """The owner sets `weights`, which is W, in place. Its operators take the rows in `order`, if one is given."""
+    """The owner sets `weights`, which is W, in place. Its operators take the rows in `order`."""
 
-    def __init__(self, a: Csc, deadline: Deadline, order: Ints | None = None) -> None:
+    def __init__(self, a: Csc, deadline: Deadline, order: Ints) -> None:
         self.weights = np.empty(a.columns)
-        self.excess = 0.0  # the largest ratio of an error to its allowance after the last solve, or 1 if none is larger
         self._deadline = deadline
-        self._cg = _Inverse(slice(None) if order is None else order, deadline)
+        self._cg = _Inverse(order, deadline)
         self._refiner = Refiner(a, np.empty(0, np.int32), self.weights, Callback(a.rows, self._cg))
 
     def update(self, d: Floats, e: Floats, matrix: Operator, inverse_preconditioner: Operator) -> None:
@@ -46,12 +45,12 @@ class NormalEquations:
         inverse = self._cg
         inverse.begin(tolerance, self._e, step_limit)
         if tolerance.relative is not None:
-            self.excess = self._refiner.solve(r1, r2, replace(tolerance, primal=inf), out, MAX_CORRECTIONS)
-            return Effort(inverse.steps, inverse.converged and self.excess <= 1)
-        self.excess = self._refiner.solve(r1, r2, tolerance, out, MAX_CORRECTIONS)
-        if self.excess > 1 and inverse.converged:
-            self.excess = accelerate(self._refiner, self._d, self._e, tolerance, out, self._deadline)
-        return Effort(inverse.steps, self.excess <= 1)
+            excess = self._refiner.solve(r1, r2, replace(tolerance, primal=inf), out, MAX_CORRECTIONS)
+            return Effort(inverse.steps, inverse.converged and excess <= 1)
+        excess = self._refiner.solve(r1, r2, tolerance, out, MAX_CORRECTIONS)
+        if excess > 1 and inverse.converged:
+            excess = accelerate(self._refiner, self._d, self._e, tolerance, out, self._deadline)
+        return Effort(inverse.steps, excess <= 1)
 
 
 class _Inverse:
@@ -59,7 +58,7 @@ class _Inverse:
 
     operators: tuple[Operator, Operator]
 
-    def __init__(self, order: Ints | slice, deadline: Deadline) -> None:
+    def __init__(self, order: Ints, deadline: Deadline) -> None:
         self._order, self._deadline = order, deadline
 
     def begin(self, tolerance: Tolerance, e: Floats, step_limit: int) -> None:
