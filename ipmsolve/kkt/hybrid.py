@@ -1,4 +1,10 @@
-"""`--precond hybrid`: incomplete Cholesky while it is cheap, then the splitting preconditioner for good."""
+"""`--precond hybrid`: incomplete Cholesky while it is cheap, then the splitting preconditioner for good.
+
+The first gets worse as the weights spread, and the second better (Oliveira and Sorensen, section 4.6). So the work of
+each `ichol` iteration is held against an estimate of what `lu` would take.
+"""
+
+from math import ceil, log, sqrt
 
 from ..arrays import Floats
 from ..errors import SolverFailure
@@ -7,15 +13,29 @@ from .ichol import IncompleteCholeskySolver
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from .splitting import SplittingSolver
 
+# A solve by lu, with its share of the update, costs about √m steps, but no more than this ...
+LU_STEPS = 50
+# ... when it reduces the residual by this factor, as the adaptive tolerance roughly asks.
+USUAL_REDUCTION = 1e-2
+# A step of lu takes about this many multiply-adds for each entry, each row and each column of A.
+ENTRY_WORK, ROW_WORK, COLUMN_WORK = 2, 12, 1
+# A solve by ichol is abandoned when it has cost this many solves by lu.
+PATIENCE = 2.0
+# The work of ichol is expected to grow as it did in the last iteration, but by no more than this factor.
+MOST_GROWTH = 2.0
+
 
 class HybridSolver(NewtonSolver):
     """`work` counts the multiply-adds so far. The first update may come at any iteration."""
 
     def __init__(self, system: System, context: Context) -> None:
         super().__init__(system, context)
+        a, reduction = system.a, context.options.inner_tol or USUAL_REDUCTION
+        steps = min(sqrt(a.rows), LU_STEPS) * log(reduction) / log(USUAL_REDUCTION)
+        self._lu_work = steps * (ENTRY_WORK * a.nonzeros + ROW_WORK * a.rows + COLUMN_WORK * a.columns)
         self._solver: IncompleteCholeskySolver | SplittingSolver = IncompleteCholeskySolver(system, context)
-        self._solver.step_limit = min(context.options.max_inner or MAX_COUNT, 10 + system.a.rows // 20, 200)
         self.name, self._earlier_work = self._solver.name, 0.0
+        self._steps: list[list[int]] = []  # of each solve by ichol, by iteration
 
     @property
     def work(self) -> float:
@@ -23,20 +43,45 @@ class HybridSolver(NewtonSolver):
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
         self._diagonals = d, e, progress
-        try:
+        if isinstance(self._solver, SplittingSolver):
             self._solver.update(d, e, progress)
-        except SolverFailure as failure:
-            if self.name == "lu":
-                raise
-            self._switch(str(failure))
+        elif reason := self._outgrown(self._solver) or self._update_ichol(self._solver):
+            self._switch(reason)
 
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
         effort = self._solver.solve(r1, r2, tolerance, out)
-        if effort.converged or self.name == "lu":
+        if isinstance(self._solver, SplittingSolver):
+            return effort
+        if effort.converged:
+            self._steps[-1].append(effort.steps)
             return effort
         self._switch(f"ichol did not converge in {effort.steps} steps")
         again = self._solver.solve(r1, r2, tolerance, out)
         return Effort(effort.steps + again.steps, again.converged)
+
+    def _outgrown(self, ichol: IncompleteCholeskySolver) -> str | None:
+        """Why the next iteration is expected to be cheaper with lu, if it is."""
+        means = [sum(steps) / len(steps) for steps in self._steps[-2:] if steps]
+        if not means:
+            return None
+        before, last = means[0], means[-1]
+        affordable = self._lu_work / ichol.step_work
+        if last > affordable:
+            return f"ichol took {last:.0f} steps a solve; lu should cost as much as {affordable:.0f}"
+        if last * min(last / max(before, 1), MOST_GROWTH) > affordable:
+            return f"ichol's steps grew from {before:.0f} to {last:.0f}; lu should cost as much as {affordable:.0f}"
+        return None
+
+    def _update_ichol(self, ichol: IncompleteCholeskySolver) -> str | None:
+        """Returns why that failed, if it did."""
+        try:
+            ichol.update(*self._diagonals)
+        except SolverFailure as failure:
+            return str(failure)
+        limit = ceil(PATIENCE * self._lu_work / ichol.step_work)
+        ichol.step_limit = min(limit, self.context.options.max_inner or MAX_COUNT)
+        self._steps.append([])
+        return None
 
     def _switch(self, reason: str) -> None:
         self._earlier_work = self._solver.work

@@ -30,10 +30,8 @@ from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System,
 # The paper's rule keeps B until the Krylov steps since it was chosen have cost this many times what the choice did,
 # beyond what they would have cost at their first rate.
 KEEP_FACTOR = 1.0
-# Columns of N are left out of W while the sum of their squared norms stays below this for each row.
-NEGLIGIBLE_NORM = 1e-3
-# The Krylov method leaves this share of the tolerance to those columns, and to rounding.
-MARGIN = 0.1
+# The Krylov method leaves this share of the tolerance to rounding.
+MARGIN = 0.01
 # A solve starts again from its new errors for as long as they fall by this factor.
 PROGRESS = 0.5
 
@@ -69,7 +67,7 @@ class SplittingSolver(NewtonSolver):
                 before = self.work
                 self._chooser.choose(self._weights, options.basis)
                 self._choice_work, self._steps = self.work - before, []
-            self._form_tableau(thinned=options.basis == "maxvol" and options.lu_form == "basic" and not options.inner_tol)
+            self._form_tableau()
         self._first_solve = True
         self._last_y = None
 
@@ -102,13 +100,8 @@ class SplittingSolver(NewtonSolver):
         extra_steps = sum(self._steps) - len(self._steps) * min(self._steps)
         return max(self._steps[-1], extra_steps) * self._tableau.step_work < KEEP_FACTOR * self._choice_work
 
-    def _form_tableau(self, thinned: bool) -> None:
-        basis = self._chooser.basis
-        wanted = np.ones(self._scale.size, np.bool_)
-        if thinned:
-            norms = self._chooser._search.norms
-            wanted = norms > _negligible_level(norms, NEGLIGIBLE_NORM)
-        self._tableau, self._thinned = Tableau(basis, self._scale, wanted), thinned
+    def _form_tableau(self) -> None:
+        self._tableau = Tableau(self._chooser.basis, self._scale)
         self._solve_work += 2 * self._tableau.step_work
         scale = self._scale[self._tableau.basic]
         self._exact = np.flatnonzero(np.isinf(scale) | (scale == 0))
@@ -118,7 +111,7 @@ class SplittingSolver(NewtonSolver):
         self._basic_scale = scale
 
     def _refine(self, tolerance: Tolerance) -> Effort:
-        """Run the Krylov method on the errors of the solution, and again on what rounding and thinning leave."""
+        """Run the Krylov method on the errors of the solution, and again on what rounding leaves."""
         if tolerance.relative:
             return self._improve(tolerance, self.step_limit)
         steps, excess = 0, self._excess(tolerance)
@@ -126,9 +119,7 @@ class SplittingSolver(NewtonSolver):
             steps += self._improve(tolerance, self.step_limit - steps).steps
             before, excess = excess, self._excess(tolerance)
             if excess > 1 and not excess < PROGRESS * before:
-                if not self._thinned:
-                    break
-                self._form_tableau(thinned=False)
+                break
         return Effort(steps, excess <= 1)
 
     def _improve(self, tolerance: Tolerance, limit: int) -> Effort:
@@ -187,10 +178,3 @@ class SplittingSolver(NewtonSolver):
 
     def _excess(self, tolerance: Tolerance) -> float:
         return self._solution.excess(tolerance.centrality, tolerance.primal, tolerance.dual)
-
-
-def _negligible_level(norms: Floats, budget: float) -> float:
-    """The largest power of 2 such that the norms below it add up to no more than `budget`."""
-    exponents = norms.view(np.int64) >> 52
-    totals = np.cumsum(np.bincount(exponents, norms))
-    return 2.0 ** (min(int(np.searchsorted(totals, budget)), 1020) - 1023)

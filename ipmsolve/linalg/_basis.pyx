@@ -42,6 +42,19 @@ cdef class Basis:
             with nogil:
                 self.factorize()
 
+    def assign(self, const int[::1] columns, double dependence):
+        """Make B of these distinct columns. Those that depend on others to within `dependence` give way to units."""
+        cdef double usual = self.lu.dependence
+        self.position[self.basic] = -1
+        self.basic[:] = columns
+        self.position[self.basic] = np.arange(self.lu.size)
+        self.lu.dependence = dependence
+        try:
+            with nogil:
+                self.factorize()
+        finally:
+            self.lu.dependence = usual
+
     def tighten(self):
         """Ask for more accurate factors from now on. Returns False if they are as accurate as they can be."""
         return tighten(self)

@@ -10,9 +10,10 @@ from ._triangle cimport Scattered, Triangle
 cdef class LU:
     cdef readonly int size, rank
     cdef readonly int updates  # columns replaced since the factorisation
-    cdef readonly double entries  # of L and U together, with one diagonal
+    cdef readonly double entries  # of L and U together, with one diagonal; those of the dense core count for less
     cdef readonly double work  # multiply-adds so far, in factorisations, sparse solves and updates
     cdef public double threshold
+    cdef public double dependence  # a column depends on others if no more than this share of it is left for a pivot
 
     # Step k pivots in row `row_of[k]` and column `column_of[k]`. U = Ū·diag(pivots), where Ū has a unit diagonal.
     cdef int[::1] row_of, column_of, step_of_row, step_of_column

@@ -9,6 +9,7 @@ class LU:
     entries: float
     work: float
     threshold: float
+    dependence: float
     def __init__(self, size: int, threshold: float = 0.1, deadline: Deadline | None = None) -> None: ...
     @property
     def rows(self) -> Ints: ...

@@ -13,11 +13,14 @@ from libc.string cimport memset
 import numpy as np
 
 from .._deadline cimport Deadline
-from ._lines cimport Lines, Packed, append, put
+from ._core cimport Core, cell, solve_work
+from ._lines cimport Packed, append, put
 from ._markowitz cimport Elimination
 from ._sparse cimport Csc
 from ._triangle cimport Scattered, Triangle, scatter
 
+# What is left of a column is a rounding error if it is below this share of its largest entry.
+cdef double DEPENDENCE = 1e-11
 # A sparse solve takes entries below this share of its right-hand side for rounding errors.
 cdef double NEGLIGIBLE = 1e-14
 # An update is refused if its pivot, computed by row and by column, differs by more than this share.
@@ -40,13 +43,15 @@ cdef class LU:
         if size < 1 or not 0 < threshold <= 1:
             raise ValueError("the size must be positive and the threshold in (0, 1]")
         cdef int steps = size + min(size, MOST_UPDATES)
-        self.size, self.threshold = size, threshold
+        self.size, self.threshold, self.dependence = size, threshold, DEPENDENCE
         self.elimination = Elimination(size, deadline or Deadline())
         self.row_of, self.step_of_row = self.elimination.row_of, self.elimination.step_of_row
         self.column_of, self.step_of_column = np.zeros(steps, np.int32), self.elimination.step_of_column
         self.inverse_pivot, self.full = np.zeros((2, steps))
-        self.lower, self.upper_transposed = Triangle(steps, True), Triangle(steps, True)
-        self.upper, self.lower_transposed = Triangle(steps, False), Triangle(steps, False)
+        self.lower, self.upper_transposed = Triangle(steps, True, False), Triangle(steps, True, True)
+        self.upper, self.lower_transposed = Triangle(steps, False, False), Triangle(steps, False, True)
+        self.lower.core = self.upper.core = &self.elimination.core
+        self.lower_transposed.core = self.upper_transposed.core = &self.elimination.core
         self.scattered, self.spike, self.eta = Scattered(steps), Packed(steps), Packed(steps)
 
     @property
@@ -89,11 +94,13 @@ cdef class LU:
 
     cdef int factorize_columns(self, Csc a, const int* chosen) except -1 nogil:
         """Factor the matrix whose column j is column chosen[j] of `a`."""
-        self.elimination.run(a, chosen, self.threshold)
+        self.elimination.run(a, chosen, self.threshold, self.dependence)
         self.rank, self.updates = self.elimination.rank, 0
         complete_steps(self)
         copy_triangles(self)
-        self.entries = self.fresh_entries = <double>self.size + self.lower.used + self.upper.used
+        divide_core_by_pivots(self)
+        self.entries = <double>self.size + self.lower.used + self.upper.used + 2 * solve_work(&self.elimination.core)
+        self.fresh_entries = self.entries
         self.work += self.elimination.work
         self.wasted_work = 0.0
         return 0
@@ -145,6 +152,7 @@ cdef class LU:
             scatter(self.scattered, self.step_of_row[a.index[p]], a.value[p])
             largest = max(largest, fabs(a.value[p]))
         sweep(self, self.lower, NEGLIGIBLE * largest, self.spike)
+        self.scattered.mark_all(self.spike)
         sweep(self, self.upper, NEGLIGIBLE * largest, x)
         self.scattered.clear(x)
         for p in range(x.count):
@@ -197,7 +205,7 @@ cdef int copy_triangles(LU self) except -1 nogil:
     cdef int k, p, step
     self.lower.clear()
     self.upper_transposed.clear()
-    for k in range(self.rank):
+    for k in range(self.size):
         self.lower.open(k, self.elimination.lower.span[k].end - self.elimination.lower.span[k].start)
         for p in range(self.elimination.lower.span[k].start, self.elimination.lower.span[k].end):
             put(self.lower, k, self.step_of_row[self.elimination.lower.index[p]], self.elimination.lower.value[p])
@@ -214,6 +222,26 @@ cdef int copy_triangles(LU self) except -1 nogil:
     self.lower_transposed.seal(self.size)
     self.upper_transposed.seal(self.size)
     return 0
+
+
+cdef void divide_core_by_pivots(LU self) noexcept nogil:
+    """Turn the core's part of U into that of Ū."""
+    cdef Core* core = &self.elimination.core
+    cdef double inverse
+    cdef int r, c
+    for c in range(core.size):
+        inverse = self.inverse_pivot[core.first + c]
+        for r in range(c):
+            cell(core, r, c)[0] *= inverse
+
+
+cdef void retire_in_core(Core* core, int k) noexcept nogil:
+    """Clear the row and the column of step k in the core's part of Ū."""
+    cdef int other
+    k -= core.first
+    if 0 <= k < core.size:
+        for other in range(core.size):
+            cell(core, min(k, other), max(k, other))[0] = 0.0
 
 
 cdef inline void divide_by_pivots(LU self, double* x) noexcept nogil:
@@ -248,6 +276,7 @@ cdef void find_eta(LU self, int k) noexcept nogil:
 cdef void finish_inverse_row(LU self, int k, Packed row) noexcept nogil:
     """row = L⁻ᵀ·eta / pivot k, from the scattered eta, which is cleared."""
     cdef int p, step, count = 0
+    self.scattered.mark_all(self.eta)
     sweep(self, self.lower_transposed, NEGLIGIBLE, row)
     self.scattered.clear(row)
     for p in range(row.count):
@@ -261,8 +290,8 @@ cdef void finish_inverse_row(LU self, int k, Packed row) noexcept nogil:
 cdef int border(LU self, int k, double pivot) except -1 nogil:
     """Retire step k, and add a last step with the row -eta in L and the spike as its column of U."""
     cdef int last = self.size + self.updates, p, step
-    self.lower.flat_entries = self.lower_transposed.flat_entries = -1
-    self.upper.flat_entries = self.upper_transposed.flat_entries = -1
+    self.lower.flat = self.lower_transposed.flat = self.upper.flat = self.upper_transposed.flat = False
+    retire_in_core(&self.elimination.core, k)
     self.upper.span[k].end = self.upper.span[k].start
     self.upper_transposed.span[k].end = self.upper_transposed.span[k].start
     self.inverse_pivot[k], self.inverse_pivot[last] = 0.0, 1.0 / pivot
@@ -284,10 +313,14 @@ cdef int border(LU self, int k, double pivot) except -1 nogil:
     return 0
 
 
-cdef dense(Lines columns, int size):
+cdef dense(Triangle triangle, int size):
+    cdef const Core* core = triangle.core
     cdef int k, p
     matrix = np.eye(size)
     for k in range(size):
-        for p in range(columns.span[k].start, columns.span[k].end):
-            matrix[columns.index[p], k] = columns.value[p]
+        for p in range(triangle.span[k].start, triangle.span[k].end):
+            matrix[triangle.index[p], k] = triangle.value[p]
+    for k in range(core.size):
+        for p in range(k + 1, core.size) if triangle.lower else range(k):
+            matrix[core.first + p, core.first + k] = cell(core, p, k)[0]
     return matrix

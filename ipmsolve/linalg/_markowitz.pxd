@@ -1,6 +1,7 @@
 cimport cython
 
 from .._deadline cimport Deadline
+from ._core cimport Core
 from ._lines cimport Lines
 from ._sparse cimport Csc
 
@@ -24,6 +25,7 @@ cdef class Elimination:
     cdef int[::1] step_of_row, step_of_column  # -1 for a row or column without a pivot
     cdef double[::1] pivot
     cdef Lines lower, upper  # line k: the multipliers of step k by row, and the rest of its pivot row by column
+    cdef Core core  # holds the entries that lie within its steps
     cdef double work
 
     # The active submatrix. Its values are kept by columns; `rows` serves as a pattern once the singletons are gone.
@@ -31,12 +33,11 @@ cdef class Elimination:
     cdef Buckets columns_by_count, rows_by_count
     cdef int active_columns
     cdef long long active_entries
-    cdef double[::1] largest, original_largest  # of each column
+    cdef double[::1] largest, original_largest, least_pivot  # of each column
 
     cdef double threshold
     cdef Deadline deadline
     cdef int[::1] counts, queue, seen
     cdef double[::1] multiplier
-    cdef double* dense
 
-    cdef int run(self, Csc a, const int* chosen, double threshold) except -1 nogil
+    cdef int run(self, Csc a, const int* chosen, double threshold, double dependence) except -1 nogil

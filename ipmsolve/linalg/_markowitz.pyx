@@ -1,37 +1,34 @@
 """Sparse Gaussian elimination: singletons, then Markowitz's rule with threshold pivoting, then a dense finish.
 
-No multiplier exceeds 1/threshold. A column that has nothing left but rounding errors gets no pivot, which reveals
-the rank.
+No multiplier exceeds 1/threshold. A column that has next to nothing left gets no pivot, which reveals the rank.
 """
 
 cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport free
 from libc.string cimport memset
-from scipy.linalg.cython_lapack cimport dgetrf
 
 import numpy as np
 
 from .._deadline cimport Deadline
 from .._memory cimport reallocate
+from ._core cimport PANEL, cell, factor_panel
 from ._lines cimport Lines, append, length, put, take
 from ._sparse cimport Csc
 
-# Shares of a column's largest original entry: no pivot is smaller than the first, and an entry that cancels to less
-# than the second is removed.
-cdef double SMALLEST_PIVOT = 1e-11
+# An entry that cancels to less than this share of its column's largest original entry is removed.
 cdef double CANCELLED = 1e-15
-# LAPACK takes over when this share of the active submatrix is filled, unless it has fewer than DENSE_COLUMNS columns.
-cdef double DENSE_SHARE = 0.3
+# BLAS takes over when this share of the active submatrix is filled, unless it has fewer than DENSE_COLUMNS columns.
+cdef double DENSE_SHARE = 0.2
 
 cdef enum:
     DENSE_COLUMNS = 32
     SEARCHED_LINES = 4  # rows and columns that offer a pivot before the best is taken
     # Costs, in multiply-adds of a sparse solve: of setting up a row or an entry, of updating an entry, and how many
-    # of LAPACK's multiply-adds go for one.
+    # of BLAS's multiply-adds go for one.
     SETUP_WORK = 30
     UPDATE_WORK = 4
-    DENSE_SPEEDUP = 8
+    DENSE_SPEEDUP = 16
 
 
 cdef struct Candidate:
@@ -78,17 +75,20 @@ cdef class Elimination:
         self.size, self.deadline = size, deadline
         self.row_of, self.column_of, self.step_of_row, self.step_of_column = np.zeros((4, size), np.int32)
         self.counts, self.queue, self.seen = np.zeros((3, size), np.int32)
-        self.pivot, self.largest, self.original_largest, self.multiplier = np.zeros((4, size))
+        self.pivot, self.largest, self.original_largest, self.least_pivot, self.multiplier = np.zeros((5, size))
         self.lower, self.upper, self.columns, self.rows = Lines(size), Lines(size), Lines(size), Lines(size)
         self.columns_by_count, self.rows_by_count = Buckets(size), Buckets(size)
 
     def __dealloc__(self):
-        free(self.dense)
+        free(self.core.value)
 
-    cdef int run(self, Csc a, const int* chosen, double threshold) except -1 nogil:
-        """Eliminate in the matrix whose column j is column chosen[j] of `a`."""
+    cdef int run(self, Csc a, const int* chosen, double threshold, double dependence) except -1 nogil:
+        """Eliminate in the matrix whose column j is column chosen[j] of `a`.
+
+        No pivot is as small as `dependence` times its column's largest original entry.
+        """
         self.threshold = threshold
-        load(self, a, chosen)
+        load(self, a, chosen, dependence)
         pivot_column_singletons(self)
         pivot_row_singletons(self)
         if self.rank < self.size:
@@ -97,10 +97,10 @@ cdef class Elimination:
         return 0
 
 
-cdef int load(Elimination self, Csc a, const int* chosen) except -1 nogil:
+cdef int load(Elimination self, Csc a, const int* chosen, double dependence) except -1 nogil:
     cdef int j, p
     cdef double largest
-    self.rank = 0
+    self.rank = self.core.first = self.core.size = 0
     self.lower.clear()
     self.upper.clear()
     self.columns.clear()
@@ -112,7 +112,7 @@ cdef int load(Elimination self, Csc a, const int* chosen) except -1 nogil:
             if a.value[p] != 0.0:
                 put(self.columns, j, a.index[p], a.value[p])
                 largest = max(largest, fabs(a.value[p]))
-        self.original_largest[j] = largest
+        self.original_largest[j], self.least_pivot[j] = largest, dependence * largest
     self.rows.transpose(self.columns, self.size)
     self.work = SETUP_WORK * (<double>self.size + self.columns.used)
     return 0
@@ -156,7 +156,7 @@ cdef int pivot_column_singletons(Elimination self) except -1 nogil:
         if self.counts[j] == 0:
             continue
         p = first_active(self.columns, j, &self.step_of_row[0])
-        if fabs(self.columns.value[p]) <= SMALLEST_PIVOT * self.original_largest[j]:
+        if fabs(self.columns.value[p]) <= self.least_pivot[j]:
             continue
         i = self.columns.index[p]
         k = begin_step(self, i, j, self.columns.value[p], 0, length(self.rows, i) - 1)
@@ -202,7 +202,7 @@ cdef inline bint acceptable(Elimination self, int j, double entry) noexcept nogi
 
 
 cdef inline bint exhausted(Elimination self, int j) noexcept nogil:
-    return not self.largest[j] > SMALLEST_PIVOT * self.original_largest[j]
+    return not self.largest[j] > self.least_pivot[j]
 
 
 cdef void prune_column(Elimination self, int j) noexcept nogil:
@@ -259,19 +259,15 @@ cdef inline void retire_column(Elimination self, int j) noexcept nogil:
 
 
 cdef int eliminate_kernel(Elimination self) except -1 nogil:
-    cdef bint dense_tried = False
     cdef Candidate best
     while self.active_columns:
         if self.rank % 16 == 0:
             self.deadline.poll()
         if (
-            not dense_tried
-            and self.active_columns >= DENSE_COLUMNS
+            self.active_columns >= DENSE_COLUMNS
             and self.active_entries >= DENSE_SHARE * self.active_columns * (self.size - self.rank)
         ):
-            dense_tried = True
-            if finish_dense(self):
-                break
+            return finish_dense(self)
         best = search(self)
         eliminate(self, best.row, best.column)
     return 0
@@ -390,30 +386,34 @@ cdef int update_column(Elimination self, int j, int k, double factor) except -1 
 
 
 cdef int finish_dense(Elimination self) except -1 nogil:
-    """Factor the active submatrix with LAPACK. Returns 0, with nothing changed, if a column proves dependent."""
-    cdef int height = self.size - self.rank, width = self.active_columns, info, r, c
+    """Factor the active submatrix as the core. Only the multipliers of rows without a pivot are listed in `lower`."""
+    cdef int height = self.size - self.rank, width = self.active_columns, begin = 0, r, c, k
     cdef int* rows = &self.row_of[self.rank]
     cdef int* columns = &self.column_of[self.rank]
     cdef int* swaps = &self.queue[0]
     gather_dense(self, rows, columns, height, width)
-    dgetrf(&height, &width, self.dense, &height, swaps, &info)
-    self.work += <double>height * width * (SETUP_WORK + width / (3.0 * DENSE_SPEEDUP))
-    for c in range(width):
-        if not fabs(self.dense[<Py_ssize_t>c * height + c]) > SMALLEST_PIVOT * self.original_largest[columns[c]]:
-            return 0
-    for r in range(width):
+    while begin < width:
+        self.deadline.poll()
+        factor_panel(&self.core, begin, width, columns, &self.least_pivot[0], swaps)
+        begin += PANEL
+    self.work += <double>height * width * (UPDATE_WORK + width / (3.0 * DENSE_SPEEDUP))
+    for r in range(self.core.size):
         rows[r], rows[swaps[r] - 1] = rows[swaps[r] - 1], rows[r]
-    for c in range(width):
-        record_dense_step(self, self.dense + <Py_ssize_t>c * height + c, height, height - c, width - c)
-    return 1
+    for c in range(self.core.size):
+        k = begin_step(self, rows[c], columns[c], cell(&self.core, c, c)[0], height - self.core.size, 0)
+        for r in range(self.core.size, height):
+            if fabs(cell(&self.core, r, c)[0]) > CANCELLED:
+                put(self.lower, k, rows[r], cell(&self.core, r, c)[0])
+    return 0
 
 
 cdef int gather_dense(Elimination self, int* rows, int* columns, int height, int width) except -1 nogil:
-    """Copy the active submatrix to `dense`, shortest columns first, and list its rows and columns."""
+    """Copy the active submatrix to the core, shortest columns first, and list its rows and columns."""
     cdef int i, j, p, count, r = 0, c = 0
     cdef int* place = &self.counts[0]
-    self.dense = <double*>reallocate(self.dense, <Py_ssize_t>height * width, sizeof(double))
-    memset(self.dense, 0, <size_t>height * width * sizeof(double))
+    self.core.first, self.core.stride = self.rank, height
+    self.core.value = <double*>reallocate(self.core.value, <Py_ssize_t>height * width, sizeof(double))
+    memset(self.core.value, 0, <size_t>height * width * sizeof(double))
     for i in range(self.size):
         if self.step_of_row[i] < 0:
             rows[r], place[i] = i, r
@@ -423,22 +423,7 @@ cdef int gather_dense(Elimination self, int* rows, int* columns, int height, int
         while j < self.size:
             columns[c] = j
             for p in range(self.columns.span[j].start, self.columns.span[j].end):
-                self.dense[<Py_ssize_t>c * height + place[self.columns.index[p]]] = self.columns.value[p]
+                cell(&self.core, place[self.columns.index[p]], c)[0] = self.columns.value[p]
             c += 1
             j = self.columns_by_count.following[j]
-    return 0
-
-
-cdef int record_dense_step(
-    Elimination self, const double* corner, Py_ssize_t stride, int height, int width
-) except -1 nogil:
-    """Take the next step from the first column and row of the `height` by `width` block at `corner`."""
-    cdef int k = self.rank, offset
-    begin_step(self, self.row_of[k], self.column_of[k], corner[0], height - 1, width - 1)
-    for offset in range(1, height):
-        if fabs(corner[offset]) > CANCELLED:
-            put(self.lower, k, self.row_of[k + offset], corner[offset])
-    for offset in range(1, width):
-        if fabs(corner[offset * stride]) > CANCELLED * self.original_largest[self.column_of[k + offset]]:
-            put(self.upper, k, self.column_of[k + offset], corner[offset * stride])
     return 0

@@ -1,4 +1,4 @@
-from ..arrays import Floats, Longs, Mask
+from ..arrays import Floats, Longs
 from ._basis import Basis
 from ._operator import Operator
 
@@ -6,7 +6,7 @@ class Tableau:
     basic: Longs
     nonbasic: Longs
     step_work: float
-    def __init__(self, basis: Basis, scale: Floats, wanted: Mask) -> None: ...
+    def __init__(self, basis: Basis, scale: Floats) -> None: ...
     def dot(self, v: Floats) -> Floats: ...
     def tdot(self, w: Floats) -> Floats: ...
 

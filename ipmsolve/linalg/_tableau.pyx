@@ -18,6 +18,7 @@ from ._sparse cimport Csc, column_add, column_dot
 cdef enum:
     # Columns of up to this length are grouped by length, so that the processor can predict where each one ends.
     GROUPED_LENGTH = 16
+    UNROLLED_LENGTH = 8  # and up to this, each length has a loop of its own
     # What a step of a Krylov method spends on each entry of its vectors and on each column of N, in multiply-adds.
     VECTOR_WORK = 6
     COLUMN_WORK = 2
@@ -25,7 +26,7 @@ cdef enum:
 
 @cython.final
 cdef class Tableau:
-    """W for the nonbasic columns that are `wanted`. It is valid until the basis or its fresh factors change.
+    """W, valid until the basis or its fresh factors change.
 
     Its columns belong to the variables `basic`, and its rows to `nonbasic`. A basic variable of scale 0 or infinity
     has a zero column, and a nonbasic one has no row.
@@ -35,14 +36,15 @@ cdef class Tableau:
     cdef readonly double step_work  # multiply-adds of a Krylov step
     cdef LU lu
     cdef Csc n
+    cdef const Py_ssize_t[::1] group_ends  # columns of N up to group_ends[k] have at most k entries
     cdef double[::1] factor, scratch
 
-    def __init__(self, Basis basis not None, const double[::1] scale, const unsigned char[::1] wanted):
-        if basis.lu.updates or not scale.shape[0] == wanted.shape[0] == basis.matrix.columns:
-            raise ValueError("expected fresh factors, and a scale and a flag for each column")
+    def __init__(self, Basis basis not None, const double[::1] scale):
+        if basis.lu.updates or scale.shape[0] != basis.matrix.columns:
+            raise ValueError("expected fresh factors, and a scale for each column")
         self.lu = basis.lu
         self.basic = basis.basic[basis.lu.columns].astype(np.intp)
-        self.nonbasic = grouped_by_length(basis, scale, wanted)
+        self.nonbasic, self.group_ends = grouped_by_length(basis, scale)
         self.n = scaled_columns(basis.matrix, self.nonbasic, scale, basis.lu.step_of_row)
         self.factor, self.scratch = np.empty((2, self.lu.size))
         cdef const Py_ssize_t[::1] basic = self.basic
@@ -101,7 +103,7 @@ cdef class BasicMatrix(Operator):
     cdef int apply(self, const double* x, double* y) except -1 nogil:
         self.w.solve_transposed(x)
         memset(y, 0, self.size * sizeof(double))
-        add_outer_products(self.w.n, &self.w.scratch[0], y)
+        add_outer_products(self.w.n, &self.w.group_ends[0], &self.w.scratch[0], y)
         self.w.add_solved(x, y)
         return 0
 
@@ -145,20 +147,45 @@ cdef class IndefiniteMatrix(Operator):
         return 0
 
 
-cdef void add_outer_products(Csc n, const double* x, double* y) noexcept nogil:
-    """y += N Nᵀx, reading each column once."""
+cdef void add_outer_products(Csc n, const Py_ssize_t* ends, const double* x, double* y) noexcept nogil:
+    """y += N Nᵀx, reading each column once. The constant lengths let the compiler unroll each call."""
     cdef Py_ssize_t j
-    for j in range(n.columns):
+    add_group(n, ends, 1, x, y)
+    add_group(n, ends, 2, x, y)
+    add_group(n, ends, 3, x, y)
+    add_group(n, ends, 4, x, y)
+    add_group(n, ends, 5, x, y)
+    add_group(n, ends, 6, x, y)
+    add_group(n, ends, 7, x, y)
+    add_group(n, ends, UNROLLED_LENGTH, x, y)
+    for j in range(ends[<int>UNROLLED_LENGTH], n.columns):
         column_add(n, j, column_dot(n, j, x), y)
 
 
-cdef grouped_by_length(Basis basis, const double[::1] scale, const unsigned char[::1] wanted):
-    """The wanted nonbasic columns of finite, positive scale, shortest first."""
+cdef inline void add_group(Csc n, const Py_ssize_t* ends, int length, const double* x, double* y) noexcept nogil:
+    cdef const int* index = n.index + n.start[ends[length - 1]]
+    cdef const double* value = n.value + n.start[ends[length - 1]]
+    cdef double[UNROLLED_LENGTH] column
+    cdef double product
+    cdef Py_ssize_t p, _j
+    for _j in range(ends[length] - ends[length - 1]):
+        for p in range(length):
+            column[p] = value[p]
+        product = column[0] * x[index[0]]
+        for p in range(1, length):
+            product += column[p] * x[index[p]]
+        for p in range(length):
+            y[index[p]] += product * column[p]
+        index, value = index + length, value + length
+
+
+cdef grouped_by_length(Basis basis, const double[::1] scale):
+    """The nonbasic columns of finite, positive scale, shortest first, and where each length ends."""
     cdef unsigned char[::1] group = np.zeros(scale.shape[0], np.uint8)
     cdef Py_ssize_t[::1] cursor = np.zeros(GROUPED_LENGTH + 3, np.intp), columns
     cdef Py_ssize_t j
     for j in range(scale.shape[0]):
-        if wanted[j] and basis.position_view[j] < 0 and 0.0 < scale[j] < INFINITY:
+        if basis.position_view[j] < 0 and 0.0 < scale[j] < INFINITY:
             group[j] = 1 + min(basis.matrix.start[j + 1] - basis.matrix.start[j], <int>GROUPED_LENGTH)
             cursor[group[j] + 1] += 1
     for j in range(GROUPED_LENGTH + 2):
@@ -168,7 +195,7 @@ cdef grouped_by_length(Basis basis, const double[::1] scale, const unsigned char
         if group[j]:
             columns[cursor[group[j]]] = j
             cursor[group[j]] += 1
-    return result
+    return result, cursor[1:]
 
 
 cdef Csc scaled_columns(Csc a, const Py_ssize_t[::1] columns, const double[::1] scale, const int[::1] new_row):

@@ -160,8 +160,6 @@ cdef class VolumeSearch:
         while True:
             self.basis.solve_column(j)
             entry = self.largest_entry(gain / self.scale[j])
-            if entry >= 0:
-                self.norm[self.basis.basic_view[self.basis.column.index[entry]]] = 1.0  # not known, and not negligible
             if entry >= 0 and self.basis.exchange(j, entry, True):
                 self.correct_probes(j, self.basis.column.index[entry], self.basis.column.value[entry])
                 return 1

@@ -4,10 +4,13 @@ A column of infinite weight is basic unless it depends on others of its kind. A 
 no other can be: the unit column of a row that depends on other rows.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from .._deadline import Deadline
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Ints, Mask
 from ._basis import Basis
 from ._independent import lock_independent
 from ._sparse import Csc
@@ -16,14 +19,19 @@ from ._volume import VolumeSearch
 # Pivots that show a column to be independent, as shares of the largest entry of B⁻¹a. Each is tried only for the
 # positions that the one before it left open, so that B is as well conditioned as the columns allow.
 PIVOT_TOLERANCES = (1e-3, 1e-6, 1e-9)
-# A start for maximum volume need not follow the order closely, so it asks for large pivots first.
-START_TOLERANCES = (0.1, *PIVOT_TOLERANCES)
+# Filling the gaps that a repair has left need not follow the order closely, so it asks for large pivots first.
+FILLING_TOLERANCES = (0.1, *PIVOT_TOLERANCES)
+# The crash takes a column only if this share of it is left for a pivot ...
+CRASH_PIVOT = 1e-2
+# ... and gives up a round after which a solve with B magnifies a random vector by more than this.
+CRASH_GROWTH = 1e7
+CRASH_ROUNDS = 4
 # An exchange must multiply the volume by more than this.
-GAIN = 2.0
+GAIN = 1.4
 # The search for exchanges may waste the work of this many products with the tableau and its transpose.
 PATIENCE = 3.0
 MOST_SWEEPS = 10
-# Another sweep follows one that exchanged more than this share of the basis.
+# Another sweep, or round of the crash, follows one that changed more than this share of the basis.
 BUSY_SHARE = 0.01
 
 
@@ -51,44 +59,80 @@ class BasisChooser:
         else:
             self.maximize_volume(weights)
 
-    def take_first_independent(self, weights: Floats, tolerances: tuple[float, ...] = PIVOT_TOLERANCES) -> None:
+    def take_first_independent(self, weights: Floats) -> None:
         """Oliveira and Sorensen's section 4.5: by decreasing weight, and among equal weights by increasing 1-norm."""
         self._started = True
-        repairs, locked = self.basis.repairs, np.zeros(weights.size, np.bool_)
-        self._lock(np.isinf(weights), weights, locked, tolerances)
-        self._lock(np.isfinite(weights) & (weights > 0), weights, locked, tolerances)
-        self._refresh(weights, repairs)
+        locked = np.zeros(weights.size, np.bool_)
+        with self._refreshed(weights):
+            self._lock(np.isinf(weights), weights, locked, PIVOT_TOLERANCES)
+            self._lock(np.isfinite(weights) & (weights > 0), weights, locked, PIVOT_TOLERANCES)
 
     def maximize_volume(self, weights: Floats) -> None:
-        """Exchange columns of the present basis for as long as that raises det(B·diag(weights)·Bᵀ) enough."""
+        """Exchange columns of the present basis for as long as that multiplies its volume by more than GAIN."""
         if not self._started:
-            self.take_first_independent(weights, START_TOLERANCES)
+            self._started = True
+            self._crash(weights)
+            self._fill_gaps(weights)
         basis, scale = self.basis, np.sqrt(weights)
-        repairs, patience = basis.repairs, PATIENCE * 2 * (basis.matrix.nonzeros + basis.lu.entries)
-        for _ in range(MOST_SWEEPS):
-            self._search.survey(scale)
-            if self._search.improve(GAIN, patience) <= BUSY_SHARE * basis.lu.size:
-                break
-        self._refresh(weights, repairs)
+        patience = PATIENCE * 2 * (basis.matrix.nonzeros + basis.lu.entries)
+        with self._refreshed(weights):
+            for _ in range(MOST_SWEEPS):
+                self._search.survey(scale)
+                if self._search.improve(GAIN, patience) <= BUSY_SHARE * basis.lu.size:
+                    break
 
     def tableau_norms(self, weights: Floats) -> Floats:
         """Estimates of the squared norm of each column of S_B⁻¹B⁻¹[A I]S, with S = √weights; 0 for basic columns."""
         self._search.survey(np.sqrt(weights))
         return self._search.norms
 
-    def _refresh(self, weights: Floats, repairs: int) -> None:
-        """Factor B afresh. Repairs since the count was `repairs` took no heed of weights 0 and ∞: see to those."""
-        basis = self.basis
-        basis.refresh()
-        if basis.repairs > repairs:
-            infinite, positive = np.isinf(weights), weights > 0
-            self._lock(infinite, weights, infinite & (basis.position >= 0), START_TOLERANCES)
-            self._lock(positive & ~infinite, weights, positive & (basis.position >= 0), START_TOLERANCES)
-            basis.refresh()
+    def _crash(self, weights: Floats) -> None:
+        """Take heavy columns wholesale, and let a factorisation throw out the dependent ones.
+
+        Where the factors fill in, that is far cheaper than one exchange for each column. A random vector that is
+        orthogonal to the columns taken so far shows which others are worth a try in the next round.
+        """
+        basis, random = self.basis, np.random.default_rng(0).uniform(1, 2, self.basis.lu.size)
+        order, taken = self._heaviest_first(weights > 0, weights), np.zeros(weights.size, np.bool_)
+        for _ in range(CRASH_ROUNDS):
+            before, count = basis.basic.copy(), np.count_nonzero(taken)
+            probe = basis.lu.solve(random * ~taken[before], transposed=True)
+            promising = np.abs(basis.matrix.tdot(probe)) > CRASH_PIVOT
+            new = order[(promising & ~taken)[order]][: before.size - count]
+            taken[new] = True
+            entering, columns = new[basis.position[new] < 0], before.copy()
+            columns[np.flatnonzero(~taken[before])[: entering.size]] = entering
+            basis.assign(columns, CRASH_PIVOT)
+            self._work += basis.matrix.nonzeros + 2 * basis.lu.entries
+            if not np.abs(basis.lu.solve(random)).max() < CRASH_GROWTH:
+                basis.assign(before, basis.lu.dependence)
+                return
+            taken &= basis.position >= 0
+            if min(np.count_nonzero(taken) - count, np.count_nonzero(~taken[basis.basic])) <= BUSY_SHARE * before.size:
+                return
+
+    @contextmanager
+    def _refreshed(self, weights: Floats) -> Iterator[None]:
+        """Factor B afresh at the end, and make up for any repairs on the way."""
+        repairs = self.basis.repairs
+        yield
+        self.basis.refresh()
+        if self.basis.repairs > repairs:
+            self._fill_gaps(weights)
+            self.basis.refresh()
+
+    def _fill_gaps(self, weights: Floats) -> None:
+        """A repair takes no heed of weights. Bring in the columns of weight ∞, and put out those of weight 0."""
+        infinite, positive = np.isinf(weights), weights > 0
+        self._lock(infinite, weights, infinite & (self.basis.position >= 0), FILLING_TOLERANCES)
+        self._lock(positive & ~infinite, weights, positive & (self.basis.position >= 0), FILLING_TOLERANCES)
 
     def _lock(self, wanted: Mask, weights: Floats, locked: Mask, tolerances: tuple[float, ...]) -> None:
         """Add to the `locked` columns of B the first independent ones among the `wanted`."""
-        columns = self._by_norm[wanted[self._by_norm]]
-        order = columns[np.argsort(-weights[columns], kind="stable")]
+        order = self._heaviest_first(wanted, weights)
         for tolerance in tolerances:
             self._work += lock_independent(self.basis, order, weights, locked, tolerance)
+
+    def _heaviest_first(self, wanted: Mask, weights: Floats) -> Ints:
+        columns = self._by_norm[wanted[self._by_norm]]
+        return columns[np.argsort(-weights[columns], kind="stable")]
