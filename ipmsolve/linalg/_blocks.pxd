@@ -1,5 +1,6 @@
 from ._factor cimport Factor
 from ._panels cimport Panel, Update
+from ._tiles cimport Product
 
 
 cdef class PanelWorker:
@@ -21,6 +22,5 @@ cdef class PanelWorker:
 
     cdef void _factor_column(self, const Panel* panel) noexcept nogil
     cdef void _factor_block(self, const Panel* panel, int begin, int end) noexcept nogil
-    cdef void _scale(self, const double* block, Py_ssize_t stride, int rows, int width, const double* d,
-                     const int* targets) noexcept nogil
+    cdef void _subtract(self, const Panel* panel, const Product* product, const int* relative) noexcept nogil
     cdef double _pivot(self, int j, double pivot, double magnitude) noexcept nogil

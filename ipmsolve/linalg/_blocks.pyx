@@ -4,12 +4,17 @@ from libc.math cimport fabs
 from scipy.linalg.cython_blas cimport dgemm
 
 from ._panels cimport Panels, locate_rows
+from ._simd cimport LANES, cloned_void
+from ._tiles cimport TILE_COLUMNS, Product, pack_columns, subtract_tile
 
 import numpy as np
 
 cdef enum:
-    # Scalar code takes this many columns of a source at once; wider sources go to DGEMM.
-    FUSED = 4
+    # An update goes to DGEMM if it has this depth and this many columns, and to tiles if not.
+    BLAS_DEPTH = 96
+    BLAS_COLUMNS = 64
+    # Tiles take the rows in runs of this many, which stay in cache while they meet every column.
+    RUN = 128
     # Entries of the buffer between DGEMM and the scatter, which should stay in the second-level cache.
     PRODUCT_ENTRIES = 49152
 
@@ -22,41 +27,92 @@ cdef double LOST = SHIFT / 4
 cdef double REPLACEMENT = 1e-6
 
 
+# Where an update goes: its row i, and its column i, are row and column relative[i] of a panel.
+cdef struct Target:
+    double* values
+    Py_ssize_t stride
+    const int* relative
+    double* magnitude  # by column of the panel
+
+
+cdef cloned_void _subtract_by_tiles(const Product* p, const Target* t, double* packed) noexcept nogil:
+    cdef double* targets[TILE_COLUMNS]
+    cdef double[TILE_COLUMNS] terms
+    cdef const double* right
+    cdef Py_ssize_t begin = 0, end, first, row, columns, j
+    while begin < p.rows:
+        first, end = 0, min(begin + RUN, p.rows)
+        while first < min(p.columns, end):
+            columns, right = min(p.columns - first, TILE_COLUMNS), packed + first * p.depth
+            if first >= begin:
+                pack_columns(p, first, packed + first * p.depth, terms)
+                for j in range(columns):
+                    t.magnitude[t.relative[first + j]] += terms[j]
+            for j in range(columns):
+                targets[j] = t.values + t.relative[first + j] * t.stride
+            row = max(begin, first // (2 * LANES) * (2 * LANES))
+            while row < end:
+                # Each call has a constant number of columns, and is compiled for it.
+                if columns == 4:
+                    subtract_tile(p, row, right, 4, targets, t.relative)
+                elif columns == 3:
+                    subtract_tile(p, row, right, 3, targets, t.relative)
+                elif columns == 2:
+                    subtract_tile(p, row, right, 2, targets, t.relative)
+                else:
+                    subtract_tile(p, row, right, 1, targets, t.relative)
+                row += 2 * LANES
+            first += TILE_COLUMNS
+        begin = end
+
+
 cdef inline void _multiply(int m, int n, int k, double alpha, const double* left, int stride, const double* right,
                            double beta, double* out, int out_stride) noexcept nogil:
     """out = alpha · left · rightᵀ + beta · out, where `right` is n × k and contiguous."""
     dgemm(b"N", b"T", &m, &n, &k, &alpha, <double*>left, &stride, <double*>right, &n, &beta, out, &out_stride)
 
 
-cdef inline void _scatter_fused(double* target, const int* relative, const double* a, Py_ssize_t stride, int width,
-                                const double* d, Py_ssize_t begin, Py_ssize_t end, double* magnitude) noexcept nogil:
-    """Subtract column `begin` of a·diag(d)·aᵀ, from its diagonal down, for an `a` of at most FUSED columns."""
-    cdef const double* b = a + stride
-    cdef const double* c = b + stride
-    cdef const double* e = c + stride
-    cdef double fa = a[begin] * d[0], fb, fc, fe
-    cdef Py_ssize_t i
-    magnitude[0] += fabs(fa * a[begin])
-    if width == 1:
-        for i in range(begin, end):
-            target[relative[i]] -= fa * a[i]
+cdef cloned_void _subtract_by_blas(const Product* p, const Target* t, double* scaled, double* buffer) noexcept nogil:
+    cdef Py_ssize_t m = p.rows, n = p.columns, begin = 0, end, i, k
+    cdef const int* relative = t.relative
+    cdef const double* source
+    cdef double* column
+    cdef double pivot
+    for i in range(n):
+        buffer[i] = 0.0
+    for k in range(p.depth):
+        source, column, pivot = p.s + k * p.stride, scaled + k * n, p.d[k]
+        for i in range(n):
+            column[i] = source[i] * pivot
+            buffer[i] += fabs(column[i] * source[i])
+    for i in range(n):
+        t.magnitude[relative[i]] += buffer[i]
+    if relative[m - 1] - relative[0] == m - 1:
+        _multiply(m, n, p.depth, -1.0, p.s, p.stride, scaled, 1.0, t.values + relative[0] * (t.stride + 1), t.stride)
         return
-    fb = b[begin] * d[1]
-    magnitude[0] += fabs(fb * b[begin])
-    if width == 2:
-        for i in range(begin, end):
-            target[relative[i]] -= fa * a[i] + fb * b[i]
-        return
-    fc = c[begin] * d[2]
-    magnitude[0] += fabs(fc * c[begin])
-    if width == 3:
-        for i in range(begin, end):
-            target[relative[i]] -= fa * a[i] + fb * b[i] + fc * c[i]
-        return
-    fe = e[begin] * d[3]
-    magnitude[0] += fabs(fe * e[begin])
-    for i in range(begin, end):
-        target[relative[i]] -= (fa * a[i] + fb * b[i]) + (fc * c[i] + fe * e[i])
+    while begin < m:
+        end = min(m, begin + PRODUCT_ENTRIES // n // 8 * 8)
+        _multiply(end - begin, n, p.depth, 1.0, p.s + begin, p.stride, scaled, 0.0, buffer, end - begin)
+        for k in range(n):
+            column, source = t.values + relative[k] * t.stride, buffer + k * (end - begin) - begin
+            for i in range(max(k, begin), end):
+                column[relative[i]] -= source[i]
+        begin = end
+
+
+cdef cloned_void _eliminate(double* column, Py_ssize_t stride, Py_ssize_t rows, Py_ssize_t later, double pivot,
+                            double* magnitude) noexcept nogil:
+    """Divide a column by its pivot, which heads it, and update the `later` columns that follow it."""
+    cdef double* other
+    cdef double factor = 1.0 / pivot
+    cdef Py_ssize_t i, j
+    for i in range(1, rows):
+        column[i] *= factor
+    for j in range(1, later + 1):
+        other, factor = column + j * stride, column[j] * pivot
+        magnitude[j] += fabs(factor * column[j])
+        for i in range(j, rows):
+            other[i] -= factor * column[i]
 
 
 cdef class PanelWorker:
@@ -64,13 +120,13 @@ cdef class PanelWorker:
 
     def __init__(self, Factor factor, const double[::1] signs):
         cdef Panels layout = factor.layout
-        cdef int width = layout.max_width
+        cdef int width = layout.max_width, scaled = width * (width + TILE_COLUMNS)
         cdef int product = min(PRODUCT_ENTRIES, <Py_ssize_t>width * layout.max_height)
         cdef int[::1] integers = np.empty(layout.size + layout.max_height, np.int32)
-        cdef double[::1] reals = np.empty(width + width * width + product)
+        cdef double[::1] reals = np.empty(width + scaled + product)
         self.factor, self.signs, self.arrays = factor, &signs[0], [signs, integers, reals]
         self.position, self.relative = &integers[0], &integers[layout.size]
-        self.magnitude, self.scaled, self.product = &reals[0], &reals[width], &reals[width + width * width]
+        self.magnitude, self.scaled, self.product = &reals[0], &reals[width], &reals[width + scaled]
 
     cdef void factor_panels(self, int begin, int end) noexcept nogil:
         """Factor panels whose descendants are finished, or lie among them."""
@@ -122,89 +178,51 @@ cdef class PanelWorker:
         """Subtract S·diag(d)·S[:n]ᵀ, where S is the source from `offset` down, and n rows are columns of the panel."""
         cdef const Panel* source = &self.factor.layout.panels[update.source]
         cdef const int* rows = self.factor.layout.rows + source.rows + update.offset
-        cdef const double* block = self.factor.values + source.values + update.offset
-        cdef const double* d = self.factor.d + source.first
-        cdef double* target = self.factor.values + panel.values
-        cdef double* column
-        cdef const double* product
         cdef int* relative = self.relative
-        cdef Py_ssize_t stride = panel.height, m = source.height - update.offset, n = 0, i, k, begin = 0, end
+        cdef Py_ssize_t m = source.height - update.offset, n = 0, i
         for i in range(m):
             relative[i] = self.position[rows[i]]
         while n < m and relative[n] < panel.width:
             n += 1
-        if source.width <= FUSED:
-            for k in range(n):
-                _scatter_fused(target + relative[k] * stride, relative, block, source.height, source.width, d, k, m,
-                               self.magnitude + relative[k])
-            return
-        self._scale(block, source.height, n, source.width, d, relative)
-        if relative[m - 1] - relative[0] == m - 1:
-            _multiply(m, n, source.width, -1.0, block, source.height, self.scaled, 1.0,
-                      target + relative[0] * (stride + 1), stride)
-            return
-        while begin < m:
-            end = min(m, begin + PRODUCT_ENTRIES // n // 8 * 8)
-            _multiply(end - begin, n, source.width, 1.0, block + begin, source.height, self.scaled, 0.0,
-                      self.product, end - begin)
-            for k in range(n):
-                column, product = target + relative[k] * stride, self.product + k * (end - begin) - begin
-                for i in range(max(k, begin), end):
-                    column[relative[i]] -= product[i]
-            begin = end
+        cdef Product product = Product(
+            self.factor.values + source.values + update.offset, source.height, self.factor.d + source.first, m, n,
+            source.width,
+        )
+        self._subtract(panel, &product, relative)
 
-    cdef void _scale(self, const double* block, Py_ssize_t stride, int rows, int width, const double* d,
-                     const int* targets) noexcept nogil:
-        """scaled = block·diag(d). The diagonal of scaled·blockᵀ will enter the pivots `targets` of the open panel."""
-        cdef double* scaled = self.scaled
-        cdef double* terms = self.product
-        cdef double pivot
-        cdef Py_ssize_t i, k
-        for i in range(rows):
-            terms[i] = 0.0
-        for k in range(width):
-            pivot = d[k]
-            for i in range(rows):
-                scaled[i] = block[i] * pivot
-                terms[i] += fabs(scaled[i] * block[i])
-            block, scaled = block + stride, scaled + rows
-        for i in range(rows):
-            self.magnitude[targets[i]] += terms[i]
+    cdef void _subtract(self, const Panel* panel, const Product* product, const int* relative) noexcept nogil:
+        cdef Target target = Target(self.factor.values + panel.values, panel.height, relative, self.magnitude)
+        if product.depth < BLAS_DEPTH or product.columns < BLAS_COLUMNS:
+            _subtract_by_tiles(product, &target, self.scaled)
+        else:
+            _subtract_by_blas(product, &target, self.scaled, self.product)
 
     cdef void close(self, const Panel* panel) noexcept nogil:
         cdef int k
-        for k in range(panel.width):
+        for k in range(panel.height):
             self.relative[k] = k
         self._factor_block(panel, 0, panel.width)
 
     cdef void _factor_block(self, const Panel* panel, int begin, int end) noexcept nogil:
-        """Factor columns begin..end of the open panel, by halves, so that nearly all the work is DGEMM's."""
+        """Factor columns begin..end of the open panel, by halves, so that nearly all the work is in products."""
         cdef double* block = self.factor.values + panel.values
-        cdef double* d = self.factor.d + panel.first
         cdef double* column
-        cdef const double* earlier
-        cdef double factor
-        cdef Py_ssize_t height = panel.height, middle, i, j, k
-        if end - begin > FUSED:
-            middle = begin + (end - begin + 2 * FUSED - 1) // (2 * FUSED) * FUSED
-            self._factor_block(panel, begin, middle)
-            earlier = block + begin * height + middle
-            self._scale(earlier, height, end - middle, middle - begin, d + begin, self.relative + middle)
-            _multiply(height - middle, end - middle, middle - begin, -1.0, earlier, height, self.scaled, 1.0,
-                      block + middle * (height + 1), height)
-            self._factor_block(panel, middle, end)
+        cdef Py_ssize_t height = panel.height, middle, j
+        cdef Product product
+        if end - begin <= TILE_COLUMNS:
+            for j in range(begin, end):
+                column = block + j * height + j
+                _eliminate(column, height, height - j, end - j - 1,
+                           self._pivot(panel.first + j, column[0], self.magnitude[j]), self.magnitude + j)
             return
-        for j in range(begin, end):
-            column = block + j * height
-            for k in range(begin, j):
-                earlier = block + k * height
-                factor = earlier[j] * d[k]
-                self.magnitude[j] += fabs(factor * earlier[j])
-                for i in range(j, height):
-                    column[i] -= factor * earlier[i]
-            factor = 1.0 / self._pivot(panel.first + j, column[j], self.magnitude[j])
-            for i in range(j + 1, height):
-                column[i] *= factor
+        middle = begin + (end - begin + 2 * TILE_COLUMNS - 1) // (2 * TILE_COLUMNS) * TILE_COLUMNS
+        self._factor_block(panel, begin, middle)
+        product = Product(
+            block + begin * height + middle, height, self.factor.d + panel.first + begin, height - middle,
+            end - middle, middle - begin,
+        )
+        self._subtract(panel, &product, self.relative + middle)
+        self._factor_block(panel, middle, end)
 
     cdef double _pivot(self, int j, double pivot, double magnitude) noexcept nogil:
         """Store and return pivot j, regularised. `magnitude` is the sum of the magnitudes of its terms."""

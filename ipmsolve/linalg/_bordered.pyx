@@ -13,6 +13,7 @@ from libc.string cimport memset
 from .._deadline cimport Deadline
 from .._memory cimport reallocate
 from ._panels cimport Panel, locate_rows
+from ._simd cimport prefetch
 
 import numpy as np
 
@@ -21,6 +22,8 @@ cdef enum:
     # The outer products of columns up to this long are mapped term by term, which spares a badly predicted loop
     # for each entry. The map then holds at most (SHORT + 1) / 2 terms for each nonzero of A.
     SHORT = 5
+    # Successive tails lie far apart in memory, so they are fetched this many ahead.
+    TAILS_AHEAD = 6
 
 
 cdef _kept_nodes(Csc a, kept):
@@ -182,8 +185,11 @@ cdef class Assembly:
         cdef const int* rows
         cdef const double* values
         cdef double factor
-        cdef Py_ssize_t t, i
+        cdef Py_ssize_t t, i, last = self.tail_start[self.layout.size] - 1
         for t in range(self.tail_start[j], self.tail_start[j + 1]):
+            tail = &self.tails[min(t + TAILS_AHEAD, last)]
+            prefetch(self.long_columns.index + tail.start)
+            prefetch(self.long_columns.value + tail.start)
             tail = &self.tails[t]
             rows, values = self.long_columns.index + tail.start, self.long_columns.value + tail.start
             factor = self.weight[tail.column] * values[0]

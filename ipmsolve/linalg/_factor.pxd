@@ -20,12 +20,11 @@ cdef class Factor(Operator):
     cdef double* gathered
     cdef list arrays
 
-    # These five work in place on vectors in the factor's order.
+    # These four work in place on vectors in the factor's order.
     cdef void forward(self, double* x) noexcept nogil
     cdef void divide(self, double* x) noexcept nogil
     cdef void backward(self, double* x) noexcept nogil
     cdef int reach(self, const int* seeds, int count, int* found, unsigned char* marked) noexcept nogil
-    cdef void forward_sparse(self, double* x, const int* found, int count) noexcept nogil
 
 
 cdef inline Column column_of(Factor factor, int j) noexcept nogil:

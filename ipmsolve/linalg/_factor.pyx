@@ -1,47 +1,121 @@
 """The factors of P M Pᵀ = L D Lᵀ, with L unit lower triangular and stored in panels, and the solves with them."""
 
 from libc.string cimport memmove
-from scipy.linalg.cython_blas cimport dgemv
 
+from ._simd cimport LANES, ZEROS, Lanes, cloned_void
 from ._sparse cimport Csc, column_add
+from ._tiles cimport OVERRUN
 
 import numpy as np
 
 cdef enum:
-    # Narrower panels are solved column by column, as gathering their rows for the BLAS would cost more than it saves.
-    MIN_BLAS_WIDTH = 4
-    # Columns for each call of DGEMV. The triangle that they span is left to scalar code.
-    STRIP = 8
+    # Columns are taken this many at a time. Wider panels than that have their rows gathered first.
+    STRIP = 4
 
 
-cdef inline void _subtract_product(char transpose, int rows, int columns, const double* block, int stride,
-                                   const double* x, double* y) noexcept nogil:
-    cdef double minus_one = -1.0, one = 1.0
-    cdef int step = 1
-    if rows:
-        dgemv(&transpose, &rows, &columns, &minus_one, <double*>block, &stride, <double*>x, &step, &one, y, &step)
+cdef inline void _forward_triangle(const double* block, Py_ssize_t stride, Py_ssize_t width, double* x) noexcept nogil:
+    cdef Py_ssize_t i, k
+    for k in range(width):
+        for i in range(k + 1, width):
+            x[i] -= block[k * stride + i] * x[k]
 
 
-cdef void _forward_dense(const double* block, int height, int width, double* x) noexcept nogil:
-    cdef Py_ssize_t begin = 0, end, i, k
-    while begin < width:
-        end = min(begin + STRIP, width)
-        for k in range(begin, end):
-            for i in range(k + 1, end):
-                x[i] -= block[k * height + i] * x[k]
-        _subtract_product(b"N", height - end, end - begin, block + begin * height + end, height, x + begin, x + end)
-        begin = end
+cdef inline void _backward_triangle(const double* block, Py_ssize_t stride, Py_ssize_t width, double* x) noexcept nogil:
+    cdef Py_ssize_t i, k
+    for i in range(width - 1, 0, -1):
+        for k in range(i):
+            x[k] -= block[k * stride + i] * x[i]
 
 
-cdef void _backward_dense(const double* block, int height, int width, double* x) noexcept nogil:
-    cdef Py_ssize_t begin, end = width, i, k
-    while end > 0:
-        begin = (end - 1) // STRIP * STRIP
-        _subtract_product(b"T", height - end, end - begin, block + begin * height + end, height, x + end, x + begin)
-        for i in range(end - 1, begin, -1):
-            for k in range(begin, i):
-                x[k] -= block[k * height + i] * x[i]
-        end = begin
+cdef inline void _forward_narrow(const double* block, Py_ssize_t height, Py_ssize_t width, const int* rows,
+                                 double* x) noexcept nogil:
+    cdef double[STRIP] own
+    cdef double total
+    cdef Py_ssize_t i, k
+    _forward_triangle(block, height, width, x + rows[0])
+    for k in range(width):
+        own[k] = x[rows[0] + k]
+    for i in range(width, height):
+        total = block[i] * own[0]
+        for k in range(1, width):
+            total += block[k * height + i] * own[k]
+        x[rows[i]] -= total
+
+
+cdef inline void _backward_narrow(const double* block, Py_ssize_t height, Py_ssize_t width, const int* rows,
+                                  double* x) noexcept nogil:
+    cdef double[STRIP] own
+    cdef Py_ssize_t i, k
+    for k in range(width):
+        own[k] = x[rows[0] + k]
+    # From the bottom up, so that the entries of x just computed are needed last.
+    for i in range(height - 1, width - 1, -1):
+        for k in range(width):
+            own[k] -= block[k * height + i] * x[rows[i]]
+    _backward_triangle(block, height, width, own)
+    for k in range(width):
+        x[rows[0] + k] = own[k]
+
+
+cdef inline void _forward_strip(const double* block, Py_ssize_t stride, Py_ssize_t height, Py_ssize_t width,
+                                double* x) noexcept nogil:
+    cdef double[STRIP] own
+    cdef Lanes total
+    cdef Py_ssize_t i = height, k
+    _forward_triangle(block, stride, width, x)
+    for k in range(width):
+        own[k] = x[k]
+    # From the bottom up, so that every strip cuts x into the same vectors, and can load what the last one stored.
+    while i - LANES >= width:
+        i -= LANES
+        total = (<Lanes*>(x + i))[0]
+        for k in range(width):
+            total -= (<const Lanes*>(block + k * stride + i))[0] * own[k]
+        (<Lanes*>(x + i))[0] = total
+    while i > width:
+        i -= 1
+        for k in range(width):
+            x[i] -= block[k * stride + i] * own[k]
+
+
+cdef inline void _backward_strip(const double* block, Py_ssize_t stride, Py_ssize_t height, Py_ssize_t width,
+                                 double* x) noexcept nogil:
+    cdef Lanes[STRIP] sums, spilt
+    cdef double[STRIP] own
+    cdef Py_ssize_t i = height, k, lane
+    for k in range(width):
+        sums[k], own[k] = ZEROS, x[k]
+    while i - LANES >= width:
+        i -= LANES
+        for k in range(width):
+            sums[k] += (<const Lanes*>(block + k * stride + i))[0] * (<Lanes*>(x + i))[0]
+    for k in range(width):
+        spilt[k] = sums[k]
+        for lane in range(LANES):
+            own[k] -= (<double*>spilt)[k * LANES + lane]
+    while i > width:
+        i -= 1
+        for k in range(width):
+            own[k] -= block[k * stride + i] * x[i]
+    _backward_triangle(block, stride, width, own)
+    for k in range(width):
+        x[k] = own[k]
+
+
+cdef cloned_void _forward_dense(const double* block, Py_ssize_t height, Py_ssize_t width, double* x) noexcept nogil:
+    cdef Py_ssize_t k, whole = width // STRIP * STRIP
+    for k in range(width // STRIP):
+        _forward_strip(block + k * STRIP * (height + 1), height, height - k * STRIP, STRIP, x + k * STRIP)
+    for k in range(whole, width):
+        _forward_strip(block + k * (height + 1), height, height - k, 1, x + k)
+
+
+cdef cloned_void _backward_dense(const double* block, Py_ssize_t height, Py_ssize_t width, double* x) noexcept nogil:
+    cdef Py_ssize_t k, whole = width // STRIP * STRIP
+    for k in range(width - 1, whole - 1, -1):
+        _backward_strip(block + k * (height + 1), height, height - k, 1, x + k)
+    for k in range(width // STRIP - 1, -1, -1):
+        _backward_strip(block + k * STRIP * (height + 1), height, height - k * STRIP, STRIP, x + k * STRIP)
 
 
 cdef class Factor(Operator):
@@ -49,7 +123,7 @@ cdef class Factor(Operator):
 
     def __init__(self, Panels layout):
         self.layout, self.size, self.pivots = layout, layout.size, np.empty(layout.size)
-        cdef double[::1] d = self.pivots, values = np.empty(layout.entries)
+        cdef double[::1] d = self.pivots, values = np.zeros(layout.entries + OVERRUN)  # see _tiles.Product
         cdef double[::1] work = np.empty(layout.size + layout.max_height)
         cdef const int[::1] order = layout.order, place = layout.place
         self.arrays = [values, work]
@@ -87,17 +161,19 @@ cdef class Factor(Operator):
         cdef const int* rows
         cdef const double* column
         cdef double* gathered = self.gathered
-        cdef double factor
-        cdef Py_ssize_t s, i, k
+        cdef Py_ssize_t s, i
         for s in range(self.layout.count):
             panel = &self.layout.panels[s]
             rows, column = self.layout.rows + panel.rows, self.values + panel.values
-            if panel.width < MIN_BLAS_WIDTH:
-                for k in range(panel.width):
-                    factor = x[panel.first + k]
-                    for i in range(k + 1, panel.height):
-                        x[rows[i]] -= column[i] * factor
-                    column += panel.height
+            # Each call has a constant width, and is compiled for it.
+            if panel.width == 1:
+                _forward_narrow(column, panel.height, 1, rows, x)
+            elif panel.width == 2:
+                _forward_narrow(column, panel.height, 2, rows, x)
+            elif panel.width == 3:
+                _forward_narrow(column, panel.height, 3, rows, x)
+            elif panel.width == 4:
+                _forward_narrow(column, panel.height, 4, rows, x)
             elif rows[panel.height - 1] - panel.first == panel.height - 1:
                 _forward_dense(column, panel.height, panel.width, x + panel.first)
             else:
@@ -119,18 +195,18 @@ cdef class Factor(Operator):
         cdef const int* rows
         cdef const double* block
         cdef double* gathered = self.gathered
-        cdef double total
         cdef Py_ssize_t s, i, k
         for s in range(self.layout.count - 1, -1, -1):
             panel = &self.layout.panels[s]
             rows, block = self.layout.rows + panel.rows, self.values + panel.values
-            if panel.width < MIN_BLAS_WIDTH:
-                for k in range(panel.width - 1, -1, -1):
-                    total = x[panel.first + k]
-                    # From the bottom up, so that the entry of x just computed is needed last.
-                    for i in range(panel.height - 1, k, -1):
-                        total -= block[k * panel.height + i] * x[rows[i]]
-                    x[panel.first + k] = total
+            if panel.width == 1:
+                _backward_narrow(block, panel.height, 1, rows, x)
+            elif panel.width == 2:
+                _backward_narrow(block, panel.height, 2, rows, x)
+            elif panel.width == 3:
+                _backward_narrow(block, panel.height, 3, rows, x)
+            elif panel.width == 4:
+                _backward_narrow(block, panel.height, 4, rows, x)
             elif rows[panel.height - 1] - panel.first == panel.height - 1:
                 _backward_dense(block, panel.height, panel.width, x + panel.first)
             else:
@@ -160,13 +236,3 @@ cdef class Factor(Operator):
         for k in range(top, self.size):
             marked[found[k]], found[k - top] = False, found[k]
         return self.size - top
-
-    cdef void forward_sparse(self, double* x, const int* found, int count) noexcept nogil:
-        """x = L⁻¹ x, given the result of `reach` for the nonzeros of x."""
-        cdef int k, i
-        cdef double factor
-        cdef Column column
-        for k in range(count):
-            column, factor = column_of(self, found[k]), x[found[k]]
-            for i in range(column.count):
-                x[column.rows[i]] -= column.values[i] * factor

@@ -12,12 +12,12 @@ cdef enum:
     # A panel is about this many times as high as wide, within the two limits. Wider panels suit DGEMM, but waste
     # the upper half of their diagonal block and leave less to share between threads.
     PANEL_ASPECT = 12
-    MIN_PANEL_LIMIT = 64
+    MIN_PANEL_LIMIT = 48
     MAX_PANEL_WIDTH = 256
 
 # Amalgamation and scheduling weigh these costs, in units of one indexed subtraction.
-cdef double FLOP_COST = 0.03  # in DGEMM
-cdef double ZERO_COST = 5.0  # a stored zero, read by all the solves that follow a factorisation
+cdef double FLOP_COST = 0.05  # in a dense product
+cdef double ZERO_COST = 3.0  # a stored zero, read by all the solves that follow a factorisation
 cdef double ROW_COST = 6.0  # a row index of a supernode, likewise
 cdef double ENTRY_COST = 3.0  # clearing, assembling and scaling one entry
 cdef double PANEL_COST = 30.0
