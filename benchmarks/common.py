@@ -3,10 +3,11 @@
 import argparse
 import platform
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from importlib.metadata import PackageNotFoundError, version
 from math import inf
 from pathlib import Path
+from time import perf_counter
 
 from ipmsolve import __version__
 from ipmsolve.cli.tables import Table
@@ -34,6 +35,17 @@ def duration(text: str) -> float:
     if not 0 < float(text) < inf:
         raise ValueError(text)
     return float(text)
+
+
+def best_times(repeats: int, *actions: Callable[[], object]) -> list[float]:
+    """The least seconds of each action. They take turns, so that a slow spell of the machine falls on all alike."""
+    best = [inf] * len(actions)
+    for _ in range(repeats):
+        for k, action in enumerate(actions):
+            start = perf_counter()
+            action()
+            best[k] = min(best[k], perf_counter() - start)
+    return best
 
 
 def describe_machine(*packages: str) -> str:

@@ -1,10 +1,11 @@
 """Finds the models that netlib_fetch.py has put under DATA/SET/, with their reference results."""
 
 import csv
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
-from netlib_fetch import read_manifest, select
+from netlib_fetch import COMPRESSIONS, read_manifest, select
 
 # An objective agrees with its reference within this, relative to 1 + |reference|.
 OBJECTIVE_TOLERANCE = 1e-6
@@ -22,6 +23,13 @@ class Case:
         if status != self.status or self.objective is None:
             return status == self.status
         return abs(objective - self.objective) <= OBJECTIVE_TOLERANCE * (1 + abs(self.objective))
+
+    def uncompressed(self, folder: Path) -> Path:
+        """A plain copy in `folder`. HiGHS cannot read bzip2, and unpacking would swamp a comparison of readers."""
+        copy, packing = folder / f"{self.name}.mps", COMPRESSIONS.get(self.path.suffix)
+        with packing[1](self.path) if packing else self.path.open("rb") as source, copy.open("wb") as target:
+            shutil.copyfileobj(source, target)
+        return copy
 
 
 def list_set(data: Path, name: str) -> list[Case]:

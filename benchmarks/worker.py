@@ -1,7 +1,6 @@
 """Keeps a solver in a process of its own, so that its crash or hang costs one measurement."""
 
 import multiprocessing
-import os
 import signal
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
@@ -54,7 +53,6 @@ class Worker:
 
 def _serve(solver: Solver, pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C does
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # HiGHS prints a banner whatever its options say
     pipe.send("ready")
     while True:
         try:

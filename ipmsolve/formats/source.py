@@ -62,9 +62,16 @@ def _opened(path: str) -> IO[bytes]:
     try:
         if os.path.getsize(path) > MAX_TEXT_BYTES:
             raise _too_large(path)
-        return open(path, "rb")
+        return open(path, "rb", opener=_open_at_once if sys.platform == "linux" else None)
     except OSError as error:
         raise ReadError(path, None, error.strerror or str(error)) from None
+
+
+def _open_at_once(path: str, flags: int) -> int:
+    """Opening a named pipe would wait for a writer, past any deadline. On Linux, `select` can do that waiting."""
+    descriptor = os.open(path, flags | os.O_NONBLOCK)
+    os.set_blocking(descriptor, True)
+    return descriptor
 
 
 def _too_large(file: str) -> ReadError:

@@ -8,6 +8,7 @@ import os
 import signal
 import sys
 import tarfile
+import threading
 import zipfile
 
 import pytest
@@ -85,6 +86,15 @@ def test_time_limit_holds_on_a_silent_pipe():
     reader, writer = os.pipe()
     with open(reader, "rb") as pipe, open(writer, "wb"), pytest.raises(TimeLimitReached):
         read_mps(pipe, time_limit=0.01)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere, opening a named pipe waits")
+def test_named_pipe_whose_writer_is_late(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    with pytest.raises(TimeLimitReached):
+        read_mps(pipe, time_limit=0.01)
+    threading.Timer(0.05, pipe.write_bytes, [TEXT.encode()]).start()
+    assert_is_plan(read_mps(pipe))
 
 
 def test_ctrl_c_passes_through_the_scanner():
