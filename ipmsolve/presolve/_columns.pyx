@@ -95,7 +95,7 @@ cdef int move_to_bound(Workspace w, int j, int bound) except -1 nogil:
 
 
 cdef int absorb_rows(Workspace w, int j, double direction) except -1 nogil:
-    """Remove a column that can go to infinity at no cost, with all its rows: it can satisfy them whatever the rest do."""
+    """Remove a column that can go to infinity at no cost, with its rows: it can satisfy them whatever the rest do."""
     cdef Entry entry
     while w.columns[j].count:
         entry = w.columns[j].entry[0]

@@ -1,7 +1,7 @@
 """What the pattern of the equations says about a combination of them that cancels, yᵀA = 0, before any elimination.
 
-A column with one entry makes that row's y zero. A column with two entries of one magnitude, an arc, makes two y equal up
-to sign. So the rows that can take part fall into groups with one unknown each, and a whole network is a single group.
+A column with one entry makes that row's y zero. A column with two entries of one magnitude, an arc, makes two y equal
+up to sign. So the rows that can take part fall into groups with one unknown each, and a network is a single group.
 """
 
 from libc.math cimport fabs

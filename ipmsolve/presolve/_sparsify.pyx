@@ -13,7 +13,7 @@ import numpy as np
 
 # The operations allowed in one sweep, per nonzero.
 cdef long long WORK_PER_NONZERO = 20
-# A larger multiple of an equation would magnify its residual in the row, and a smaller one that of the row's multiplier.
+# A larger multiple of an equation would magnify its residual in the row.
 cdef double LARGEST_FACTOR = 1e3
 
 
@@ -39,7 +39,8 @@ cdef int subtract_where_sparser(Workspace w, int i, int* targets, double* factor
         column = &w.columns[row.entry[shortest[k]].index]
         for q in range(column.count):
             if column.entry[q].index != i and w.rows[column.entry[q].index].count >= row.count - 1:
-                targets[count], factors[count] = column.entry[q].index, -column.entry[q].value / row.entry[shortest[k]].value
+                targets[count] = column.entry[q].index
+                factors[count] = -column.entry[q].value / row.entry[shortest[k]].value
                 count += 1
         w.spend(column.count + row.count)
     for k in range(count):

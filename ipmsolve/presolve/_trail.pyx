@@ -1,9 +1,9 @@
 """The record of the reductions, undone from the last to the first.
 
-Every undo function keeps one promise for any feasible pair (x, y), optimal or not: the restored pair is feasible for the
-problem as it stood before the step, with a primal objective no higher and a dual objective no lower. The dual objective
-pairs each multiplier with the bound that its sign picks. So the gap never widens, and no undo has to guess from a
-tolerance which bounds are active.
+Every undo function keeps one promise for any feasible pair (x, y), optimal or not: the restored pair is feasible for
+the problem as it stood before the step, with a primal objective no higher and a dual objective no lower. The dual
+objective pairs each multiplier with the bound that its sign picks. So the gap never widens, and no undo has to guess
+from a tolerance which bounds are active.
 """
 
 from libc.stdlib cimport free

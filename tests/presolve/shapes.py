@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from .support import INF, make
+from tests.presolve.support import INF, make
 
 
 def _chain(n, ratio=1.0):

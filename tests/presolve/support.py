@@ -1,15 +1,37 @@
 """Small problems for the tests of presolve, and the checks that every reduction must pass."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 import pytest
-import scipy.sparse as sp
 
+from ipmsolve import Model, solve
 from ipmsolve._deadline import Deadline
-from ipmsolve.model import Model
-from ipmsolve.presolve import presolve
+from ipmsolve.presolve import Presolved, presolve
+from ipmsolve.presolve._bounds import drop_needless_bounds
+from ipmsolve.presolve._cheap import apply_cheap_rules
+from ipmsolve.presolve._dependent import remove_dependent_equations
+from ipmsolve.presolve._implied import fix_dominated_columns, remove_implied_rows
+from ipmsolve.presolve._parallel import merge_parallel_rows, reduce_parallel_columns
+from ipmsolve.presolve._sparsify import sparsify
+from ipmsolve.presolve._substitution import remove_slacks, substitute_free_columns
+from ipmsolve.presolve._workspace import Workspace
 from ipmsolve.problem import Problem
 
 INF = np.inf
+SWEEPS = {
+    "cheap": apply_cheap_rules,
+    "parallel rows": merge_parallel_rows,
+    "parallel columns": reduce_parallel_columns,
+    "dominated columns": fix_dominated_columns,
+    "implied rows": remove_implied_rows,
+    "substitution": partial(substitute_free_columns, shortest=1, longest=100),
+    "sparsify": sparsify,
+    "dependent equations": remove_dependent_equations,
+    "needless bounds": drop_needless_bounds,
+    "slacks": remove_slacks,
+}
 
 
 def make(c, a, row_lower=None, row_upper=None, col_lower=0.0, col_upper=None):
@@ -20,25 +42,15 @@ def shape(problem):
     return problem.a.rows, problem.a.columns
 
 
+def model_of(problem, sense=1):
+    bounds = problem.row_lower, problem.row_upper, problem.col_lower, problem.col_upper
+    return Model(sense * problem.c, problem.a.to_scipy(), *bounds, offset=sense * problem.offset, maximize=sense < 0)
+
+
 def interior_optimum(problem):
-    """(x, y) from HiGHS's interior point method, with neither presolve nor crossover."""
-    m, n = shape(problem)
-    if not n:
-        return np.zeros(0), np.zeros(m)
-    highspy = pytest.importorskip("highspy")
-    lp = highspy.HighsLp()
-    lp.num_row_, lp.num_col_, lp.offset_ = m, n, problem.offset
-    lp.col_cost_, lp.col_lower_, lp.col_upper_ = problem.c, problem.col_lower, problem.col_upper
-    lp.row_lower_, lp.row_upper_ = problem.row_lower, problem.row_upper
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = problem.a.indptr, problem.a.indices, problem.a.data
-    highs = highspy.Highs()
-    options = {"output_flag": False, "solver": "ipx", "presolve": "off", "run_crossover": "off", "threads": 1}
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
-    highs.passModel(lp)
-    highs.run()
-    solution = highs.getSolution()
-    return np.array(solution.col_value), np.array(solution.row_dual)
+    """(x, y) from the interior-point method alone. The callers check the pair for themselves."""
+    result = solve(model_of(problem), no_presolve=True, tol=1e-9)
+    return result.x, result.y
 
 
 def errors(problem, x, y):
@@ -64,16 +76,41 @@ def assert_clean(problem):
     assert np.all(np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper))
 
 
-def round_trip(problem, tolerance=1e-6):
-    """Presolve, solve and postsolve. The restored pair must prove itself optimal for the given problem."""
-    presolved = presolve(problem, Deadline())
-    assert presolved is not None
-    assert_clean(presolved.problem)
-    x, y = presolved.postsolve(*interior_optimum(presolved.problem))
+def reduced_by(problem, sweep):
+    """What the sweep of this name alone makes of a problem."""
+    workspace = Workspace(problem, Deadline())
+    SWEEPS[sweep](workspace)
+    return Presolved(*workspace.extract(), shape(problem), workspace.trail)
+
+
+def assert_restores(problem, presolved, x, y, tolerance=1e-6):
+    """A feasible pair of the reduced problem must come back feasible, with neither objective worse."""
+    before = errors(presolved.problem, x, y)
+    assert max(before[:2]) <= tolerance
+    x, y = presolved.postsolve(x, y)
     violation, wrong_sign, primal, dual = errors(problem, x, y)
     assert violation <= tolerance and wrong_sign <= tolerance
-    assert dual == pytest.approx(primal, rel=tolerance, abs=tolerance)
+    assert primal <= before[2] + tolerance * (1 + abs(primal)) and dual >= before[3] - tolerance * (1 + abs(dual))
+    return x, y, primal, dual
+
+
+def round_trip(problem, presolved=None):
+    """Presolve, solve and postsolve. The restored pair must prove itself optimal for the given problem."""
+    if presolved is None:
+        presolved = presolve(problem, Deadline())
+        assert_clean(presolved.problem)
+    x, y, primal, dual = assert_restores(problem, presolved, *interior_optimum(presolved.problem))
+    assert dual == pytest.approx(primal, rel=1e-6, abs=1e-6)
     return presolved.problem, x, y
+
+
+def feasible_pair(problem):
+    """A pair that is far from optimal: x is found without the costs, and y with every finite bound at 0."""
+    names = "row_lower", "row_upper", "col_lower", "col_upper"
+    cone = {name: np.where(np.isfinite(bound := getattr(problem, name)), 0.0, bound) for name in names}
+    return interior_optimum(replace(problem, c=0 * problem.c, offset=0.0))[0], interior_optimum(
+        replace(problem, **cone)
+    )[1]
 
 
 def random_matrix(rng):
@@ -100,7 +137,7 @@ def bounds_around(rng, values, equal):
     return values - below, values + above, multipliers.astype(float)
 
 
-def random_problem(seed, scaled=False):
+def random_problem(seed):
     """A problem with every kind of row and bound, and its optimal value."""
     rng = np.random.default_rng(seed)
     a = random_matrix(rng)
@@ -108,6 +145,4 @@ def random_problem(seed, scaled=False):
     col_lower, col_upper, z = bounds_around(rng, x, equal=0.0)
     row_lower, row_upper, y = bounds_around(rng, a @ x, equal=rng.choice([0.0, 0.3, 0.8]))
     c = a.T @ y + z
-    r, s = (10.0 ** (scaled * rng.uniform(-1, 1, size)) for size in a.shape)
-    a = sp.csc_array(r[:, None] * a * s)
-    return make(c * s, a, r * row_lower, r * row_upper, col_lower / s, col_upper / s), c @ x
+    return make(c, a, row_lower, row_upper, col_lower, col_upper), c @ x
