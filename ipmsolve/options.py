@@ -73,9 +73,10 @@ class Options:
     ichol_fill: int = _option(0, int, "Incomplete Cholesky", "Extra entries allowed in each column of the factor.")
 
     krylov: str = _choice("Gill et al.", "The Krylov method of gill-* and bunch-parlett.", "symmlq", "minres")
-    gill_delta: float | None = _option(
-        None, float, "Gill et al.", "The regularisation delta of the augmented system.", high=1
+    gill_form: str = _choice(
+        "Gill et al.", "Scale the system so that M1 to M4 survive degeneracy, or take it as it is.", "balanced", "paper"
     )
+    gill_delta: float = _option(0.0, float, "Gill et al.", "The regularisation delta of the augmented system.", high=1)
     gill_alpha: float | None = _option(
         None, float, "Gill et al.", "The scale alpha of gill-md. By default, estimated.", exclusive=True
     )

@@ -27,10 +27,6 @@ cdef class Lanczos:
     cdef double epsilon, delta, gamma, gamma_bar
     cdef double epsilon_next, delta_bar
     cdef Rotation rotation, previous_rotation
-    # The vectors kept for reorthogonalisation, by rows.
-    cdef double[:, ::1] kept_u, kept_v
-    cdef double[::1] overlap
-    cdef int kept
 
     cdef void begin(self) noexcept nogil
     cdef void advance(self) noexcept nogil
@@ -39,5 +35,4 @@ cdef class Lanczos:
     cdef double missed_by(self, const Goal* goal) except -1.0 nogil
     cdef bint extend(self) except -1 nogil
     cdef bint normalise(self) except -1 nogil
-    cdef void reorthogonalise(self) noexcept nogil
     cdef void rotate(self, double alpha) noexcept nogil

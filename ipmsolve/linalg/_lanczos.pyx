@@ -9,7 +9,6 @@ the v_j and residuals of the u_j, so both methods know the residual of K itself 
 """
 
 from libc.math cimport INFINITY, hypot, sqrt
-from scipy.linalg.cython_blas cimport dgemv
 
 import numpy as np
 
@@ -19,15 +18,21 @@ from ._krylov cimport (
 )
 from ._operator cimport Operator
 
+# A test of the goal can cost a third of a step. It is made at every step while the goal is missed by less than this...
+cdef double NEAR = 4.0
+
+cdef enum:
+    TEST_ALL = 50  # ...and in the first so many steps; otherwise when the residual halves...
+    TEST_EVERY = 7  # ...and at this interval, which is odd because progress often comes at every other step.
+
 
 cdef class Lanczos:
     """One solve. A subclass says in `begin` and `advance` how its iterate follows from the process.
 
-    With `memory`, up to that many vectors are kept and each new one is made orthogonal to them, as it is in exact
-    arithmetic; when they are used up, the process restarts. With a `judge`, the goal is tested on judge(r), not r.
+    With a `judge`, the goal is tested on judge(r), not r.
     """
 
-    def __init__(self, Operator matrix not None, Operator inverse, Py_ssize_t memory, Operator judge):
+    def __init__(self, Operator matrix not None, Operator inverse, Operator judge):
         if judge is not None and judge.size != matrix.size:
             raise ValueError(f"the judge must have the matrix's size, {matrix.size}")
         self.matrix, self.inverse, self.judge, self.size = matrix, inverse, judge, matrix.size
@@ -35,8 +40,6 @@ cdef class Lanczos:
         self.storage = work
         self.r, self.first, self.second, self.spare = &work[0, 0], &work[1, 0], &work[2, 0], &work[3, 0]
         self.u, self.u_next, self.v, self.v_next = &work[4, 0], &work[5, 0], &work[6, 0], &work[7, 0]
-        self.kept_u, self.kept_v = np.empty((2, min(memory, self.size), self.size))
-        self.overlap = np.empty(self.kept_u.shape[0])
 
     cdef void begin(self) noexcept nogil:
         """Start from x, whose residual r is beta·u_next."""
@@ -78,12 +81,14 @@ cdef class Lanczos:
     cdef bint run(self, const Goal* goal, Best* best, Py_ssize_t max_steps, Deadline deadline) except -1 nogil:
         """Step until the recurred residual meets the goal or the process ends. Returns whether a restart may help."""
         cdef double missed_by = best.excess
+        # The least residual in the norm of M⁻¹, over the first: now, at its last halving, and at the last test.
+        cdef double least = 1.0, halved = 1.0, tested = 1.0
         cdef bint stagnant = False
         cdef Py_ssize_t i
         for i in range(self.size):
             self.u[i] = 0.0
         copy(self.size, self.r, self.u_next)
-        self.kept, self.rotation, self.epsilon_next, self.delta_bar = 0, Rotation(-1.0, 0.0), 0.0, 0.0
+        self.rotation, self.epsilon_next, self.delta_bar = Rotation(-1.0, 0.0), 0.0, 0.0
         if not self.normalise():
             return False
         self.begin()
@@ -92,9 +97,14 @@ cdef class Lanczos:
             if not self.extend():
                 break
             self.advance()
-            missed_by = self.missed_by(goal)
-            stagnant = hopeless(best, self.x, missed_by, self.steps)
-        restore_best(best, self.x, missed_by)
+            least *= self.rotation.s
+            if least < 0.5 * halved:
+                # In the goal's norm the residual can stay above its first value until the very end.
+                halved, best.step = least, self.steps
+            if self.steps < TEST_ALL or self.steps % TEST_EVERY == 0 or least < 0.5 * tested or missed_by < NEAR:
+                missed_by, tested = self.missed_by(goal), least
+                stagnant = hopeless(best, self.x, missed_by, self.steps)
+        restore_best(best, self.x, self.missed_by(goal))
         return self.steps < max_steps and not stagnant
 
     cdef double missed_by(self, const Goal* goal) except -1.0 nogil:
@@ -104,8 +114,8 @@ cdef class Lanczos:
         return excess(goal, self.spare)
 
     cdef bint extend(self) except -1 nogil:
-        """Take one step, unless the Krylov space or the memory is used up or the process breaks down."""
-        if self.beta == 0.0 or 0 < self.kept == self.kept_u.shape[0]:
+        """Take one step, unless the Krylov space is used up or the process breaks down."""
+        if self.beta == 0.0:
             return False
         self.steps += 1
         self.v, self.v_next = self.v_next, self.v
@@ -114,8 +124,6 @@ cdef class Lanczos:
         self.u, self.u_next, self.spare = self.u_next, self.spare, self.u
         cdef double alpha = dot(self.size, self.v, self.u_next)
         add(self.size, -alpha, self.u, self.u_next)
-        if self.kept_u.shape[0]:
-            self.reorthogonalise()
         if not self.normalise():
             return False
         self.rotate(alpha)
@@ -135,16 +143,6 @@ cdef class Lanczos:
             self.u_next[i] *= scale
             self.v_next[i] *= scale
         return True
-
-    cdef void reorthogonalise(self) noexcept nogil:
-        """Keep u and v, then u_next -= Σ u_j (v_j·u_next) over all that are kept."""
-        cdef int n = <int>self.size, one = 1
-        cdef double plus = 1.0, minus = -1.0, zero = 0.0
-        copy(self.size, self.u, &self.kept_u[self.kept, 0])
-        copy(self.size, self.v, &self.kept_v[self.kept, 0])
-        self.kept += 1
-        dgemv("T", &n, &self.kept, &plus, &self.kept_v[0, 0], &n, self.u_next, &one, &zero, &self.overlap[0], &one)
-        dgemv("N", &n, &self.kept, &minus, &self.kept_u[0, 0], &n, &self.overlap[0], &one, &plus, self.u_next, &one)
 
     cdef void rotate(self, double alpha) noexcept nogil:
         """Apply the last rotation to the new column of T, and choose the next so that it removes beta."""

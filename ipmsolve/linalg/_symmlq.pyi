@@ -12,6 +12,5 @@ def symmlq(
     max_steps: int,
     deadline: Deadline,
     *,
-    memory: int = 0,
     judge: Operator | None = None,
 ) -> tuple[int, bool]: ...

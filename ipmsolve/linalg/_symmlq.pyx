@@ -38,9 +38,9 @@ cdef class Symmlq(Lanczos):
         self.zeta, self.zeta_before, self.entry = zeta, self.zeta, 0.0
 
 
-def symmlq(matrix, inverse_preconditioner, b, x, allowed, relative, max_steps, deadline, *, memory=0, judge=None):
+def symmlq(matrix, inverse_preconditioner, b, x, allowed, relative, max_steps, deadline, *, judge=None):
     """Solve K x = b for a symmetric K and a positive definite preconditioner. Returns (steps, converged).
 
-    The arguments and the stopping test, on the true residual, are those of `cg`. `Lanczos` explains the keywords.
+    The arguments and the stopping test, on the true residual, are those of `cg`. `Lanczos` explains `judge`.
     """
-    return Symmlq(matrix, inverse_preconditioner, memory, judge).solve(b, x, allowed, relative, max_steps, deadline)
+    return Symmlq(matrix, inverse_preconditioner, judge).solve(b, x, allowed, relative, max_steps, deadline)

@@ -67,20 +67,6 @@ def test_a_judge_replaces_the_residual_in_the_test(method):
 
 
 @both
-def test_memory_restores_finite_termination(method):
-    diagonal = np.geomspace(1e-3, 1e3, 40) * np.resize([1, -1], 40)
-    assert not run(method, diagonal, np.ones(40), relative=1e-6, max_steps=80)[1]
-    assert run(method, diagonal, np.ones(40), relative=1e-6, memory=40)[:2] == (40, True)
-
-
-@both
-def test_restarts_when_the_memory_is_used_up(method):
-    steps, converged, _ = run(method, np.linspace(1, 3, 40) * np.resize([1, -1], 40), np.ones(40), memory=9)
-    assert converged
-    assert steps > 9
-
-
-@both
 @pytest.mark.parametrize("last", [0.0, np.nan])
 def test_a_system_it_cannot_solve_ends_soon_and_no_worse_than_it_began(method, last):
     diagonal = np.append(np.linspace(-9, 8, 30), last)

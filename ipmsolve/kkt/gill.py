@@ -1,0 +1,181 @@
+"""`--precond gill-*`: the preconditioners M = C Cᵀ of Gill, Murray, Ponceleón and Saunders, section 4.
+
+In the order (N, B, rows) of `barrier`, and with Bᵀ = L U,
+
+    C1 = diag(H_N^½, I, I)         C3 = diag(H_N^½, [Bᵀ  ½H_B B⁻¹])      C4 = diag(H_N^½, [L  ½H_B L⁻ᵀ])
+    C2 = diag(H_N^½, Bᵀ, I)                         [0      I    ]                        [0     Uᵀ   ]
+
+M2 to M4 are exact if V = B⁻ᵀH_B B⁻¹ and W = N H_N^-½ vanish, as they do at a well scaled, nondegenerate vertex. At a
+degenerate one both grow without bound. The form "balanced" therefore applies the same formulas to K after a diagonal
+scaling that holds them down; the form "paper" takes K as it is.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+
+from .._deadline import Deadline
+from ..arrays import Floats, Mask
+from ..linalg._lu import LU
+from ..linalg._operator import Diagonal, Operator
+from ..linalg._saddle import BlockInverse
+from ..linalg._sparse import Csc
+from .barrier import BarrierSystem, Partition
+from .lanczos import LanczosSolver, PartitionSolver
+from .protocol import Progress
+
+Inverse: TypeAlias = Diagonal | BlockInverse
+
+# Section 6 admits a column to B only if its H is at most this.
+LARGEST_BASIC_H = 20.0
+# No multiplier exceeds the inverse of the threshold. M4 needs an L that is nearly as good as partial pivoting gives:
+# with the looser threshold it takes up to ten times the steps. M2 and M3 use only the product L U.
+SPLIT_THRESHOLD, PRODUCT_THRESHOLD = 0.9, 0.1
+# Balanced M4 scales by H within 1/x and x, for the first x at which the factorisation can tell B from singular.
+H_RANGES = (1e16, 1e10, 1e4, 1.0)
+# Random vectors for the estimate of the diagonal of V.
+PROBES = 8
+# Balancing takes V_ii·(WWᵀ)_ii as at least this, so that a row with no nonbasic entry has a finite scale.
+LEAST_PRODUCT = 1e-8
+# Balanced M2 and M3 raise H_N until no column of W has a squared norm above this.
+LONGEST_COLUMN = 2.0
+
+
+class Preconditioners:
+    """The inverses of M1 to M4 for the present state of a system and its partition."""
+
+    def __init__(self, kkt: BarrierSystem, partition: Partition, form: str, deadline: Deadline) -> None:
+        self._kkt, self._partition, self._deadline = kkt, partition, deadline
+        self._balanced = form == "balanced"
+        self.basic, self._rows = partition.basic, partition.rows
+        if not self._balanced:
+            self._leave_out(kkt.h[self.basic] > LARGEST_BASIC_H)
+
+    def m1(self) -> Inverse:
+        """(13). Balancing only treats a large H in B as the paper does, by counting its column to N."""
+        scale = self._scale()
+        if self._balanced:
+            large = self.basic[self._kkt.h[self.basic] > LARGEST_BASIC_H]
+            scale[large] = self._kkt.h[large] ** -0.5
+        return Diagonal(scale**2)
+
+    def m2(self) -> Inverse:
+        """(15)."""
+        return self._from_product(coupled=False)
+
+    def m3(self) -> Inverse:
+        """(17)."""
+        return self._from_product(coupled=True)
+
+    def m4(self) -> Inverse:
+        """(19). Balancing scales the basic variables to H_B = I, so that V̄ = L⁻¹L⁻ᵀ. U takes up any scale of rows."""
+        scale = self._scale()
+        if not self.basic.size:
+            return Diagonal(scale**2)
+        for limit in H_RANGES if self._balanced else (1.0,):
+            scale[self.basic] = np.clip(self._kkt.positive_h[self.basic], 1 / limit, limit) ** -0.5
+            lu = self._factor(scale, SPLIT_THRESHOLD)
+            if lu.rank == lu.size:
+                break
+        return self._inverse(scale, lu, coupled=True, split=True)
+
+    def _from_product(self, coupled: bool) -> Inverse:
+        scale = self._scale()
+        if not self.basic.size:
+            return Diagonal(scale**2)
+        if self._balanced:
+            self._balance_rows(scale)
+        return self._inverse(scale, self._factor(scale, PRODUCT_THRESHOLD), coupled, split=False)
+
+    def _scale(self) -> Floats:
+        """The diagonal of C1⁻¹."""
+        scale = np.append(self._kkt.positive_h**-0.5, np.ones(self._kkt.g.rows))
+        scale[self.basic] = 1.0
+        return scale
+
+    def _balance_rows(self, scale: Floats) -> None:
+        """Scaling row i by r divides V_ii by r² and multiplies (WWᵀ)_ii by it. Make the two equal if both can be small.
+
+        If they cannot, make V_ii 1 and shorten the long columns of W by raising their H in M. That turns the pairs of
+        large eigenvalues that they cause, each with a tiny companion, into single small ones.
+        """
+        kkt, basic, rows = self._kkt, self.basic, self._rows
+        probes = np.sqrt(kkt.positive_h[basic]) * np.random.default_rng(0).normal(size=(PROBES, basic.size))
+        v = np.mean([self._partition.solve_transposed(probe)[rows] ** 2 for probe in probes], axis=0)
+        weights = 1 / kkt.positive_h
+        weights[basic] = 0.0
+        product = v * (kkt.squares.dot(weights)[rows] + kkt.delta)
+        squares = np.zeros(kkt.g.rows)
+        squares[rows] = v / np.sqrt(np.clip(product, LEAST_PRODUCT, 1.0))
+        scale[: kkt.variables] = np.maximum(kkt.positive_h, kkt.squares.tdot(squares) / LONGEST_COLUMN) ** -0.5
+        scale[basic], scale[kkt.variables + rows] = 1.0, np.sqrt(squares[rows])
+
+    def _factor(self, scale: Floats, threshold: float) -> LU:
+        """Bᵀ = L U, for the scaled B."""
+        transposed = self._kkt.g.take_columns(self.basic).transpose().take_columns(self._rows)
+        lu = LU(self.basic.size, threshold, self._deadline)
+        lu.factorize(transposed.scaled(scale[self.basic], scale[self._kkt.variables + self._rows]))
+        return lu
+
+    def _inverse(self, scale: Floats, lu: LU, coupled: bool, split: bool) -> BlockInverse:
+        variables, rows = self.basic[lu.rows], self._kkt.variables + self._rows[lu.columns]
+        h = self._kkt.h[variables] * scale[variables] ** 2 if coupled else None
+        return BlockInverse(scale, lu, variables, rows, h, split)
+
+    def _leave_out(self, unwanted: Mask) -> None:
+        """Shrink B to a square part of its other columns. The rows that it loses stay untransformed (section 5.3)."""
+        if unwanted.any():
+            b = self._kkt.g.take_columns(self.basic).transpose().take_columns(self._rows).transpose()
+            lu = LU(b.rows, SPLIT_THRESHOLD, self._deadline)
+            rank = lu.factorize(Csc.from_scipy(b.to_scipy().multiply(~unwanted)))
+            self.basic, self._rows = self.basic[lu.columns[:rank]], self._rows[lu.rows[:rank]]
+
+
+def md(kkt: BarrierSystem, mu: float, alpha: float | None) -> Diagonal:
+    """(23), with H = μD⁻². The best α is the least singular value of G D; the least norm of a row stands in for it."""
+    weights = 1 / kkt.positive_h
+    mu = mu or 1.0  # with no finite bound there is no μ
+    if alpha is None:
+        squares = mu * kkt.squares.dot(weights)
+        alpha = float(np.sqrt(squares[squares > 0].min())) if squares.any() else 1.0
+    return Diagonal(np.append(alpha * weights, np.full(kkt.g.rows, mu / alpha)))
+
+
+class _BasisSolver(PartitionSolver):
+    def preconditioners(self) -> Preconditioners:
+        return Preconditioners(self.kkt, self.partition, self.context.options.gill_form, self.context.deadline)
+
+
+class M1Solver(_BasisSolver):
+    name = "gill-m1"
+
+    def factor(self) -> Operator:
+        return self.preconditioners().m1()
+
+
+class M2Solver(_BasisSolver):
+    name = "gill-m2"
+
+    def factor(self) -> Operator:
+        return self.preconditioners().m2()
+
+
+class M3Solver(_BasisSolver):
+    name = "gill-m3"
+
+    def factor(self) -> Operator:
+        return self.preconditioners().m3()
+
+
+class M4Solver(_BasisSolver):
+    name = "gill-m4"
+
+    def factor(self) -> Operator:
+        return self.preconditioners().m4()
+
+
+class MDSolver(LanczosSolver):
+    name = "gill-md"
+
+    def precondition(self, progress: Progress) -> Operator:
+        return md(self.kkt, progress.mu, self.context.options.gill_alpha)

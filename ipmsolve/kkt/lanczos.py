@@ -1,0 +1,93 @@
+"""What `gill-*` and `bunch-parlett` share: SYMMLQ or MINRES on the whole of K, stopped on its true residual."""
+
+from abc import abstractmethod
+from math import inf
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import SolverFailure
+from ..linalg._minres import minres
+from ..linalg._operator import Operator
+from ..linalg._symmlq import symmlq
+from .barrier import BarrierSystem, Partition
+from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
+
+METHODS = {"symmlq": symmlq, "minres": minres}
+# Unless `max_inner` is given, a solve ends after this many times the steps that exact arithmetic could need.
+STEPS_PER_UNKNOWN = 100
+# The method gives up after so many failed solves, if the outer error has not halved meanwhile.
+MOST_FAILURES = 8
+
+
+class LanczosSolver(NewtonSolver):
+    """A subclass supplies the preconditioner."""
+
+    def __init__(self, system: System, context: Context) -> None:
+        super().__init__(system, context)
+        self.kkt = BarrierSystem(system, context.options.gill_delta)
+        self._failures, self._marked_error = 0, inf
+
+    @abstractmethod
+    def precondition(self, progress: Progress) -> Operator:
+        """M⁻¹ for the present `kkt`."""
+
+    def update(self, d: Floats, e: Floats, progress: Progress) -> None:
+        if progress.iteration <= 1 or progress.error < self._marked_error / 2:
+            self._failures, self._marked_error = 0, progress.error
+        if self._failures >= MOST_FAILURES:
+            method = self.context.options.krylov.upper()
+            raise SolverFailure(f"{method} with {self.name} no longer converges; try --precond auto")
+        self._diagonals = d, e
+        self.kkt.update(d, e)
+        self._inverse = self.precondition(progress)
+
+    def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
+        with self.context.stopwatch.phase("krylov"):
+            solution, effort = self._solve_kkt(self.kkt.right_hand_side(r1, r2), tolerance)
+            self.kkt.unpack(solution, out)
+            out.measure(self.system.a, *self._diagonals, r1, r2)
+        self._failures += not effort.converged
+        return effort
+
+    def _solve_kkt(self, b: Floats, tolerance: Tolerance) -> tuple[Floats, Effort]:
+        return self._iterate(b, tolerance.relative or self.kkt.allowance(tolerance))
+
+    def _iterate(self, b: Floats, goal: Floats | float, judge: Operator | None = None) -> tuple[Floats, Effort]:
+        """The goal is a bound on each entry of the residual, or on its 2-norm over that of `b`."""
+        options, x = self.context.options, np.zeros(b.size)
+        allowed, relative = (goal, 0.0) if isinstance(goal, np.ndarray) else (None, goal)
+        limit = options.max_inner or STEPS_PER_UNKNOWN * b.size
+        outcome = METHODS[options.krylov](
+            self.kkt.matrix, self._inverse, b, x, allowed, relative, limit, self.context.deadline, judge=judge
+        )
+        return x, Effort(*outcome)
+
+
+class PartitionSolver(LanczosSolver):
+    """For a preconditioner that needs a basis. The basis also corrects each solution, which saves about a third of the
+    steps: the adaptive tolerance is tested on the residual of the corrected one.
+    """
+
+    def __init__(self, system: System, context: Context) -> None:
+        super().__init__(system, context)
+        self.partition = Partition(self.kkt, context.options.basis, context.deadline)
+
+    @abstractmethod
+    def factor(self) -> Operator:
+        """M⁻¹ for the present `kkt` and `partition`."""
+
+    def precondition(self, progress: Progress) -> Operator:
+        with self.context.stopwatch.phase("basis"):
+            self.partition.update()
+        with self.context.stopwatch.phase("factor"):
+            return self.factor()
+
+    def _solve_kkt(self, b: Floats, tolerance: Tolerance) -> tuple[Floats, Effort]:
+        partition, allowed = self.partition, self.kkt.allowance(tolerance)
+        if tolerance.relative:
+            x, effort = self._iterate(b, tolerance.relative)
+        else:
+            x, effort = self._iterate(b, partition.widen(allowed, tolerance), partition.correction)
+        partition.correct(x, b - self.kkt.matrix(x), allowed, tolerance)
+        return x, effort

@@ -1,0 +1,17 @@
+from ..arrays import Floats, Longs
+from ._lu import LU
+from ._operator import Operator
+from ._sparse import Csc
+
+class Saddle(Operator):
+    def __init__(self, h: Floats, g: Csc, delta: float) -> None: ...
+
+class BlockInverse(Operator):
+    def __init__(self, scale: Floats, lu: LU, variables: Longs, rows: Longs, h: Floats | None, split: bool) -> None: ...
+    def half(self, x: Floats) -> Floats: ...
+
+class Embedded(Operator):
+    def __init__(self, scale: Floats, entries: Longs, block: Operator) -> None: ...
+
+class BasicCorrection(Operator):
+    def __init__(self, size: int, lu: LU, entries: Longs, effect: Floats) -> None: ...
