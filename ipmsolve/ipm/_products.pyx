@@ -78,12 +78,12 @@ def aim(Point point, double target, double[::1] change):
             change[k] = target - point.t_[k] * point.z_[k]
 
 
-def aim_second_order(Point point, Point affine, double target, double weight, double[::1] change):
-    """Mehrotra's: change = target - t z - weight·Δt Δz."""
+def aim_second_order(Point point, Point affine, double target, double[::1] change):
+    """Mehrotra's: change = target - t z - Δt Δz."""
     cdef Py_ssize_t k
     with nogil:
         for k in range(point.pairs):
-            change[k] = target - point.t_[k] * point.z_[k] - weight * affine.t_[k] * affine.z_[k]
+            change[k] = target - point.t_[k] * point.z_[k] - affine.t_[k] * affine.z_[k]
 
 
 def aim_at_box(Point point, Point direction, double primal, double dual, double low, double high, double[::1] change):

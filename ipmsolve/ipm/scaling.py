@@ -7,7 +7,7 @@ from ..linalg._sparse import Csc
 from ._sweeps import geometric_sweep, ruiz_sweep
 
 # Geometric sweeps undo a bad choice of units, which max-norm sweeps alone cannot see.
-GEOMETRIC_SWEEPS = 3
+GEOMETRIC_SWEEPS = 2
 # Max-norm sweeps then bring the largest entry of each row and column near 1; each halves the distance in logarithms.
 RUIZ_SWEEPS = 3
 

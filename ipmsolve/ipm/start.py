@@ -12,7 +12,7 @@ ACCURACY = 1e-3
 # The shift is this many times the worst violation ...
 SHIFT = 1.5
 # ... and at least this, in units of the typical bound or cost, so that an estimate on the boundary moves off it.
-LEAST_SHIFT = 1.0
+LEAST_SHIFT = 0.1
 # A slack over this many times the size of v belongs to a bound that is there in name only.
 FAR = 1e2
 

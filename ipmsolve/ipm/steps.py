@@ -16,20 +16,23 @@ NEWTON_STEP_FACTOR = 0.99995
 WAITING_SIGMA = 0.1
 
 # Mehrotra's rule stops the blocking pair at this share of the mean product ...
-BLOCKING_PRODUCT = 0.1
+BLOCKING_PRODUCT = 0.03
 # ... but goes between these shares of the way to the boundary.
 LEAST_STEP_FACTOR, MOST_STEP_FACTOR = 0.9, 1 - 1e-6
 
+# When centrality correctors follow, Mehrotra's corrector aims at this share of its usual target. They then lift only
+# the products that block the step, which saves about a tenth of the iterations.
+BOLDNESS = 0.1
 # A centrality corrector looks at the products after steps this much longer than it has ...
-ASPIRATION = 0.3
+ASPIRATION = 0.4
 # ... and pulls them to within this factor of the target.
-BOX = 10.0
+BOX = 4.0
 # Another corrector is tried only if the last lengthened the two steps together by this much ...
 LEAST_GAIN = 0.02
 # ... and one of them is still shorter than this.
-LONG_STEP = 0.95
+LONG_STEP = 0.9
 # Correctors by default: one more each time the cost of an update, counted in solves, doubles.
-MOST_CORRECTORS = 6
+MOST_CORRECTORS = 7
 
 
 class Step(NamedTuple):
@@ -60,28 +63,27 @@ class PredictorCorrectorSteps:
 
     def choose(self, point: Point) -> Step:
         newton, affine, direction = self._newton, self._trial, self._direction
-        mu = newton.equations.mu
+        mu, correctors = newton.equations.mu, self._correctors()
 
         aim(point, 0.0, newton.change)
         newton.find_direction(affine)
         primal, dual = _longest_steps(point, affine)
         target = mu * min(mean_product(point, affine, primal, dual) / mu, 1.0) ** 3 if mu else 0.0
         if not newton.converged:
-            target = max(target, _least_target(newton))
+            target, correctors = max(target, _least_target(newton)), 0
 
-        aim_second_order(point, affine, target, 1.0, newton.change)
+        aim_second_order(point, affine, BOLDNESS * target if correctors else target, newton.change)
         safe = newton.find_direction(direction)
 
-        if newton.converged:
-            self._correct_centrality(point, target)
+        if correctors and newton.converged:
+            self._correct_centrality(point, target, correctors)
         primal, dual = _step_lengths(point, direction)
         return Step(direction, min(primal, safe), min(dual, safe))
 
-    def _correct_centrality(self, point: Point, target: float) -> None:
+    def _correct_centrality(self, point: Point, target: float, correctors: int) -> None:
         """Gondzio's correctors, each weighted for the longest step, in the primal and the dual part separately."""
         newton, direction, trial = self._newton, self._direction, self._trial
-        correctors = self._correctors()
-        primal, dual = _longest_steps(point, direction) if correctors else (1.0, 1.0)
+        primal, dual = _longest_steps(point, direction)
         for _ in range(correctors):
             if min(primal, dual) >= LONG_STEP:
                 break
@@ -102,7 +104,7 @@ class PredictorCorrectorSteps:
         asked, cost = solver.context.options.correctors, solver.solves_per_update()
         if asked is not None:
             return asked
-        return min(1 + int(log2(1 + cost)), MOST_CORRECTORS) if cost else 0
+        return min(int(log2(2 + cost)), MOST_CORRECTORS) if cost else 0
 
 
 def _least_target(newton: NewtonSystem) -> float:
