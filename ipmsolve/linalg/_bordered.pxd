@@ -11,10 +11,11 @@ cdef struct Term:
     double coefficient
 
 
-# The `length` entries of a column from entry `start` down. They give one column of its outer product.
+# The `length` entries of a column from entry `start` down. They give `heads` columns of its outer product.
 cdef struct Tail:
     int start
     int length
+    int heads
     int column
 
 
@@ -28,8 +29,8 @@ cdef class Assembly:
     cdef Term* terms
     cdef Tail* tails
     cdef int64_t* term_start  # by panel
-    cdef int* tail_start  # by column of L
+    cdef int* tail_start  # likewise
 
     cdef int _map(self, Csc a, Csc ordered, const int[::1] kept, const int[::1] kept_place) except -1
     cdef void fill(self, int begin, int end, double* values, int* position) noexcept nogil
-    cdef void _add_tails(self, int j, double* target, const int* position) noexcept nogil
+    cdef void _add_tails(self, int s, double* block, const int* position) noexcept nogil

@@ -22,6 +22,9 @@ cdef enum:
     # The outer products of columns up to this long are mapped term by term, which spares a badly predicted loop
     # for each entry. The map then holds at most (SHORT + 1) / 2 terms for each nonzero of A.
     SHORT = 5
+    # A tail serves up to MAX_HEADS columns of a panel at once, if they are near enough to share the cache.
+    MAX_HEADS = 4
+    HEAD_SPAN = 16
     # Successive tails lie far apart in memory, so they are fetched this many ahead.
     TAILS_AHEAD = 6
 
@@ -88,6 +91,30 @@ cdef Csc _in_order(Csc a, const int[::1] order):
     return Csc(order.shape[0], a.indptr, indices, data)
 
 
+cdef inline Tail _tail(Csc ordered, int j, int start, int panel_end) noexcept nogil:
+    """The tail of column j from entry `start`, with as many heads as it may have."""
+    cdef Tail tail = Tail(start, ordered.start[j + 1] - start, 1, j)
+    cdef int end = min(ordered.index[start] + HEAD_SPAN, panel_end)
+    while tail.heads < min(tail.length, MAX_HEADS) and ordered.index[start + tail.heads] < end:
+        tail.heads += 1
+    return tail
+
+
+cdef inline void _add_outer(double* block, Py_ssize_t height, const int* position, const int* rows,
+                            const double* values, Py_ssize_t length, Py_ssize_t heads, double weight) noexcept nogil:
+    """Add weight · values · values[:heads]ᵀ to a panel. What falls above its diagonal is never read."""
+    cdef double* targets[MAX_HEADS]
+    cdef double[MAX_HEADS] factors
+    cdef double value
+    cdef Py_ssize_t i, k, at
+    for k in range(heads):
+        targets[k], factors[k] = block + position[rows[k]] * height, weight * values[k]
+    for i in range(length):
+        at, value = position[rows[i]], values[i]
+        for k in range(heads):
+            targets[k][at] += factors[k] * value
+
+
 cdef class Assembly:
     """Writes the lower triangle straight into a factor's panels.
 
@@ -106,12 +133,13 @@ cdef class Assembly:
         self.terms = <Term*>reallocate(NULL, border + (short * (short + 1)).sum() // 2, sizeof(Term))
         self.tails = <Tail*>reallocate(NULL, a.nonzeros - border - short.sum(), sizeof(Tail))
         self.term_start = <int64_t*>reallocate(NULL, layout.count + 1, sizeof(int64_t))
-        self.tail_start = <int*>reallocate(NULL, layout.size + 1, sizeof(int))
+        self.tail_start = <int*>reallocate(NULL, layout.count + 1, sizeof(int))
         kept_place = np.full(a.columns, NONE, np.int32)
         kept_place[kept] = layout.place[a.rows:]
         ordered = _in_order(a, layout.order)
         self._map(a, ordered, kept, kept_place)
-        if self.tail_start[layout.size]:
+        self.tails = <Tail*>reallocate(self.tails, self.tail_start[layout.count], sizeof(Tail))
+        if self.tail_start[layout.count]:
             self.long_columns = ordered
 
     def __dealloc__(self):
@@ -121,20 +149,24 @@ cdef class Assembly:
         free(self.tail_start)
 
     cdef int _map(self, Csc a, Csc ordered, const int[::1] kept, const int[::1] kept_place) except -1:
-        """List the terms and tails of each column k of L. cursor[j] is the first entry of column j from row k on."""
+        """List the terms and tails of each column k of L.
+
+        cursor[j] is the first entry of column j from row k on, and served[j] the first that heads no tail yet.
+        """
         cdef Csc by_rows = a.transpose()
         cdef int[::1] position = np.empty(self.layout.size, np.int32), cursor = a.indptr.copy()
+        cdef int[::1] served = a.indptr.copy()
         cdef const Panel* panel
         cdef Term* term = self.terms
         cdef int s, k, j, p, q, node, tails = 0
         cdef int64_t base
         with nogil:
             for s in range(self.layout.count):
-                panel, self.term_start[s] = &self.layout.panels[s], term - self.terms
+                panel, self.term_start[s], self.tail_start[s] = &self.layout.panels[s], term - self.terms, tails
                 locate_rows(self.layout, panel, &position[0])
                 for k in range(panel.first, panel.first + panel.width):
                     base = panel.values + <int64_t>(k - panel.first) * panel.height
-                    node, self.tail_start[k] = self.order[k], tails
+                    node = self.order[k]
                     if node >= a.rows:
                         j = kept[node - a.rows]
                         for q in range(cursor[j], a.start[j + 1]):
@@ -147,8 +179,10 @@ cdef class Assembly:
                             term[0] = Term(base + position[kept_place[j]], j, by_rows.value[p])
                             term += 1
                         elif kept_place[j] == NONE and a.start[j + 1] - a.start[j] > SHORT:
-                            self.tails[tails] = Tail(cursor[j], a.start[j + 1] - cursor[j], j)
-                            tails += 1
+                            if served[j] == cursor[j]:
+                                self.tails[tails] = _tail(ordered, j, cursor[j], panel.first + panel.width)
+                                served[j] += self.tails[tails].heads
+                                tails += 1
                         elif kept_place[j] == NONE:
                             for q in range(cursor[j], a.start[j + 1]):
                                 term[0] = Term(
@@ -156,7 +190,7 @@ cdef class Assembly:
                                 )
                                 term += 1
                         cursor[j] += 1
-            self.term_start[self.layout.count], self.tail_start[self.layout.size] = term - self.terms, tails
+            self.term_start[self.layout.count], self.tail_start[self.layout.count] = term - self.terms, tails
         return 0
 
     cdef void fill(self, int begin, int end, double* values, int* position) noexcept nogil:
@@ -175,23 +209,30 @@ cdef class Assembly:
             block = values + panel.values
             for k in range(panel.width):
                 block[k * panel.height + k] += self.shift[self.order[panel.first + k]]
-            if self.tail_start[panel.first] < self.tail_start[panel.first + panel.width]:
+            if self.tail_start[s] < self.tail_start[s + 1]:
                 locate_rows(self.layout, panel, position)
-                for k in range(panel.width):
-                    self._add_tails(panel.first + k, block + k * panel.height, position)
+                self._add_tails(s, block, position)
 
-    cdef void _add_tails(self, int j, double* target, const int* position) noexcept nogil:
+    cdef void _add_tails(self, int s, double* block, const int* position) noexcept nogil:
         cdef const Tail* tail
         cdef const int* rows
         cdef const double* values
-        cdef double factor
-        cdef Py_ssize_t t, i, last = self.tail_start[self.layout.size] - 1
-        for t in range(self.tail_start[j], self.tail_start[j + 1]):
+        cdef double weight
+        cdef Py_ssize_t t, height = self.layout.panels[s].height, last = self.tail_start[self.layout.count] - 1
+        for t in range(self.tail_start[s], self.tail_start[s + 1]):
             tail = &self.tails[min(t + TAILS_AHEAD, last)]
             prefetch(self.long_columns.index + tail.start)
             prefetch(self.long_columns.value + tail.start)
+            prefetch(self.weight + tail.column)
             tail = &self.tails[t]
             rows, values = self.long_columns.index + tail.start, self.long_columns.value + tail.start
-            factor = self.weight[tail.column] * values[0]
-            for i in range(tail.length):
-                target[position[rows[i]]] += factor * values[i]
+            weight = self.weight[tail.column]
+            # Each call has a constant number of heads, and is compiled for it.
+            if tail.heads == 1:
+                _add_outer(block, height, position, rows, values, tail.length, 1, weight)
+            elif tail.heads == 2:
+                _add_outer(block, height, position, rows, values, tail.length, 2, weight)
+            elif tail.heads == 3:
+                _add_outer(block, height, position, rows, values, tail.length, 3, weight)
+            else:
+                _add_outer(block, height, position, rows, values, tail.length, 4, weight)
