@@ -65,7 +65,7 @@ def inner_iterations(name: str, counts: Mapping[str, Mapping[int, int]], meaning
     """One line for each label of `counts`, which gives Krylov steps by iteration."""
     picture, (panel,) = plots.figure(size=(7.2, 4.0))
     for series, (label, steps) in enumerate(counts.items()):
-        style = plots.line_style(series) | {"markersize": MARKER_SIZES[series % len(MARKER_SIZES)], "fillstyle": "none"}
+        style = plots.line_style(series, markersize=MARKER_SIZES[series % len(MARKER_SIZES)], fillstyle="none")
         panel.plot(list(steps), list(steps.values()), label=label, clip_on=False, **style)
     if any(count > LINEAR_STEPS for steps in counts.values() for count in steps.values()):
         panel.set_yscale("symlog", linthresh=1, linscale=0.3)  # a direct solve takes 0 steps
@@ -100,7 +100,7 @@ def performance_profile(times: Mapping[str, Sequence[float]]) -> Figure:
     for series, (solver, own) in enumerate(ratios.items()):
         shares = [count / models for count in (own.count(1.0), *range(1, len(own) + 1), len(own))]
         shares = [max(share, shares[0]) for share in shares]
-        style = plots.line_style(series) | {"marker": None, "linewidth": 1.6}
+        style = plots.line_style(series, marker=None, linewidth=1.6)
         panel.step([1.0, *own, end], shares, where="post", label=f"{solver} ({len(own)} solved)", **style)
     if end > LINEAR_RATIO:
         panel.set_xscale("log", base=2)

@@ -14,7 +14,7 @@ from ..errors import ReadError
 from ..formats.text import quoted
 from ..options import SPECS
 from ..result import Status
-from . import events, terminal
+from . import events
 from .exits import CONCLUSIVE, Exit
 from .flags import flag, json_flag, make_options, solver_flags
 from .helptext import Command

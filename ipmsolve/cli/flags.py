@@ -150,22 +150,23 @@ def plot_flag(subject: str) -> Callable[[Function], Function]:
     return output_flag("--plot", f"Draw {subject}", PLOT_SUFFIXES)
 
 
-def check_outputs(inputs: Collection[str], *outputs: Path | None) -> None:
+def check_outputs(inputs: Collection[str], *outputs: Path | None, as_json: bool = False) -> None:
     """Find before the work, not after it, that an output cannot be written or would replace another file in use."""
     taken = list(inputs)
     for path in filter(None, outputs):
         if any(_same_file(path, other) for other in taken):
             raise click.UsageError(f"{str(path)!r} is already an input or output of this run, and would be overwritten")
+        if as_json and _is_standard_output(path):
+            raise click.UsageError(f"{str(path)!r} is standard output, which --json keeps for JSON Lines")
         with writing(path):
             check_writable(path)
         taken.append(str(path))
 
 
-def keep_off_json(path: Path | None) -> None:
-    """With --json, standard output carries JSON Lines and nothing else."""
+def _is_standard_output(path: Path) -> bool:
     with suppress(OSError):
-        if path and os.path.samestat(path.stat(), os.fstat(1)) and not path.samefile(os.devnull):
-            raise click.UsageError(f"{str(path)!r} is standard output, which --json keeps for JSON Lines")
+        return os.path.samestat(path.stat(), os.fstat(1)) and not path.samefile(os.devnull)
+    return False
 
 
 def _same_file(path: Path, other: str) -> bool:

@@ -33,10 +33,10 @@ def figure(rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.4, 4.
     return picture, panels
 
 
-def line_style(series: int) -> dict[str, Any]:
+def line_style(series: int, **changes: Any) -> dict[str, Any]:
     """Keywords of `Axes.plot` that set this series apart from the others."""
     colour, dashes, marker = (choices[series % len(choices)] for choices in (COLOURS, DASHES, MARKERS))
-    return {"color": colour, "linestyle": dashes, "marker": marker, "markersize": 3, "linewidth": 1.3}
+    return {"color": colour, "linestyle": dashes, "marker": marker, "markersize": 3, "linewidth": 1.3, **changes}
 
 
 def literal(name: str) -> str:

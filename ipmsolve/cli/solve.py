@@ -12,17 +12,7 @@ from ..options import Options
 from ..result import Iteration, Result
 from . import events, terminal
 from .exits import CONCLUSIVE, EXIT_OF_STATUS, uninterrupted, writing
-from .flags import (
-    check_outputs,
-    flag,
-    json_flag,
-    keep_off_json,
-    make_options,
-    output_flag,
-    plot_flag,
-    solver_flags,
-    spell,
-)
+from .flags import check_outputs, flag, json_flag, make_options, output_flag, plot_flag, solver_flags, spell
 from .helptext import Command
 from .runs import STOPS, STYLE_OF_STATUS, Run, describe_sizes, has_objective, report_warnings, say_model, stopped
 from .terminal import counted, precise, say, say_field, scientific, seconds
@@ -58,9 +48,7 @@ def solve(file: str, solution: Path | None, plot: Path | None, as_json: bool, qu
     if "," in keywords["precond"]:
         raise click.UsageError("--precond takes one name here; for several, use 'ipmsolve compare'")
     options = make_options(keywords)
-    check_outputs([file], solution, plot)
-    if as_json:
-        keep_off_json(solution)
+    check_outputs([file], solution, plot, as_json=as_json)
     run = Run(file)
     report = (JsonReport if as_json else TextReport)(run, quiet)
     try:

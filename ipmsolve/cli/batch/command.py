@@ -13,17 +13,7 @@ from ...options import Options
 from .. import events, terminal
 from ..events import Event
 from ..exits import Exit, uninterrupted, writing
-from ..flags import (
-    check_outputs,
-    flag,
-    json_flag,
-    keep_off_json,
-    make_options,
-    output_flag,
-    plot_flag,
-    preconds_flag,
-    solver_flags,
-)
+from ..flags import check_outputs, flag, json_flag, make_options, output_flag, plot_flag, preconds_flag, solver_flags
 from ..helptext import Command
 from ..progress import ProgressBar
 from ..startup import load_reader
@@ -99,9 +89,7 @@ def batch(
         raise click.UsageError("batch cannot read standard input; name files or folders")
     options = _share_cores(make_options(keywords), processes)
     files = find_models(paths)
-    check_outputs([*files, *([str(reference)] if reference else [])], results, csv, plot)
-    if as_json:
-        keep_off_json(csv)
+    check_outputs([*files, *([str(reference)] if reference else [])], results, csv, plot, as_json=as_json)
     jobs = plan(files, preconds, options, reference)
     interrupted = False
     with open_store(results, jobs, resume) as store:
