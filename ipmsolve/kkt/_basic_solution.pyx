@@ -7,6 +7,9 @@ the weights θ, the system is then
 
 Any y and any x_N give x_B = B⁻¹(r2 - N x_N), which leaves only `error` = r + x/θ - Gᵀy. If x_N is taken from its own
 equations, that error lies on the basic variables alone.
+
+A `settled` variable is the exception. In N it does not move and keeps its error. In B it obeys its own equation, and
+what more the second block asks of it is left there as an error.
 """
 
 cimport cython
@@ -27,12 +30,14 @@ cdef class BasicSolution:
     cdef Csc g
     cdef Py_ssize_t columns
     cdef const double[::1] weights, scale
+    cdef const unsigned char[::1] settled
     cdef double[::1] x_view, y_view, error_view, infeasibility, change
 
-    def __init__(self, Basis basis not None, const double[::1] weights, const double[::1] scale):
-        """The weights and their square roots are shared, and the caller keeps them current."""
+    def __init__(self, Basis basis not None, const double[::1] weights, const double[::1] scale, settled):
+        """The weights, their square roots and the mask `settled` are shared, and the caller keeps them current."""
         cdef Py_ssize_t size = basis.matrix.columns, rows = basis.matrix.rows
         self.basis, self.g, self.columns, self.weights, self.scale = basis, basis.matrix, size - rows, weights, scale
+        self.settled = settled.view(np.uint8)
         self.state = np.zeros(2 * (size + rows))
         self.x_view, self.error, self.y, self.infeasibility = np.split(self.state, [size, 2 * size, 2 * size + rows])
         self.error_view, self.y_view, self.change = self.error, self.y, np.zeros(rows)
@@ -74,7 +79,7 @@ cdef class BasicSolution:
             if weights[j] == 0.0:
                 continue
             error[j] -= column_dot(self.g, j, dy)
-            if position[j] >= 0 or weights[j] == INFINITY:
+            if position[j] >= 0 or weights[j] == INFINITY or self.settled[j]:
                 continue
             if given == NULL:
                 dx, error[j] = -weights[j] * error[j], 0.0
@@ -90,6 +95,8 @@ cdef class BasicSolution:
         self.basis.lu.solve_into(&self.infeasibility[0], dx)
         for p in range(self.g.rows):
             j = self.basis.basic_view[p]
+            if self.settled[j]:
+                dx[p] = -self.weights[j] * self.error_view[j]
             self.x_view[j] += dx[p]
             column_add(self.g, j, -dx[p], &self.infeasibility[0])
             if self.weights[j] > 0.0:

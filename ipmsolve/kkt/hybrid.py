@@ -21,6 +21,8 @@ USUAL_REDUCTION = 1e-2
 ENTRY_WORK, ROW_WORK, COLUMN_WORK = 2, 12, 1
 # A solve by ichol is abandoned when it has cost this many solves by lu.
 PATIENCE = 2.0
+# The starting point is solved for more accurately than the first steps are, so its counts foretell little.
+START_PATIENCE = 8.0
 # The work of ichol is expected to grow as it did in the last iteration, but by no more than this factor.
 MOST_GROWTH = 2.0
 
@@ -53,7 +55,8 @@ class HybridSolver(NewtonSolver):
         if isinstance(self._solver, SplittingSolver):
             return effort
         if effort.converged:
-            self._steps[-1].append(effort.steps)
+            if self._diagonals[2].iteration:
+                self._steps[-1].append(effort.steps)
             return effort
         self._switch(f"ichol did not converge in {effort.steps} steps")
         again = self._solver.solve(r1, r2, tolerance, out)
@@ -78,7 +81,8 @@ class HybridSolver(NewtonSolver):
             ichol.update(*self._diagonals)
         except SolverFailure as failure:
             return str(failure)
-        limit = ceil(PATIENCE * self._lu_work / ichol.step_work)
+        patience = PATIENCE if self._diagonals[2].iteration else START_PATIENCE
+        limit = ceil(patience * self._lu_work / ichol.step_work)
         ichol.step_limit = min(limit, self.context.options.max_inner or MAX_COUNT)
         self._steps.append([])
         return None

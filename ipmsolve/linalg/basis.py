@@ -26,6 +26,8 @@ CRASH_PIVOT = 1e-2
 # ... and gives up a round after which a solve with B magnifies a random vector by more than this.
 CRASH_GROWTH = 1e7
 CRASH_ROUNDS = 4
+# It takes weights within about this factor as equal, so that short columns come first and the model's order shows.
+CRASH_CLASS = 4.0
 # An exchange must multiply the volume by more than this.
 GAIN = 1.4
 # The search for exchanges may waste the work of this many products with the tableau and its transpose.
@@ -93,7 +95,7 @@ class BasisChooser:
         orthogonal to the columns taken so far shows which others are worth a try in the next round.
         """
         basis, random = self.basis, np.random.default_rng(0).uniform(1, 2, self.basis.lu.size)
-        order, taken = self._heaviest_first(weights > 0, weights), np.zeros(weights.size, np.bool_)
+        order, taken = self._heaviest_first(weights > 0, _classes(weights)), np.zeros(weights.size, np.bool_)
         for _ in range(CRASH_ROUNDS):
             before, count = basis.basic.copy(), np.count_nonzero(taken)
             probe = basis.lu.solve(random * ~taken[before], transposed=True)
@@ -136,3 +138,11 @@ class BasisChooser:
     def _heaviest_first(self, wanted: Mask, weights: Floats) -> Ints:
         columns = self._by_norm[wanted[self._by_norm]]
         return columns[np.argsort(-weights[columns], kind="stable")]
+
+
+def _classes(weights: Floats) -> Floats:
+    """The logarithms of the weights, rounded so that the median is in the middle of its class."""
+    with np.errstate(divide="ignore"):
+        logarithms = np.log(weights) / np.log(CRASH_CLASS)
+    finite = logarithms[np.isfinite(logarithms)]
+    return np.round(logarithms - (np.median(finite) if finite.size else 0.0))
