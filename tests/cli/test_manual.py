@@ -32,8 +32,8 @@ def blocks(page, language):
 
 
 def labels(output):
-    """The words that begin the lines of a report."""
-    return re.findall(r"^[A-Za-z]+", output, re.MULTILINE)
+    """The capitalised words that begin the lines of a report."""
+    return re.findall(r"^[A-Z][a-z]+", output, re.MULTILINE)
 
 
 @pytest.fixture

@@ -48,7 +48,9 @@ def test_old_batch_results_are_resumed_and_their_fields_still_written(cli, tmp_p
     old = (SAMPLES / "batch-schema-1.jsonl").read_text().replace("/models", str(tmp_path.resolve()))
     Path("old.jsonl").write_text(old)
     batch = ["batch", "flow.mps", "absent.mps", "--precond", "chol,lu", "--threads", 1]
-    resumed = cli(*batch, "--results", "old.jsonl", "--resume", "--csv", "out.csv")
-    assert "which has 2 of them" in resumed.out and "version 0.1.0" in resumed.err
+    resumed = cli(*batch, "--results", "old.jsonl", "--resume", "--max-iter", 99)
+    assert (
+        "which has 2 of them" in resumed.out and "version 0.1.0" in resumed.err and "not --max-iter 99" in resumed.err
+    )
     assert parse(Path("old.jsonl").read_text())[:2] == parse(old)[:2]
     assert not fields(parse(old)) - fields(cli(*batch, "--json").events)

@@ -126,15 +126,22 @@ def _still_valid(records: Sequence[Event], jobs: Sequence[Job], path: Path) -> d
 def _require_same_settings(records: Collection[Event], options: Options, path: Path) -> None:
     """Counts made with different options must not end in one summary.
 
-    Threads change only times, and an upgrade should not lock anyone out of their results, so these get a warning.
+    Threads change only times, so they get a warning. So does another version, whose defaults may differ: an upgrade
+    should not lock anyone out of their results.
     """
     advice = "use another --results file, or start afresh without --resume"
     wanted = {name: value for name, value in asdict(options).items() if name not in ("precond", "threads")}
+    doubts = []
     for record in records:
-        for name, value in wanted.items():
-            if (stored := record["options"].get(name, value)) != value:
-                raise OptionError(f"{path} was made with {spell(name, stored)}, not {spell(name, value)}; {advice}")
-    if others := sorted({record["version"] for record in records} - {__version__}):
-        terminal.warn([f"{path} has runs of version {', '.join(others)}, whose counts may differ from this one's"])
+        changes = [
+            f"with {spell(name, stored)}, not {spell(name, value)}"
+            for name, value in wanted.items()
+            if (stored := record["options"].get(name, value)) != value
+        ]
+        if record["version"] != __version__:
+            doubts.append("; ".join([f"{path} has runs of version {record['version']}, not {__version__}", *changes]))
+        elif changes:
+            raise OptionError(f"{path} was made {changes[0]}; {advice}")
+    terminal.warn(dict.fromkeys(doubts))
     if any(record["options"].get("threads") != options.threads for record in records):
         terminal.warn([f"{path} has runs with another number of threads, so times are not comparable"])
