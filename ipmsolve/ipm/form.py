@@ -14,7 +14,7 @@ from ..kkt.protocol import System
 from ..linalg._sparse import Csc
 from ..problem import Problem
 from ._point import Point
-from .scaling import equilibrate, typical_size
+from .scaling import equilibrate, typical_bound, typical_size
 
 
 class WorkingForm:
@@ -55,7 +55,7 @@ class WorkingForm:
         """Equilibrate A, then make the typical bound and the typical cost 1."""
         rows, columns = equilibrate(a)
         unit = np.concatenate([columns, 1 / rows])
-        self.primal_unit = unit * typical_size(np.concatenate([lower / unit, upper / unit]))
+        self.primal_unit = unit * typical_bound(lower / unit, upper / unit)
         self.objective_unit = typical_size(c * self.primal_unit[: a.columns])
         return a if np.all(unit == 1) else a.scaled(rows, columns)
 

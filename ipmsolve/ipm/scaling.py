@@ -10,6 +10,8 @@ from ._sweeps import geometric_sweep, ruiz_sweep
 GEOMETRIC_SWEEPS = 2
 # Max-norm sweeps then bring the largest entry of each row and column near 1; each halves the distance in logarithms.
 RUIZ_SWEEPS = 3
+# The unit of the variables is at most this many times the typical bound that excludes 0.
+MOST_HEADROOM = 2.0**6
 
 
 def equilibrate(a: Csc) -> tuple[Floats, Floats]:
@@ -32,6 +34,15 @@ def typical_size(values: Floats) -> float:
         return 1.0
     middle = (sizes.size - 1) // 2
     return float(_power_of_two(np.partition(sizes, middle)[middle]))
+
+
+def typical_bound(lower: Floats, upper: Floats) -> float:
+    """The typical size of the bounds, but not far above that of the bounds which exclude 0.
+
+    Those force the solution's size, while most of the others may be one large number that stands for "enough".
+    """
+    allowed, demanded = typical_size(np.concatenate([lower, upper])), np.clip(0.0, lower, upper)
+    return min(allowed, MOST_HEADROOM * typical_size(demanded)) if demanded.any() else allowed
 
 
 def _power_of_two(values: Floats) -> Floats:
