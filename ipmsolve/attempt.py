@@ -42,8 +42,8 @@ class Attempt:
             self._form = WorkingForm(problem, scale=not context.options.no_scale)
         self._states = self._iterate(self._form)
 
-    def candidates(self, accuracy: float, until_diverging: bool = False) -> Iterator[tuple[Floats, Floats]]:
-        """Iterate until the method stalls, yielding (x, y) whenever the iterate is accurate enough to be judged."""
+    def candidates(self, accuracy: float) -> Iterator[tuple[Floats, Floats]]:
+        """Iterate until the method stalls, yielding (x, y) when it is accurate enough to be judged, or diverging."""
         form = self._form
         if form is None:
             return
@@ -53,10 +53,8 @@ class Attempt:
             return
         while not self.watch.stalled and (state := next(self._states, None)):
             residual = max(state.primal_residual, state.dual_residual) / NEARLY_FEASIBLE
-            if max(residual, state.gap, state.complementarity / NEARLY_FEASIBLE) <= accuracy:
+            if max(residual, state.gap, state.complementarity / NEARLY_FEASIBLE) <= accuracy or self.watch.diverging:
                 yield self._restore(form, state.point.v, state.point.y)
-            if until_diverging and self.watch.diverging:
-                return
 
     def best(self) -> tuple[Floats, Floats] | None:
         """The (x, y) with the least error so far."""

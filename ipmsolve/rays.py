@@ -1,6 +1,7 @@
 """Proving that a model has no optimum. The auxiliary problems are built from the model as read, before presolve."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from .attempt import Attempt
 from .ipm.auxiliary import feasibility_problem, ray_problem
 from .ipm.scaling import equilibrate
 from .problem import Problem
+from .result import Status
 from .run import Run
 from .verify import Conditions, RayCheck
 
@@ -27,40 +29,73 @@ DENOMINATOR, BINARY_DENOMINATOR = 720720, 2**20
 NAMED = 5
 
 
-class Feasibility(NamedTuple):
-    x: Floats | None  # the point that comes nearest to feasible, if one was found
-    feasible: bool
-    ray: Floats | None
+class Proof(NamedTuple):
+    status: Status
+    ray: Floats
+    x: Floats  # feasible if the model is unbounded, and otherwise the nearest to feasible that was found
 
 
-def decide_feasibility(run: Run, problem: Problem, conditions: Conditions) -> Feasibility:
-    """Look for a feasible point or a verified ray. There may be neither."""
-    options, x = run.context.options, None
-    run.note = "looking for a feasible point, or for proof that there is none"
-    attempt = Attempt(run, feasibility_problem(problem), "feasibility", not options.no_presolve)
-    units = equilibrate(problem.a)[0]
-    for elastic_x, y in attempt.candidates(ACCURACY):
-        x = np.clip(elastic_x[: problem.a.columns], problem.col_lower, problem.col_upper)
-        y = signed_duals(y, problem.row_lower, problem.row_upper)
-        if (ray := _sparsest_ray(y, units, conditions.infeasibility_margin)) is not None:
-            return Feasibility(x, False, ray)
-        if conditions.primal_residual(x) <= options.tol:
-            return Feasibility(x, True, None)
-    return Feasibility(x, False, None)
+class Prover:
+    """Feasibility comes first: a model that is both primal and dual infeasible is infeasible."""
 
+    def __init__(self, run: Run, problem: Problem, conditions: Conditions) -> None:
+        self._run, self._problem, self._conditions = run, problem, conditions
+        self._feasible_x: Floats | None = None
 
-def find_unbounded_ray(run: Run, problem: Problem, conditions: Conditions) -> Floats | None:
-    options, directions = run.context.options, ray_problem(problem)
-    run.note = "looking for a direction in which the objective improves without end"
-    attempt = Attempt(run, directions, "ray", not options.no_presolve)
-    units = equilibrate(problem.a)[1]
-    for d, _ in attempt.candidates(ACCURACY):
-        d = np.clip(d, directions.col_lower, directions.col_upper)
-        if (ray := _sparsest_ray(d, units, conditions.unboundedness_gain)) is not None:
-            return ray
-        if attempt.least_error <= options.tol and directions.c @ d >= -options.tol:
-            break
-    return None
+    def by_auxiliary_problems(self, relaxed: Problem) -> Proof | None:
+        """`relaxed` is the problem or a relaxation of it. Whatever it yields is checked on the model."""
+        return self._decide_feasibility(relaxed) or self._find_direction()
+
+    def by_iterate(self, x: Floats, y: Floats) -> Proof | None:
+        """A proof from a point that has run far out along a ray."""
+        return self._prove_infeasible(x, y) or self._prove_unbounded(x)
+
+    def _attempt(self, problem: Problem, phase: str, note: str) -> Attempt:
+        self._run.note = note
+        return Attempt(self._run, problem, phase, not self._run.context.options.no_presolve)
+
+    def _decide_feasibility(self, problem: Problem) -> Proof | None:
+        """Look for a ray, or else keep a feasible point. There may be neither."""
+        if self._feasible_x is not None:
+            return None
+        note = "looking for a feasible point, or for proof that there is none"
+        for elastic_x, y in self._attempt(feasibility_problem(problem), "feasibility", note).candidates(ACCURACY):
+            x = np.clip(elastic_x[: problem.a.columns], problem.col_lower, problem.col_upper)
+            if proof := self._prove_infeasible(x, signed_duals(y, problem.row_lower, problem.row_upper)):
+                return proof
+            if self._conditions.primal_residual(x) <= self._run.context.options.tol:
+                self._feasible_x = x
+                break
+        return None
+
+    def _find_direction(self) -> Proof | None:
+        if self._feasible_x is None:
+            return None
+        tol, directions = self._run.context.options.tol, ray_problem(self._problem)
+        note = "looking for a direction in which the objective improves without end"
+        attempt = self._attempt(directions, "ray", note)
+        for d, _ in attempt.candidates(ACCURACY):
+            if proof := self._prove_unbounded(d):
+                return proof
+            if attempt.least_error <= tol and directions.c @ d >= -tol:
+                break
+        return None
+
+    def _prove_infeasible(self, x: Floats, y: Floats) -> Proof | None:
+        y = signed_duals(y, self._problem.row_lower, self._problem.row_upper)
+        ray = _sparsest_ray(y, self._units[0], self._conditions.infeasibility_margin)
+        return None if ray is None else Proof(Status.INFEASIBLE, ray, x)
+
+    def _prove_unbounded(self, d: Floats) -> Proof | None:
+        if self._feasible_x is None:
+            return None
+        d = np.where(np.isinf(np.where(d > 0, self._problem.col_upper, self._problem.col_lower)), d, 0.0)
+        ray = _sparsest_ray(d, self._units[1], self._conditions.unboundedness_gain)
+        return None if ray is None else Proof(Status.UNBOUNDED, ray, self._feasible_x)
+
+    @cached_property
+    def _units(self) -> tuple[Floats, Floats]:
+        return equilibrate(self._problem.a)
 
 
 def _sparsest_ray(vector: Floats, units: Floats, check: Callable[[Floats], RayCheck]) -> Floats | None:

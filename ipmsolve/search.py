@@ -10,7 +10,7 @@ from .attempt import Attempt
 from .ipm.auxiliary import without_huge_bounds
 from .model import Model
 from .problem import Problem
-from .rays import decide_feasibility, find_unbounded_ray, name_heaviest
+from .rays import Proof, Prover, name_heaviest
 from .result import Status
 from .run import Run
 from .verify import Conditions, crossed_bounds
@@ -32,6 +32,7 @@ class Search:
         self._run, self._model, self._options = run, model, run.context.options
         self._problem = Problem.from_model(model, run.sense < 0)
         self._conditions = Conditions(model, run.sense < 0)
+        self._prover = Prover(run, self._problem, self._conditions)
         self._exact = self._options.precond in ("auto", "chol")
         self._attempt: Attempt | None = None  # the one under way on the problem itself
         self._answer: Answer | None = None
@@ -49,13 +50,13 @@ class Search:
         if verdict := self._settle(attempt, self._problem):
             return verdict
         self._run.note = "no ray was found: going on toward an optimum"
-        if self._optimize(attempt):
-            return Verdict(Status.OPTIMAL)
+        if verdict := self._persist(attempt):
+            return verdict
         if self._presolve_is_suspect(attempt):
             self._run.note = "starting again without presolve"
             attempt = self._begin(self._problem, use_presolve=False)
-            if self._optimize(attempt):
-                return Verdict(Status.OPTIMAL)
+            if verdict := self._persist(attempt):
+                return verdict
         return Verdict(Status.STALLED, self._advice(attempt))
 
     def answer(self) -> Answer:
@@ -77,25 +78,33 @@ class Search:
         self._attempt = None
 
     def _settle(self, attempt: Attempt, problem: Problem, floor: float = 0.0) -> Verdict | None:
-        """An optimum, or a ray if the method diverges or stalls."""
-        if self._optimize(attempt, until_diverging=True, floor=floor):
-            return Verdict(Status.OPTIMAL)
-        if attempt.least_error <= self._options.tol:
-            return None
-        # A method that has given up with no sign of divergence would give up on the auxiliary problems too.
-        if attempt.failure and not (attempt.watch.diverging or self._exact):
-            return None
-        return self._find_ray(problem)
-
-    def _optimize(self, attempt: Attempt, until_diverging: bool = False, floor: float = 0.0) -> bool:
-        """Iterate until the model's own conditions hold, but not below an error of `floor` times the tolerance."""
-        for x, y in attempt.candidates(self._options.tol, until_diverging):
-            if self._judge(x, y).residuals.worst <= self._options.tol:
-                self._attempt = None
-                return True
-            if attempt.least_error < floor * self._options.tol:
+        """An optimum, or a ray from the auxiliary problems if the method diverges or stalls."""
+        tol = self._options.tol
+        for x, y in attempt.candidates(tol):
+            if self._is_optimal(x, y):
+                return Verdict(Status.OPTIMAL)
+            if attempt.watch.diverging or attempt.least_error < floor * tol:
                 break
-        return False
+        # A method that has given up with no sign of divergence would give up on the auxiliary problems too.
+        if attempt.least_error <= tol or (attempt.failure and not (attempt.watch.diverging or self._exact)):
+            return None
+        with self._run.context.stopwatch.phase("rays"):
+            return self._conclude(self._prover.by_auxiliary_problems(problem))
+
+    def _persist(self, attempt: Attempt) -> Verdict | None:
+        """Iterate until the method stalls. Diverging iterates run along a ray, and may come near enough to it."""
+        for x, y in attempt.candidates(self._options.tol):
+            if self._is_optimal(x, y):
+                return Verdict(Status.OPTIMAL)
+            if attempt.watch.diverging and (verdict := self._conclude(self._prover.by_iterate(x, y))):
+                return verdict
+        return None
+
+    def _is_optimal(self, x: Floats, y: Floats) -> bool:
+        optimal = self._judge(x, y).residuals.worst <= self._options.tol
+        if optimal:
+            self._attempt = None
+        return optimal
 
     def _judge(self, x: Floats, y: Floats) -> Answer:
         with self._run.context.stopwatch.phase("verify"):
@@ -104,29 +113,24 @@ class Search:
             self._answer = answer
         return answer
 
-    def _find_ray(self, problem: Problem) -> Verdict | None:
-        """Feasibility comes first: a model that is both primal and dual infeasible is infeasible."""
-        with self._run.context.stopwatch.phase("rays"):
-            x, feasible, ray = decide_feasibility(self._run, problem, self._conditions)
-            if ray is not None:
-                rows = name_heaviest("row", self._model.row_names, ray)
-                verdict = Verdict(Status.INFEASIBLE, f"no point within the bounds satisfies {rows}", ray)
-            elif feasible and (ray := find_unbounded_ray(self._run, self._problem, self._conditions)) is not None:
-                columns = name_heaviest("column", self._model.col_names, ray)
-                verdict = Verdict(Status.UNBOUNDED, f"the objective improves without end along {columns}", ray)
-            else:
-                return None
-        assert x is not None
+    def _conclude(self, proof: Proof | None) -> Verdict | None:
+        if proof is None:
+            return None
         self._attempt = self._answer = None
-        self._judge(x, np.zeros(self._model.rows))
-        return verdict
+        self._judge(proof.x, np.zeros(self._model.rows))
+        if proof.status == Status.INFEASIBLE:
+            rows = name_heaviest("row", self._model.row_names, proof.ray)
+            return Verdict(proof.status, f"no point within the bounds satisfies {rows}", proof.ray)
+        columns = name_heaviest("column", self._model.col_names, proof.ray)
+        return Verdict(proof.status, f"the objective improves without end along {columns}", proof.ray)
 
     def _presolve_is_suspect(self, attempt: Attempt) -> bool:
         """A named iterative method that stalls would only stall again, on a larger system."""
         if self._options.no_presolve:
             return False
-        return (self._exact and not attempt.failure) or attempt.presolved is None or attempt.least_error <= self._options.tol
+        solved = attempt.least_error <= self._options.tol
+        return solved or attempt.presolved is None or (self._exact and not attempt.failure)
 
     def _advice(self, attempt: Attempt) -> str:
-        other = "--precond hybrid or a larger --tol" if self._exact else "--precond auto"
+        other = "a larger --tol" if self._options.precond == "auto" else "--precond auto"
         return attempt.failure or f"the iterates stopped improving; try {other}"

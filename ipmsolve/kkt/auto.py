@@ -92,7 +92,7 @@ class AutoSolver(NewtonSolver):
         if path not in self._solvers:
             self._solvers[path] = create(path, self.system, self.context)
         self._path, self._budget, self._failed_iterations, self._failed = path, inf, 0, False
-        self.note = reason and f"switched to {path}: {reason}"
+        self._remark(reason and f"switched to {path}: {reason}")
 
     def _update(self) -> None:
         try:
@@ -111,4 +111,8 @@ class AutoSolver(NewtonSolver):
     def _collect(self) -> None:
         """Pass on what the solver in use has to report."""
         self.factorizations = sum(solver.factorizations for solver in self._solvers.values())
-        self.note, self._solver.note = self.note or self._solver.note, None
+        self._remark(self._solver.note)
+        self._solver.note = None
+
+    def _remark(self, note: str | None) -> None:
+        self.note = "; ".join(filter(None, (self.note, note))) or None
