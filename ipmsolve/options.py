@@ -84,7 +84,8 @@ class Options:
         "Gill et al.", "Factor the small system K2, or reuse the previous iteration's whole system.", "k2", "previous"
     )
 
-    lowrank_q: int = _option(20, int, "Low-rank corrections", "The rank q of the correction.")
+    # The correction is dense in q. Past this limit, its single calls of LAPACK could outlast a time limit.
+    lowrank_q: int = _option(20, int, "Low-rank corrections", "The rank q of the correction.", high=1000)
     lowrank_q1: int | None = _option(
         None, int, "Low-rank corrections", "How many of the q are the largest ratios G/H. By default, half."
     )
@@ -138,8 +139,9 @@ def _checked(name: str, value: Any, spec: Spec) -> Any:
         wanted = f"one of {', '.join(spec.choices)}" if spec.choices else "a name"
         valid = isinstance(value, str) and (not spec.choices or value in spec.choices)
     elif spec.kind is int:
-        wanted = f"a whole number from {spec.low} to {MAX_COUNT}"
-        valid = isinstance(value, Integral) and not isinstance(value, bool) and spec.low <= int(value) <= MAX_COUNT
+        high = min(spec.high, MAX_COUNT)
+        wanted = f"a whole number from {spec.low} to {high}"
+        valid = isinstance(value, Integral) and not isinstance(value, bool) and spec.low <= int(value) <= high
     else:
         above, below = ("above", "below") if spec.exclusive else ("of at least", "at most")
         wanted = f"a number {above} {spec.low}" + (f" and {below} {spec.high}" if spec.high < inf else "")

@@ -47,7 +47,7 @@ def _least(values: Floats, count: int) -> Longs:
 class CorrectedFactor:
     """Corrects `factor`, in which the `kept` columns border the normal matrix of the others.
 
-    Its owner sets `h` in place after each factorisation. Both methods return (A K Aᵀ)⁻¹, or None if rounding spoils it.
+    Its owner sets `h` after each factorisation. Both methods return (A K Aᵀ)⁻¹, or None if rounding spoils it.
     """
 
     def __init__(self, a: Csc, kept: Ints, factor: Factor, deadline: Deadline) -> None:

@@ -38,7 +38,7 @@ class AlternateSchedule:
             return options.lowrank_late_steps
         return options.lowrank_early_steps or (SMALL_Q_STEPS if options.lowrank_q < LARGE_Q else LARGE_Q_STEPS)
 
-    def solved(self, steps: int, converged: bool) -> None:  # noqa: ARG002
+    def solved(self, steps: int, converged: bool) -> None:
         self.may_reuse = False
 
 

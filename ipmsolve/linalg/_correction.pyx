@@ -1,6 +1,6 @@
 """Solving with M + U C Uᵀ, for a thin U and a diagonal C, from the factors L D Lᵀ of M.
 
-Both ways work on V = L⁻¹U. Its nonzero rows are the ancestors of U's in the elimination tree, and only those are stored.
+Both ways work on V = L⁻¹U. Its nonzero rows are the ancestors of U's in the elimination tree; only those are stored.
 Sections and algorithms are those of Baryamureeba, Steihaug and Zhang (1999).
 """
 
@@ -83,7 +83,7 @@ cdef class ThinColumns:
         return Woodbury(self.factor.pivots, self.rows, self.entries, change)
 
     cdef int _solve_from(self, Py_ssize_t k, double* product) noexcept nogil:
-        """Forward substitution with the k-th reached column, or with the rest of its panel. Returns how many columns."""
+        """Forward substitution with the k-th reached column, or the rest of its panel. Returns how many columns."""
         cdef int j = self.row[k], rank = self.rank, i, c
         cdef const Panel* panel = &self.factor.layout.panels[self.factor.layout.panel_of[j]]
         cdef Column column = column_of(self.factor, j)

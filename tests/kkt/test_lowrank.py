@@ -5,6 +5,7 @@ import scipy.sparse as sp
 
 import ipmsolve
 from ipmsolve._deadline import Deadline
+from ipmsolve.errors import OptionError
 from ipmsolve.kkt.lowrank_correction import CorrectedFactor, condition_bound, extreme_ratios, largest_differences
 from ipmsolve.kkt.lowrank_schedule import AlternateSchedule, DynamicSchedule
 from ipmsolve.kkt.protocol import Context, Progress, Solution, Tolerance, create
@@ -117,6 +118,12 @@ def test_choice_by_difference():
     assert list(largest_differences(g, h, 9)) == [3, 1, 0]
 
 
+@pytest.mark.parametrize("options", [{"lowrank_q": 1001}, {"lowrank_q": -1}, {"lowrank_q": 4, "lowrank_q1": 5}])
+def test_senseless_ranks_are_refused(options):
+    with pytest.raises(OptionError, match="lowrank_q"):
+        Options(**options)
+
+
 def drifting_run(drift, iterations=3, changed=None, error=1e-3, tolerance=TIGHT, **options):
     """(name, steps) of each iteration, while the first `changed` weights move by up to 10**±drift."""
     rng = np.random.default_rng(0)
@@ -194,7 +201,7 @@ def test_the_dynamic_schedule_weighs_the_bound_against_the_cost():
 
 @pytest.mark.parametrize(
     "options",
-    [{"lowrank_apply": "update"}, {"lowrank_select": "difference"}, {"lowrank_q": 0}, {"lowrank_q": 2**31 - 1}],
+    [{"lowrank_apply": "update"}, {"lowrank_select": "difference"}, {"lowrank_q": 0}, {"lowrank_q": 1000}],
 )
 @pytest.mark.parametrize(("free", "dependent"), [(0, 0), (3, 2)])
 def test_conformance_of_the_options(options, free, dependent):
