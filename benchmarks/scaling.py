@@ -54,7 +54,8 @@ def measure(periods: int, repeats: int) -> dict[str, float]:
     with TemporaryDirectory() as folder:
         path = Path(folder) / f"PLAN{periods}.mps"
         path.write_text("".join(f"{line}\n" for line in mps_lines(periods)))
-        model, (reading, their_reading) = read_mps(path), reading_times(path, repeats)
+        model, size = read_mps(path), path.stat().st_size
+        reading, their_reading = reading_times(path, repeats)
         factor, presolve, iteration = our_figures(model, repeats)
         their_presolve, their_iteration = highs_figures(path, repeats)
     times = {
@@ -65,13 +66,13 @@ def measure(periods: int, repeats: int) -> dict[str, float]:
         "iteration, chol": iteration,
         "iteration, HiPO": their_iteration,
     }
-    counts = {"nonzeros of A": model.nonzeros, "nonzeros of our factor": factor}
+    counts = {"bytes of the file": size, "nonzeros of A": model.nonzeros, "nonzeros of our factor": factor}
     return counts | {f"{label}, ms": 1000 * time for label, time in times.items()}
 
 
 def main(arguments: list[str] | None = None) -> None:
     parser = argument_parser(__doc__, data=False)
-    parser.add_argument("--periods", type=count, default=40, help="of the smallest model; each has 270 nonzeros")
+    parser.add_argument("--periods", type=count, default=40, help="of the smallest model; each has about 260 nonzeros")
     parser.add_argument("--repeats", type=count, default=3, help="take the best of this many runs")
     args = parser.parse_args(arguments)
     notes = [

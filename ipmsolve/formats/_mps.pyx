@@ -228,7 +228,8 @@ cdef class Scanner:
 
     cdef int read_column(self) except -1 nogil:
         cdef Span name = self.fields[NAME]
-        if self.sections.column < 0 or not (is_empty(name) or self.sections.columns.matches(self.sections.column, name)):
+        cdef int above = self.sections.column
+        if above < 0 or not (is_empty(name) or self.sections.columns.matches(above, name)):
             self.sections.start_column(name, self.integer)
         return self.read_pairs(self.sections.coefficients, self.sections.column)
 

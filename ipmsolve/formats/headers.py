@@ -20,6 +20,8 @@ BLANKS = " \t"
 # DOS tools end a file with Ctrl-Z, which may follow ENDATA directly.
 FIRST_WORD = re.compile(r"([^ \t\x1a]*)[ \t\x1a]*(.*)")
 SENSE_COMMENT = re.compile(rb"\*[ \t]*SENSE[ \t]*:[ \t]*MAX(IMIZE)?[ \t]*\n", re.IGNORECASE)
+# Web pages and word processors put these in place of spaces.
+FALSE_SPACE = re.compile("[\xa0\u2000-\u200b\u202f\u3000]")
 CUT_SHORT = "the file ends without ENDATA, so it may be cut short"
 
 
@@ -92,10 +94,15 @@ class MpsParser:
         return self._lines.error(f"a {header} section is not supported: the model is not a linear program")
 
     def _explained(self, error: ReadError) -> ReadError:
-        """The error, or its likelier cause: the file is of another kind, or stops in the middle of this line."""
+        """The error, or its likelier cause: another kind of file, a false space, or an end in the middle of a line."""
         if not self._section and (cause := describe_foreign(self._source.head)):
             return ReadError(error.file, None, cause)
-        if error.message != CUT_SHORT and self._section and not self._lines.advance():
+        if error.message == CUT_SHORT:
+            return error
+        if space := FALSE_SPACE.search(self._lines.current()):
+            cause = f"the line has a no-break or other special space (U+{ord(space[0]):04X}), which separates nothing"
+            return ReadError(error.file, error.line, f"{cause}: {error.message}")
+        if self._section and not self._lines.advance():
             return ReadError(error.file, error.line, f"{error.message}; {CUT_SHORT}")
         return error
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import scipy.sparse as sp
@@ -40,6 +41,7 @@ class Interpreter:
         self._refuse(objective & np.isinf(rhs), rhs_lines, "the objective constant must be finite")
         row_lower, row_upper = self._row_bounds(rhs, rhs_lines)
         col_lower, col_upper = self._column_bounds()
+        self._warn_of_look_alikes()
         self._deadline.check()
         return Model(
             c,
@@ -166,6 +168,17 @@ class Interpreter:
             first, second, *others = sets.names.texts()
             skipped = quoted(second) + (f" and {len(others)} more" if others else "")
             self._warnings.append(f"{section} has several sets: using the first, {quoted(first)}, skipping {skipped}")
+
+    def _warn_of_look_alikes(self) -> None:
+        """A pasted no-break space, or an accent stored apart from its letter, splits a variable in two unseen."""
+        if all(map(str.isascii, self._col_names)):
+            return
+        seen: dict[str, str] = {}
+        for name in self._col_names:
+            if (twin := seen.setdefault(normalize("NFC", name.strip()), name)) != name:
+                first, second = (quoted(ascii(text)[1:-1]) for text in (twin, name))
+                self._warnings.append(f"columns {first} and {second} look alike, but are read as two variables")
+                return
 
     def _refuse(self, infinite: Mask, lines: Ints, message: str) -> None:
         if infinite.any():

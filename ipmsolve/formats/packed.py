@@ -2,6 +2,7 @@
 
 import re
 
+from ..errors import ReadError
 from ..model import MAX_SIZE
 from ._lines import Lines
 from ._packed import Unpacker
@@ -30,7 +31,12 @@ def parse_packed(source: Source) -> Statement:
     _, bounds, numbers = _counts(lines, start[2])
 
     unpacker = Unpacker(statement.sections)
-    unpacker.unpack(numbers, rows, coefficients, rhs, ranges, bounds)
+    try:
+        unpacker.unpack(numbers, rows, coefficients, rhs, ranges, bounds)
+    except ReadError as error:
+        if error.line is None or not lines.current().endswith(" "):
+            raise
+        raise lines.error(f"{error.message}; the line ends in a space, and spaces count in this format") from None
     if unpacker.extensions:
         statement.warnings.append(f"extension lines, which start with ':', are ignored ({unpacker.extensions} in all)")
     more_problems = 0

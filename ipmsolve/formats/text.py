@@ -2,8 +2,8 @@
 
 # A spreadsheet evaluates a cell that starts with one of these.
 FORMULA_STARTS = ("=", "+", "-", "@")
-# A message quotes at most this many characters of a file.
-QUOTE_LENGTH = 60
+# A message quotes at most this many characters of a file: all the fields of a line in the fixed layout.
+QUOTE_LENGTH = 72
 
 
 def printable(text: str) -> str:

@@ -19,9 +19,9 @@ MAXIMUM = "OBJSENSE MAX\n" + with_lines("BOUNDS", "FR B X", "UP B Y 2", text=wit
 @pytest.mark.parametrize("peer", PEERS)
 def test_peers_are_given_the_same_model(peer):
     pytest.importorskip(bench.PACKAGES[peer].partition("-")[0])
-    outcome = PEERS[peer](read(MAXIMUM), Limits(10, 0))  # HiGHS cannot change a process's number of threads
+    outcome = PEERS[peer](read(MAXIMUM), LIMITS)
     assert (outcome.status, outcome.objective) == ("optimal", pytest.approx(7.4))
-    assert PEERS[peer](read(with_lines("BOUNDS", "UP B X 1")), Limits(10, 0)).status == "infeasible"
+    assert PEERS[peer](read(with_lines("BOUNDS", "UP B X 1")), LIMITS).status == "infeasible"
 
 
 class Scripted(list):

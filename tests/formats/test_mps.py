@@ -163,6 +163,13 @@ def test_column_that_comes_back():
     assert model.warnings == ["line 10: column 'X' comes back after other columns; it is read as one variable"]
 
 
+@pytest.mark.parametrize(("first", "second"), [("X", "\xa0X"), ("\xe9", "e\u0301")])
+def test_columns_that_look_alike(first, second):
+    model = read(FREE.replace(" X ", f" {first} ").replace(" Y ", f" {second} "))
+    assert model.col_names == [first, second]
+    assert model.warnings == [f"columns {first!a} and {second!a} look alike, but are read as two variables"]
+
+
 def test_columns_only_in_bounds_share_one_warning():
     model = read(with_lines("BOUNDS", *(f"UP B Z{k} {k}" for k in range(1000))))
     assert (model.columns, model.col_names[-1], model.col_upper[-1]) == (1002, "Z999", 999)
@@ -234,6 +241,8 @@ def test_not_a_number(text):
         (with_lines("COLUMNS", "S1 SET 'MARKER' 'SOSORG'"), 8, "only INTORG and INTEND"),
         (FREE.replace(" B MIX", "RHS MIX"), 13, "must be indented"),
         (FREE.replace("ROWS", " ROWS"), 2, "must start in column 1"),
+        (FREE.replace("NEED 3", "NEED\xa03"), 9, r"no-break .*U\+00A0"),
+        (FREE.replace(" N COST", "\u3000N COST"), 3, r"special space \(U\+3000"),
         (FREE.replace("NEED 3", "NEED\0 3"), 9, "binary data"),
     ],
     ids=lambda value: str(value)[-30:],

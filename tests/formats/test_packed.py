@@ -50,6 +50,7 @@ def test_only_the_first_problem_is_read():
     [
         ("9f=g", "9f=f", ":21: .*line 13 does not match"),
         ("LCAP", "LCAP ", "line 7 does not match"),
+        ("\n", " \n", ":5: .*ends in a space"),
         ("9f=g", "9f>g", ":13: .*damaged"),
         ("9f=g", "9f=<", ":13: .*damaged"),
         (" 1 3 2", " 1 2 2", "expected a check line"),

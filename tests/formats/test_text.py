@@ -9,7 +9,7 @@ def test_printable_escapes_only_what_is_invisible():
 
 
 def test_quoted_cuts_long_text():
-    assert quoted("x" * 1000) == f"'{'x' * 60}...'"
+    assert quoted("x" * 1000) == f"'{'x' * 72}...'"
 
 
 @pytest.mark.parametrize("name", ["=1+1", "+x", "-x", "@x", " =x"])
