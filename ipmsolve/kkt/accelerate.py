@@ -16,6 +16,8 @@ FEWEST_STEPS, MOST_STEPS = 8, 30
 # The search ends after this many steps in a row that each leave over STAGNATION of the error's 2-norm.
 PATIENCE = 4
 STAGNATION = 0.9
+# It also ends when less than this share of an image is new, as rounding would make up the rest.
+INDEPENDENT = 1e-8
 
 
 def accelerate(
@@ -28,23 +30,23 @@ def accelerate(
     best, idle = max_abs(error), 0
     if not np.isfinite(best):
         return np.inf
-    directions: list[tuple[Floats, Floats]] = []  # with their images under the matrix, which are orthonormal
-    for _ in range(min(max(STORAGE // (2 * point.nbytes), FEWEST_STEPS), MOST_STEPS)):
+    steps = min(max(STORAGE // (2 * point.nbytes), FEWEST_STEPS), MOST_STEPS)
+    directions, images = np.empty((2, steps, point.size))  # the images under the matrix are orthonormal
+    for k, (direction, image) in enumerate(zip(directions, images, strict=True)):
         deadline.check()
-        residual, direction, left = error * allowed, np.empty_like(point), np.empty_like(point)
-        trial = Solution(direction[:n], direction[n:], left[:n], left[n:])
+        residual = error * allowed
+        trial = Solution(direction[:n], direction[n:], image[:n], image[n:])
         refiner.solve(residual[:n], residual[n:], tolerance, trial, 0)
-        image = (residual - left) / allowed
-        for earlier, earlier_image in directions:
-            overlap = image @ earlier_image
-            direction -= overlap * earlier
-            image -= overlap * earlier_image
+        image[:] = (residual - image) / allowed
+        for _ in range(2 if k else 0):  # one round of Gram-Schmidt leaves too much when nearly all of the image goes
+            overlaps = images[:k] @ image
+            direction -= overlaps @ directions[:k]
+            image -= overlaps @ images[:k]
         length, before = np.linalg.norm(image), np.linalg.norm(error)
-        if not 1e-8 * before < length < np.inf:
+        if not INDEPENDENT * before < length < np.inf:
             break
         direction /= length
         image /= length
-        directions.append((direction, image))
         step = image @ error
         point += step * direction
         error -= step * image

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
 from ..errors import SolverFailure
 from ..linalg.ldl import Ldl
 from ..linalg.memory import available_bytes
@@ -16,19 +16,16 @@ from ..linalg.ordering import improved
 from ._refine import Refiner
 from .accelerate import accelerate
 from .cholmod import MEMORY_FACTOR, CholmodLdl
+from .floors import Floors
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from .reduction import EXPECTED_FACTORIZATIONS, Reduction, choose_reduction
 
-# Static regularisation: the least D and the least E that are factored. The reciprocal of a tiny pivot swamps whatever
-# it is added to, so the floor is highest where D or E is 0 for good, and lowest for a row that is never divided by E.
-MIN_D = 1e-11
-FREE_D = 1e-8
-MIN_E = 1e-20
-BORDER_E = 1e-10  # a row that meets a kept column, and may be eliminated before it
-BARE_E = 1e-8  # an equation that meets only kept columns
+# Plain refinement hands over to its accelerated form after this many steps, or sooner if they gain little.
 MAX_REFINEMENTS = 6
 # Smaller factors are allocated without asking how much memory is left.
 SMALL_BYTES = 2**25
+# No order is expected to rescue a factor that is this many times too big for memory.
+HOPELESS = 10
 
 
 class CholeskySolver(NewtonSolver):
@@ -48,14 +45,14 @@ class CholeskySolver(NewtonSolver):
             except MemoryError:
                 raise _too_big("its pattern alone does not fit") from None
         self._order_is_final = False
-        self._least_d = np.where(system.free, FREE_D, MIN_D)
-        self._least_e = _least_e(system, self.reduction.kept)
+        self.floors = Floors(system, self.reduction.kept)
         self.factored_d, self.factored_e = np.empty(system.a.columns), np.empty(system.a.rows)
         self._weights = np.empty(system.a.columns)
 
     def improve_order(self) -> None:
         """Try the costlier orders, once, if the factorisations to come justify them."""
-        if not self._order_is_final:
+        size = self.reduction.symbolic.bytes
+        if not self._order_is_final and (size <= SMALL_BYTES or size <= HOPELESS * available_bytes()):
             with self.context.stopwatch.phase("analyse"):
                 symbolic = improved(self.reduction.symbolic, EXPECTED_FACTORIZATIONS, self.context.deadline)
             self.reduction, self._order_is_final = replace(self.reduction, symbolic=symbolic), True
@@ -86,8 +83,9 @@ class CholeskySolver(NewtonSolver):
         with self.context.stopwatch.phase("factor"):
             self._d, self._e = d, e
             self._refiner.set_diagonals(d, e)
-            np.maximum(d, self._least_d, out=self.factored_d)
-            np.maximum(e, self._least_e, out=self.factored_e)
+            self.floors.rebalance()
+            np.maximum(d, self.floors.d, out=self.factored_d)
+            np.maximum(e, self.floors.e, out=self.factored_e)
             ldl.weights[:] = np.reciprocal(self.factored_d, out=self._weights)
             ldl.diagonal[:rows] = self.factored_e
             if kept.size:
@@ -99,21 +97,12 @@ class CholeskySolver(NewtonSolver):
         with self.context.stopwatch.phase("backsolve"):
             excess = self._refiner.solve(r1, r2, tolerance, out, MAX_REFINEMENTS)
             if excess > 1:
+                self.floors.observe(self._d, self._e, tolerance, out)
                 excess = accelerate(self._refiner, self._d, self._e, tolerance, out, self.context.deadline)
         return Effort(0, excess <= 1)
 
     def solves_per_update(self) -> float:
         return self.reduction.update_cost / self.reduction.solve_cost
-
-
-def _least_e(system: System, kept: Ints) -> Floats:
-    a = system.a
-    least = np.full(a.rows, MIN_E)
-    if kept.size:
-        in_border = np.bincount(a.take_columns(kept).indices, minlength=a.rows)
-        least[in_border > 0] = BORDER_E
-        least[system.equality & (in_border == np.bincount(a.indices, minlength=a.rows))] = BARE_E
-    return least
 
 
 def _too_big(cause: str) -> SolverFailure:

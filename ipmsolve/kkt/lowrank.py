@@ -13,7 +13,8 @@ from ..arrays import Floats, Longs, max_abs
 from ..linalg._operator import Operator
 from ..linalg._pcgls import Pcgls
 from ..options import MAX_COUNT
-from .chol import MIN_D, MIN_E, CholeskySolver
+from .chol import CholeskySolver
+from .floors import MIN_D, MIN_E
 from .lowrank_correction import CorrectedFactor, condition_bound, extreme_ratios, largest_differences
 from .lowrank_schedule import AlternateSchedule, DynamicSchedule
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
