@@ -43,15 +43,18 @@ class Run:
 
     def solve(self, model: Model, options: Options, callback: Callable[[Iteration], None] | None = None) -> Result:
         """Solve in the time that reading has left."""
-        if options.time_limit is not None:
-            options = replace(options, time_limit=max(options.time_limit - self.read_seconds, 0.0))
         try:
             load_solver(options.precond)
             from ..solver import solve_with
 
-            return solve_with(model, options, callback)
+            return solve_with(model, self.in_time_left(options), callback)
         except KeyboardInterrupt as stop:
             return stopped(stop, options, "before the first iteration")
+
+    def in_time_left(self, options: Options) -> Options:
+        if options.time_limit is None:
+            return options
+        return replace(options, time_limit=max(options.time_limit - self.read_seconds, 0.0))
 
     def event(self, result: Result) -> events.Event:
         return events.result(self.file, result, self.read_seconds)

@@ -23,6 +23,8 @@ cdef enum:
     # ...if that is worth a call, and not so large that the call, which cannot be interrupted, takes long.
     DENSE_FROM = 80
     DENSE_UP_TO = 2500
+    # An update is merely appended to a row that is this many times longer than the update is, and than this.
+    LONG_ROW = 8
     NONE = -1
 
 
@@ -40,7 +42,9 @@ cdef struct Line:
 cdef struct Node:
     Line line
     double diagonal
-    double largest  # magnitude in `line`
+    double largest  # magnitude in `line`; an upper bound while updates are pending
+    # Updates that were appended to `line` but not summed into it, and its length before them.
+    Py_ssize_t pending, settled
     bint done
     int key, before, after  # its place in the queue
     int slot  # its place in `front`, or NONE
@@ -78,7 +82,7 @@ cdef class Elimination:
     cdef Node* nodes
     cdef Touched* front
     cdef Line multipliers
-    cdef int[::1] head, order
+    cdef int[::1] head, order, place
     cdef Py_ssize_t[::1] start
     cdef double[::1] diagonal, coupling
 
@@ -91,6 +95,7 @@ cdef class Elimination:
             raise MemoryError()
         self.front = <Touched*>reallocate(NULL, self.size, sizeof(Touched))
         self.head, self.order = np.full(self.size + 1, NONE, np.int32), np.empty(self.size, np.int32)
+        self.place = np.full(self.size, NONE, np.int32)
         self.start = np.zeros(self.size + 1, np.intp)
         self.diagonal, self.coupling = np.zeros((2, self.size))
         for i in range(self.size):
@@ -143,6 +148,7 @@ cdef class Elimination:
         for k in range(len(rows)):
             self.nodes[rows[k]].slot = k
         for k in range(len(rows)):
+            self.settle(rows[k])
             dense[k, k], line = self.nodes[rows[k]].diagonal, self.nodes[rows[k]].line
             for p in range(line.length):
                 if not self.nodes[line.entries[p].index].done:
@@ -196,6 +202,7 @@ cdef class Elimination:
         cdef Pivot best = Pivot(NONE, NONE, self.size)
         cdef Py_ssize_t p, degree
         cdef Entry entry
+        self.settle(i)
         if self.is_empty(i):
             return Pivot(i, NONE, 0)
         if fabs(node.diagonal) >= THRESHOLD * node.largest:
@@ -222,6 +229,8 @@ cdef class Elimination:
         cdef double[3] inverse = [0.0, 0.0, 0.0]
         cdef int k
         self.width = 0
+        if pair:
+            self.settle(pivot.second)
         self.retire(pivot.first)
         if pair:
             self.retire(pivot.second)
@@ -285,39 +294,80 @@ cdef class Elimination:
         return 0
 
     cdef int update(self, Touched row, const double* inverse) except -1 nogil:
-        """Subtract this row of front·P⁻¹·frontᵀ, drop the pivot's columns from it, and queue it anew."""
+        """Subtract this row of front·P⁻¹·frontᵀ, and queue the row anew."""
         cdef Node* node = &self.nodes[row.index]
         cdef double f = inverse[0] * row.first + inverse[1] * row.second
         cdef double g = inverse[1] * row.first + inverse[2] * row.second
-        cdef double largest = 0.0, fill
+        cdef Py_ssize_t degree
+        node.diagonal -= f * row.first + g * row.second
+        self.front[node.slot].seen_by = row.index
+        if not node.pending:
+            node.settled = node.line.length
+        # A pass over a dense row for each of its entries would take quadratic time.
+        if LONG_ROW * max(self.width, <int>LONG_ROW) < node.settled - 2 * node.pending and (
+            node.line.length < 2 * node.settled
+        ):
+            node.largest += self.append_fill(row.index, f, g)
+            node.pending += 1
+            degree = node.settled - 2 * node.pending
+        else:
+            self.settle(row.index)
+            self.subtract_in_place(row.index, f, g)
+            node.largest = max(node.largest, self.append_fill(row.index, f, g))
+            degree = node.line.length
+        self.dequeue(row.index)
+        self.enqueue(row.index, <int>min(degree, self.size - 1))
+        return 0
+
+    cdef void subtract_in_place(self, int i, double f, double g) noexcept nogil:
+        """Update the entries that row i has in the front's columns, and drop those in the pivot's."""
+        cdef Node* node = &self.nodes[i]
         cdef Entry* entries = node.line.entries
+        cdef double largest = 0.0
         cdef Touched* other
         cdef Entry entry
         cdef Py_ssize_t p, kept = 0
-        node.diagonal -= f * row.first + g * row.second
-        self.front[node.slot].seen_by = row.index
         for p in range(node.line.length):
             entry = entries[p]
             if self.nodes[entry.index].slot != NONE:
                 other = &self.front[self.nodes[entry.index].slot]
                 entry.value -= f * other.first + g * other.second
-                other.seen_by = row.index
+                other.seen_by = i
             elif self.nodes[entry.index].done:
                 continue
             entries[kept], largest = entry, max(largest, fabs(entry.value))
             kept += 1
-        node.line.length = kept
-        for p in range(self.width):
-            other = &self.front[p]
-            if other.seen_by != row.index:
-                fill = -(f * other.first + g * other.second)
+        node.line.length, node.largest = kept, largest
+
+    cdef double append_fill(self, int i, double f, double g) except -1.0 nogil:
+        """Append the rest of the update to row i, and return its largest magnitude."""
+        cdef double largest = 0.0, fill
+        cdef int k
+        for k in range(self.width):
+            if self.front[k].seen_by != i:
+                fill = -(f * self.front[k].first + g * self.front[k].second)
                 if fill != 0.0:
-                    append(&node.line, other.index, fill)
+                    append(&self.nodes[i].line, self.front[k].index, fill)
                     largest = max(largest, fabs(fill))
-        node.largest = largest
-        self.dequeue(row.index)
-        self.enqueue(row.index, <int>min(node.line.length, self.size - 1))
-        return 0
+        return largest
+
+    cdef void settle(self, int i) noexcept nogil:
+        """Sum the pending updates into row i, and drop the columns that are done."""
+        cdef Node* node = &self.nodes[i]
+        cdef Entry* entries = node.line.entries
+        cdef Py_ssize_t p, kept = 0
+        if not node.pending:
+            return
+        for p in range(node.line.length):
+            if self.place[entries[p].index] != NONE:
+                entries[self.place[entries[p].index]].value += entries[p].value
+            elif not self.nodes[entries[p].index].done:
+                entries[kept] = entries[p]
+                self.place[entries[kept].index] = <int>kept
+                kept += 1
+        node.line.length, node.largest, node.pending = kept, 0.0, 0
+        for p in range(kept):
+            self.place[entries[p].index], node.largest = NONE, max(node.largest, fabs(entries[p].value))
 
 
 cdef inline bint is_stable(const Node* one, const Node* other, double coupling) noexcept nogil:

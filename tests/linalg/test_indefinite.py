@@ -51,6 +51,15 @@ def test_sparse_multipliers_are_bounded(seed):
     assert np.abs(lower).max() <= 100
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_dense_rows_whose_updates_are_put_off(seed):
+    k, rng = random_symmetric(seed, 300, 0.001), np.random.default_rng(seed)
+    k[:4] = rng.normal(size=(4, 300)) * (rng.random((4, 300)) < 0.8)
+    k = np.triu(k) + np.triu(k, 1).T
+    _, lower, d = factor(k)
+    assert np.allclose(lower @ d @ lower.T, k, atol=1e-9)
+
+
 def test_a_triangular_constraint_block_causes_no_fill():
     b = np.eye(50) + np.tril(np.random.default_rng(0).random((50, 50)) < 0.1, -1) / 2
     k = np.block([[1e-6 * np.eye(50), b.T], [b, np.zeros((50, 50))]])

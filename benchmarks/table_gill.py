@@ -1,0 +1,65 @@
+"""Tables 2 and 3 of Gill, Murray, Ponceleón and Saunders: condition numbers on afiro, and SYMMLQ's steps with M1 to M4.
+
+As in the paper, the outer method solves one system in each iteration, there is no presolve, and δ is 1e-8.
+"""
+
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+from ipmsolve import Model, read_mps, solve
+from ipmsolve.analysis.spectra import Spectra
+from ipmsolve.analysis.survey import survey
+from ipmsolve.cli.spectrum import LEGEND, MAX_ORDER, PAPER, condition_table
+from ipmsolve.cli.tables import Table
+from ipmsolve.options import Options
+
+from .common import argument_parser, show
+from .models import find_model
+
+EXAMPLE = Path(__file__).resolve().parents[1] / "examples" / "nondegenerate.mps"
+SETTINGS: dict[str, Any] = PAPER | {"method": "newton", "no_presolve": True}
+# The paper has 1e-6 for the scaled model, but that is too loose for the outer tolerance of 1e-8.
+SCALINGS: dict[str, dict[str, Any]] = {"scaled": {"inner_tol": 1e-8}, "unscaled": {"inner_tol": 1e-10, "no_scale": True}}
+PRECONDS = ("m1", "m2", "m3", "m4")
+
+
+def table_2(model: Model) -> tuple[Table, bool]:
+    """The table, and whether the run was optimal."""
+    found: dict[int, Spectra] = {}
+    result = survey(model, Options(**SETTINGS), MAX_ORDER, found.__setitem__)
+    table = condition_table(found)
+    table.notes = [LEGEND]
+    return table, result.status == "optimal"
+
+
+def table_3(model: Model, form: str) -> tuple[Table, bool]:
+    """The table, and whether every run was optimal. The starting point is left out."""
+    results = [
+        solve(model, precond=precond, **SETTINGS | scaling | {"gill_form": form})
+        for scaling in SCALINGS.values()
+        for precond in PRECONDS
+    ]
+    columns = [[str(step.inner[0]) for step in result.history[1:]] for result in results]
+    rows = [[str(k), *row] for k, row in enumerate(zip_longest(*columns, fillvalue=""), 1)]
+    header = ["k", *(precond.upper() + mark for mark in ("", "u") for precond in PRECONDS)]
+    notes = ["Columns marked u are for the unscaled model."]
+    notes += [f"{name}: {run.status}" for name, run in zip(header[1:], results, strict=True) if run.status != "optimal"]
+    return Table(header, rows, notes=notes, left=0), len(notes) == 1
+
+
+def main(arguments: list[str] | None = None) -> int:
+    args = argument_parser(__doc__).parse_args(arguments)
+    afiro, example = read_mps(find_model(args.data, "afiro").path), read_mps(EXAMPLE)
+    tables = {
+        "Table 2: condition numbers for afiro": table_2(afiro),
+        "Table 3: SYMMLQ steps on examples/nondegenerate.mps": table_3(example, "paper"),
+        "The same with --gill-form balanced": table_3(example, "balanced"),
+    }
+    for title, (table, _) in tables.items():
+        show(title, [table], args.markdown)
+    return 0 if all(optimal for _, optimal in tables.values()) else 1
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""The study of small Newton systems with dense algebra."""

@@ -1,0 +1,50 @@
+"""A run with exact factorisations, during which the Newton system of each iteration is analysed."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+from ..arrays import Floats
+from ..errors import ModelError
+from ..kkt.chol import CholeskySolver
+from ..kkt.protocol import Context, Progress, System
+from ..model import Model
+from ..options import Options
+from ..result import Iteration, Result
+from ..solver import solve_with
+from .spectra import Analyser, Spectra
+
+
+def survey(model: Model, options: Options, max_order: int, report: Callable[[int, Spectra], None]) -> Result:
+    """Solve, and report each iteration's number and spectra. Raises ModelError if K has an order above `max_order`.
+
+    The auxiliary problems that look for a ray are passed over, and so is a second start that is too large.
+    """
+    latest: Recorder | None = None  # the last to be updated: a run can return to a solver that it had left
+
+    class Recorder(CholeskySolver):
+        def __init__(self, system: System, context: Context) -> None:
+            self.order = system.a.columns + system.a.rows + int((~system.equality).sum())
+            if latest is None and self.order > max_order:
+                raise ModelError(
+                    f"the augmented system has order {self.order}, but spectrum uses dense matrices and stops at "
+                    f"{max_order}; compare shows inner iterations at any size"
+                )
+            super().__init__(system, context)
+
+        @cached_property
+        def analyser(self) -> Analyser:
+            return Analyser(self.system, self.context)
+
+        def update(self, d: Floats, e: Floats, progress: Progress) -> None:
+            nonlocal latest
+            latest, self.given = self, (d.copy(), e.copy(), progress.mu)
+            super().update(d, e, progress)
+
+    def observe(step: Iteration) -> None:
+        if latest and step.phase == "optimality" and latest.order <= max_order:
+            with latest.context.stopwatch.phase("spectra"):
+                spectra = latest.analyser.analyse(*latest.given)
+            report(step.iteration, spectra)
+
+    return solve_with(model, replace(options, precond="chol"), observe, Recorder)
