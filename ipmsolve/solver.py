@@ -1,6 +1,7 @@
 """`solve`: from a model and options to a result whose status has been verified."""
 
 from functools import partial
+from math import nan
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from .run import Callback, IterationLimitReached, Run, SolverMaker, StoppedByCal
 from .search import Search, Verdict
 from .threads import single_threaded_blas, thread_count
 from .timing import Stopwatch
+from .verify import Residuals
 
 
 def solve(model: Model, *, callback: Callback | None = None, **options: Any) -> Result:
@@ -44,6 +46,10 @@ def solve_with(
         search = Search(run, model)
         verdict = _decide_within_limits(search)
         answer = search.answer()
+    residuals = answer.residuals
+    if verdict.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+        # The point's objective would be mistaken for the model's.
+        residuals = Residuals(nan, nan, residuals.primal_residual, nan, nan)
     return Result(
         verdict.status,
         options.precond,
@@ -51,7 +57,7 @@ def solve_with(
         answer.y,
         answer.z,
         answer.activity,
-        *answer.residuals,
+        *residuals,
         ray=verdict.ray,
         message=verdict.message,
         iterations=max(len(run.history) - 1, 0),
@@ -67,9 +73,9 @@ def _decide_within_limits(search: Search) -> Verdict:
     try:
         return search.decide()
     except IterationLimitReached:
-        return Verdict(Status.ITERATION_LIMIT, "the iteration limit was reached")
+        return Verdict(Status.ITERATION_LIMIT, "the iteration limit was reached; the point is the best so far")
     except TimeLimitReached:
-        return Verdict(Status.TIME_LIMIT, "the time limit was reached")
+        return Verdict(Status.TIME_LIMIT, "the time limit was reached; the point is the best so far")
     except StoppedByCallback:
         return Verdict(Status.INTERRUPTED, "stopped by the callback")
     except KeyboardInterrupt:

@@ -113,3 +113,11 @@ def assert_proven(model, result, tol=1e-7):
     assert violation <= tol * (1 + np.abs(model.c).max(initial=0))
     for objective in (model.c @ result.x, sense * value):
         assert abs(objective + model.offset - result.objective) <= tol * (1 + abs(result.objective))
+
+
+def dense_model(seed=0, rows=15, columns=30):
+    """Presolve can do little with it, so the method has to iterate."""
+    rng = np.random.default_rng(seed)
+    a = rng.normal(size=(rows, columns))
+    b = a @ rng.random(columns)
+    return Model(rng.normal(size=columns), a, b - (np.arange(rows) % 2), b, 0, 2)

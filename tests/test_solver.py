@@ -10,20 +10,13 @@ from ipmsolve import Model, Options, solve
 from ipmsolve.errors import SolverFailure
 from ipmsolve.kkt.chol import CholeskySolver
 from ipmsolve.preconditioners import PRECONDITIONERS
+from ipmsolve.rays import Prover
 from ipmsolve.solver import solve_with
 from tests.data import real_model
-from tests.random_models import assert_proven
+from tests.random_models import assert_proven, dense_model
 
 INF = np.inf
 both_ways = pytest.mark.parametrize("no_presolve", [False, True])
-
-
-def dense_model(seed=0, rows=15, columns=30):
-    """Presolve can do little with it, so the method has to iterate."""
-    rng = np.random.default_rng(seed)
-    a = rng.normal(size=(rows, columns))
-    b = a @ rng.random(columns)
-    return Model(rng.normal(size=columns), a, b - (np.arange(rows) % 2), b, 0, 2)
 
 
 @both_ways
@@ -79,6 +72,21 @@ def test_a_model_whose_only_points_are_huge_is_not_called_infeasible(no_presolve
     # Duals of 1e11 leave rounding of 1e-5 in the reduced costs, so the method alone cannot reach the tolerance.
     assert result.status in (("optimal", "stalled") if no_presolve else ("optimal",))
     assert result.objective == pytest.approx(1e11, rel=1e-4)
+
+
+def test_diverging_iterates_give_a_ray_when_the_auxiliary_problem_does_not(monkeypatch):
+    monkeypatch.setattr(Prover, "_find_direction", lambda self: None)
+    model = Model([-1, -1, 1], [[1, -1, 1], [-2, 1, 1]], None, [1, 2])
+    result = solve(model, no_presolve=True)
+    assert result.status == "unbounded" and np.isnan(result.objective)
+    assert_proven(model, result)
+
+
+def test_a_huge_bound_that_matters_costs_one_more_run_and_no_search_for_rays():
+    model = Model([-1, -2, -1], [[1, 1, 2], [1, 3, 1], [1e10, 1e10, 1e10]], None, [4, 6, 2e10])
+    result = solve(model, no_presolve=True)
+    assert result.objective == pytest.approx(-4)
+    assert {step.phase for step in result.history} == {"optimality"} and result.iterations < 30
 
 
 def test_messages_name_what_is_at_fault():

@@ -23,14 +23,16 @@ class WorkingForm:
     def __init__(self, problem: Problem, scale: bool) -> None:
         self.problem = problem
         fixed = problem.col_lower == problem.col_upper
-        self._columns = np.flatnonzero(~fixed)
+        # Columns of one length go together, so that the processor can predict where each loop over a column ends.
+        by_length = np.argsort(np.minimum(np.diff(problem.a.indptr), 255).astype(np.uint8), kind="stable")
+        self._columns = by_length[~fixed[by_length]]
         self._rows = np.flatnonzero(np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper))
         self._fixed_x = np.where(fixed, problem.col_lower, 0.0)
         self.offset = problem.offset + float(problem.c @ self._fixed_x)
 
-        a, taken = problem.a, np.zeros(problem.a.rows)
-        if fixed.any() or self._rows.size < a.rows:
-            a, taken = Csc.from_scipy(a.to_scipy()[self._rows][:, self._columns]), a.dot(self._fixed_x)
+        a, taken = problem.a.take_columns(self._columns), problem.a.dot(self._fixed_x)
+        if self._rows.size < a.rows:
+            a = a.transpose().take_columns(self._rows).transpose()
         c = problem.c[self._columns]
         lower = np.concatenate([problem.col_lower[self._columns], (problem.row_lower - taken)[self._rows]])
         upper = np.concatenate([problem.col_upper[self._columns], (problem.row_upper - taken)[self._rows]])

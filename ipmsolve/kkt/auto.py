@@ -69,7 +69,9 @@ class AutoSolver(NewtonSolver):
         self._collect()
         excess = 1.0 if effort.converged else out.excess(tolerance, *self._diagonals[:2])
         self._failed |= excess > FAILED
-        hopeless = excess > RUINED or (excess > FAILED and (self._failed_iterations + 1 >= PATIENCE or self._budget < inf))
+        hopeless = excess > RUINED or (
+            excess > FAILED and (self._failed_iterations + 1 >= PATIENCE or self._budget < inf)
+        )
         if hopeless and self._recoveries < MOST_RECOVERIES and self._other() not in self._refused:
             self._recoveries += 1
             self._take(self._other(), f"{self.name} could not reach the accuracy needed")

@@ -93,10 +93,17 @@ cdef class Csc:
         self._transpose = Csc(self.columns, indptr[: self.rows + 1], indices, data)
         return self._transpose
 
-    def scaled(self, row_scale, column_scale):
+    def scaled(self, const double[::1] row_scale, const double[::1] column_scale):
         """diag(row_scale) A diag(column_scale)."""
-        data = self.data * row_scale[self.indices]
-        data *= np.repeat(column_scale, np.diff(self.indptr))
+        if row_scale.shape[0] != self.rows or column_scale.shape[0] != self.columns:
+            raise ValueError("expected a factor for each row and for each column")
+        data = np.empty(self.nonzeros)
+        cdef double[::1] value = data
+        cdef Py_ssize_t j, p
+        with nogil:
+            for j in range(self.columns):
+                for p in range(self.start[j], self.start[j + 1]):
+                    value[p] = self.value[p] * row_scale[self.index[p]] * column_scale[j]
         return Csc(self.rows, self.indptr, self.indices, data)
 
     def take_columns(self, columns):
@@ -104,5 +111,14 @@ cdef class Csc:
         counts = np.diff(self.indptr)[columns]
         indptr = np.zeros(len(counts) + 1, np.int32)
         np.cumsum(counts, out=indptr[1:])
-        entries = np.repeat(self.indptr[columns] - indptr[: len(counts)], counts) + np.arange(indptr[len(counts)])
-        return Csc(self.rows, indptr, self.indices[entries], self.data[entries])
+        indices, data = np.empty(indptr[len(counts)], np.int32), np.empty(indptr[len(counts)])
+        cdef const int[::1] source = self.indptr[: self.columns][columns], start = indptr
+        cdef int[::1] index = indices
+        cdef double[::1] value = data
+        cdef Py_ssize_t j, p, q
+        with nogil:
+            for j in range(source.shape[0]):
+                for q in range(start[j], start[j + 1]):
+                    p = source[j] + q - start[j]
+                    index[q], value[q] = self.index[p], self.value[p]
+        return Csc(self.rows, indptr, indices, data)
