@@ -12,7 +12,9 @@ from ..problem import Problem
 from ._bounds import drop_needless_bounds
 from ._cheap import apply_cheap_rules
 from ._dependent import remove_dependent_equations
+from ._hinges import merge_hinges
 from ._implied import fix_dominated_columns, remove_implied_rows
+from ._pairs import fix_outdone_columns
 from ._parallel import merge_parallel_rows, reduce_parallel_columns
 from ._sparsify import sparsify
 from ._substitution import remove_slacks, substitute_free_columns
@@ -91,8 +93,10 @@ def _reduce(w: Workspace) -> None:
     if drop_needless_bounds(w):
         _apply(reduce_parallel_columns, w)
         _apply(fix_dominated_columns, w)
-    # Last, because the other rules can do more with an equation than with a range.
+    _apply(fix_outdone_columns, w)
+    # Late too, because most rules can do more with an equation than with a range.
     _apply(remove_slacks, w)
+    _apply(merge_hinges, w)
 
 
 def _apply(sweep: Sweep, w: Workspace) -> bool:

@@ -38,6 +38,8 @@ cdef class Matrix:
     cdef int find(self, int i, int j) noexcept nogil
     cdef int match(self, int target, int source) except -1 nogil
     cdef int add_matched(self, int target, int source, double factor) except -1 nogil
+    cdef int link(self, int i, int j, double value) except -1 nogil
+    cdef void move_last(self, int i, int place) noexcept nogil
     cdef void unlink_row(self, int i) noexcept nogil
     cdef void unlink_column(self, int j) noexcept nogil
 

@@ -107,6 +107,19 @@ cdef class Matrix:
                 self.nonzeros -= 1
         return self.spend(row.count)
 
+    cdef int link(self, int i, int j, double value) except -1 nogil:
+        """Add an entry where there is none."""
+        return insert(self, i, j, value)
+
+    cdef void move_last(self, int i, int place) noexcept nogil:
+        """Make an entry the last of row i."""
+        cdef Line* row = &self.rows[i]
+        cdef Entry entry = row.entry[place]
+        take_out(row, place, self.columns)
+        row.entry[row.count] = entry
+        self.columns[entry.index].entry[entry.twin].twin = row.count
+        row.count += 1
+
     cdef void unlink_row(self, int i) noexcept nogil:
         self.nonzeros -= self.rows[i].count
         unlink(&self.rows[i], self.columns, self.rows)
@@ -166,7 +179,7 @@ cdef inline int insert(Matrix matrix, int i, int j, double value) except -1 nogi
 cdef int grow(Line* line) except -1 nogil:
     cdef int capacity = line.capacity + line.capacity // 2 + 2
     cdef Entry* block = <Entry*>reallocate(line.entry if line.moved else NULL, capacity, sizeof(Entry))
-    if not line.moved:
+    if line.count and not line.moved:
         memcpy(block, line.entry, line.count * sizeof(Entry))
     line.entry, line.capacity, line.moved = block, capacity, True
     return 0

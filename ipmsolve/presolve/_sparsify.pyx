@@ -13,8 +13,8 @@ import numpy as np
 
 # The operations allowed in one sweep, per nonzero.
 cdef long long WORK_PER_NONZERO = 20
-# A larger multiple of an equation would magnify its residual in the row.
-cdef double LARGEST_FACTOR = 1e3
+# A larger multiple of an equation would bury the row's own side under the rounding error of the equation's.
+cdef double LARGEST_FACTOR = 1e6
 
 
 def sparsify(Workspace w):

@@ -42,6 +42,8 @@ cdef class Workspace(Matrix):
     cdef void recount(self, int j) noexcept nogil
     cdef int add_equation(self, int target, int equation, double factor) except -1 nogil
     cdef void clear_cost(self, int j, int equation, double pivot) noexcept nogil
+    cdef void add_to_costs(self, int i, double factor, double size) noexcept nogil
+    cdef int reuse_column(self, int j, int i, double a, double upper, double cost) except -1 nogil
     cdef int remove_row(self, int i) except -1 nogil
     cdef int remove_column(self, int j) except -1 nogil
     cdef int no_optimum(self) except -1 nogil

@@ -96,19 +96,33 @@ cdef class Workspace(Matrix):
 
     cdef void clear_cost(self, int j, int equation, double pivot) noexcept nogil:
         """Subtract from the objective the multiple of an equation that leaves column j without cost."""
-        cdef double factor = self.variables[j].cost / pivot, size = self.variables[j].cost_size / fabs(pivot)
+        cdef double factor = self.variables[j].cost / pivot
+        self.offset += factor * self.constraints[equation].lower
+        self.add_to_costs(equation, -factor, self.variables[j].cost_size / fabs(pivot))
+
+    cdef void add_to_costs(self, int i, double factor, double size) noexcept nogil:
+        """Costs += factor * row i, where `factor` was computed from numbers of this size."""
         cdef const Entry* entry
         cdef Variable* column
         cdef int p
         if factor == 0.0:
             return
-        self.offset += factor * self.constraints[equation].lower
-        for p in range(self.rows[equation].count):
-            entry = &self.rows[equation].entry[p]
+        for p in range(self.rows[i].count):
+            entry = &self.rows[i].entry[p]
             column = &self.variables[entry.index]
             column.cost_size = larger(column.cost_size, size * fabs(entry.value))
-            column.cost = denoised(add_or_cancel(column.cost, -factor * entry.value), column.cost_size)
+            column.cost = denoised(add_or_cancel(column.cost, factor * entry.value), column.cost_size)
             enqueue(&self.changed_columns, self.columns, entry.index)
+
+    cdef int reuse_column(self, int j, int i, double a, double upper, double cost) except -1 nogil:
+        """Put a new column, between 0 and `upper` and with one entry, in the place of the removed column j."""
+        self.variables[j] = Variable(0.0, upper, cost, fabs(cost), 0.0, upper)
+        self.columns[j].removed = False
+        self.columns_left += 1
+        self.link(i, j, a)
+        count_column(self, j, 1)
+        enqueue(&self.changed_columns, self.columns, j)
+        return self.spend(1)
 
     cdef int remove_row(self, int i) except -1 nogil:
         queue_columns_of(self, i)

@@ -89,6 +89,11 @@ def equations_that_share_dense_columns(n):
     return _around_ones(sp.hstack([_dense(n, 3), sp.eye_array(n)]), n, col_upper=2.0)
 
 
+def hinges_on_one_sum(n):
+    rows = sp.hstack([np.ones((n, 3)), sp.eye_array(n)])
+    return make(np.r_[n / 2, n / 3, n / 4, np.ones(n)], rows, _rng().uniform(0, 9, n), INF, 0.0, 9.0)
+
+
 def equations_that_fill_in(n):
     return _around_ones(_scattered(n // 2, n // 2, 10), n, col_upper=2.0)
 
@@ -105,5 +110,6 @@ SHAPES = [
     parallel_columns,
     nearly_parallel_rows,
     equations_that_share_dense_columns,
+    hinges_on_one_sum,
     equations_that_fill_in,
 ]

@@ -12,7 +12,9 @@ from ipmsolve.presolve import Presolved, presolve
 from ipmsolve.presolve._bounds import drop_needless_bounds
 from ipmsolve.presolve._cheap import apply_cheap_rules
 from ipmsolve.presolve._dependent import remove_dependent_equations
+from ipmsolve.presolve._hinges import merge_hinges
 from ipmsolve.presolve._implied import fix_dominated_columns, remove_implied_rows
+from ipmsolve.presolve._pairs import fix_outdone_columns
 from ipmsolve.presolve._parallel import merge_parallel_rows, reduce_parallel_columns
 from ipmsolve.presolve._sparsify import sparsify
 from ipmsolve.presolve._substitution import remove_slacks, substitute_free_columns
@@ -31,6 +33,8 @@ SWEEPS = {
     "dependent equations": remove_dependent_equations,
     "needless bounds": drop_needless_bounds,
     "slacks": remove_slacks,
+    "hinges": merge_hinges,
+    "outdone columns": fix_outdone_columns,
 }
 
 
@@ -114,7 +118,7 @@ def feasible_pair(problem):
 
 
 def random_matrix(rng):
-    """Small integers, so that entries cancel, with parallel lines and rows that are sums of others."""
+    """Small integers, so that entries cancel, with lines that are multiples, sums or parts of others."""
     m, n = rng.integers(1, 14), rng.integers(1, 18)
     entries = rng.choice([-3.0, -2.0, -1.0, -1.0, 1.0, 1.0, 1.0, 2.0] if rng.random() < 0.7 else [1.0], (m, n))
     a = entries * (rng.random((m, n)) < rng.uniform(0.1, 0.5))
@@ -124,6 +128,12 @@ def random_matrix(rng):
         weights = np.zeros(len(a))
         weights[rng.integers(m, size=rng.integers(1, 4))] = rng.choice([-1.0, 1.0, 3.0])
         a = np.r_[a, [weights @ a]]
+    for _ in range(rng.integers(3)):
+        a = np.c_[a, a[:, rng.integers(n)] * (rng.random(len(a)) < 0.7)]
+    if rng.random() < 0.4:
+        count = rng.integers(2, 6)
+        multiples = np.outer(rng.choice([-2.0, 0.5, 1.0], count), a[rng.integers(m)])
+        a = np.block([[a, np.zeros((len(a), count))], [multiples, np.diag(rng.choice([-1.0, 1.0, 2.0], count))]])
     return a
 
 

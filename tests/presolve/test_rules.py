@@ -10,7 +10,16 @@ from ipmsolve._deadline import Deadline
 from ipmsolve.presolve import presolve
 from ipmsolve.problem import Problem
 from tests.data import real_model
-from tests.presolve.support import INF, make, reduced_by, round_trip, shape
+from tests.presolve.support import (
+    INF,
+    assert_restores,
+    bounds_around,
+    feasible_pair,
+    make,
+    reduced_by,
+    round_trip,
+    shape,
+)
 
 
 def apply(sweep, *arguments):
@@ -82,6 +91,39 @@ def test_a_row_implied_through_a_column_bound_goes_but_not_its_source():
 def test_a_column_dearer_than_the_multipliers_allow_is_fixed():
     reduced, x, _ = apply("dominated columns", [1, 1, 3], [[1, 0, 1], [0, 1, 1]], 1, INF)
     assert shape(reduced) == (2, 2) and x[2] == 0
+
+
+def test_a_subset_that_is_no_cheaper_is_outdone():
+    rows = [[1, 1, 1, 0], [1, 0, 1, 1], [0, 0, 1, 1]]
+    reduced, *_ = apply("outdone columns", [2, 1, 2, 3], rows, 1, INF)
+    assert_array_equal(reduced.c, [1, 2])
+    reduced, *_ = apply("outdone columns", [2, 1, 2, 3], rows, 1, INF, 0, [INF, INF, 0.5, INF])
+    assert reduced.a.columns == 4
+
+
+def test_scenarios_of_demand_merge_into_one_row():
+    """Stock costs 1.5 a unit, and a shortfall 1 a unit in each of three scenarios."""
+    reduced, x, y = apply("hinges", [1.5, 1, 1, 1], np.c_[np.ones(3), np.eye(3)], [20, 10, 30], INF)
+    assert shape(reduced) == (1, 4)
+    assert_allclose(np.r_[x, y], [20, 0, 0, 10, 0.5, 0, 1], atol=1e-6)
+
+
+def test_hinges_of_every_orientation_and_domain():
+    merged = 0
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        count = rng.integers(2, 7)
+        a = np.c_[np.outer(rng.choice([-2, 1, 3], count), [1, -1]), np.diag(rng.choice([-2, 1, 0.5], count))]
+        x = rng.integers(-3, 4, count + 2)
+        *columns, z = bounds_around(rng, x, equal=0.0)
+        *rows, y = bounds_around(rng, a @ x, equal=0.1)
+        c = a.T @ y + z
+        problem = make(c, a, *rows, *columns)
+        presolved = reduced_by(problem, "hinges")
+        merged += presolved.problem.a.rows < count
+        round_trip(problem, presolved)
+        assert_restores(problem, presolved, *feasible_pair(presolved.problem))
+    assert merged >= 20
 
 
 def test_an_equation_is_subtracted_from_a_row_that_contains_it():
