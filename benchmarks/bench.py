@@ -4,6 +4,7 @@ Progress goes to standard error, the tables to standard output. Ctrl-C prints th
 """
 
 import argparse
+import io
 import sys
 from contextlib import ExitStack, closing
 from functools import partial
@@ -14,6 +15,7 @@ from ipmsolve.threads import thread_count
 
 from .common import argument_parser, count, describe_machine, duration, names, show
 from .comparison import Cell, Comparison
+from .family import mps_lines
 from .models import Case, find_model, list_set
 from .solvers import PEERS, Limits, run_ipmsolve
 from .worker import Worker
@@ -83,6 +85,9 @@ def main(arguments: list[str] | None = None) -> None:
     plan = limits, args.repeats, args.repeat_below or args.time_limit
     with ExitStack() as stack:
         workers = {name: stack.enter_context(closing(Worker(solver))) for name, solver in solvers.items()}
+        warm_up = read_mps(io.BytesIO("\n".join(mps_lines(periods=2)).encode()))
+        for worker in workers.values():
+            worker.run(warm_up, limits)  # or the first model would pay for the solver's imports
         for title, cases in groups.items():
             cells: dict[str, dict[str, Cell]] = {}
             try:

@@ -11,6 +11,7 @@ from ipmsolve.cli.tables import Table
 from .common import argument_parser, count, describe_machine, names, show
 from .models import find_model
 
+MODELS = ("afiro", "ken-18")  # the first shows what the libraries alone take
 PEERS = ("ipx", "hipo")
 MAXRSS_BYTES = 1 if sys.platform == "darwin" else 1024
 
@@ -27,12 +28,13 @@ def peak_megabytes(*arguments: object) -> float | None:
 
 def main(arguments: list[str] | None = None) -> None:
     parser = argument_parser(__doc__)
-    parser.add_argument("--models", type=names, default="afiro,ken-18,pds-40", help="afiro shows the fixed part")
+    parser.add_argument("--models", type=names, help=f"with none, {','.join(MODELS)}, and pds-40 if DATA has it")
     parser.add_argument("--precond", default="auto", help="our preconditioner")
     parser.add_argument("--threads", type=count, default=os.cpu_count() or 1, help="for every solver")
     args = parser.parse_args(arguments)
     note, rows = f"Threads: {args.threads}. {describe_machine('highspy', 'highspy-extras')}", []
-    for case in [find_model(args.data, name) for name in args.models]:
+    unfetchable = ["pds-40"] if any(args.data.glob("*/pds-40.mps*")) else []
+    for case in [find_model(args.data, name) for name in args.models or (*MODELS, *unfetchable)]:
         with TemporaryDirectory() as folder:
             path = case.uncompressed(Path(folder))
             ours = peak_megabytes("-m", "ipmsolve", path, "--precond", args.precond, "--threads", args.threads)
