@@ -40,7 +40,7 @@ $(call install_list,["build-system"]["requires"])
 $(PIP) --no-build-isolation --editable .
 endef
 
-.PHONY: help run test fetch $(SETS) bench table-ken13 table-gill table-lowrank
+.PHONY: help run test fetch $(SETS) bench bench-figures table-ken13 table-gill table-lowrank
 # Two pips must not work on one environment, nor two timed runs share the cores.
 .NOTPARALLEL:
 
@@ -88,6 +88,13 @@ $(SETS): $(call needs)
 bench: $(call needs,bench) ## Time ipmsolve beside HiGHS and Clarabel
 	$(call fetch,netlib kennington)
 	$(BIN)/python -m benchmarks.bench "$(DATA)" $(ARGS)
+
+bench-figures: $(call needs,bench) ## Measure reading, start-up, memory and growth with size
+	$(call fetch,afiro ken-18)
+	$(BIN)/python -m benchmarks.reading "$(DATA)" $(ARGS)
+	$(BIN)/python -m benchmarks.startup "$(DATA)" $(ARGS)
+	$(BIN)/python -m benchmarks.memory "$(DATA)" $(ARGS)
+	$(BIN)/python -m benchmarks.scaling $(ARGS)
 
 # The paper's settings: its choice of B, no extra correctors, and the square root of machine epsilon as tolerance.
 table-ken13: $(call needs) ## Oliveira and Sorensen's Table 4.1

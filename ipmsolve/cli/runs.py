@@ -71,7 +71,7 @@ def stopped(stop: BaseException, options: Options, when: str = "while reading th
 
 
 def has_objective(result: Result) -> bool:
-    return result.status not in (Status.INFEASIBLE, Status.UNBOUNDED) and not isnan(result.objective)
+    return not isnan(result.objective)
 
 
 def report_warnings(model: Model, as_json: bool) -> None:

@@ -52,6 +52,12 @@ def test_a_run_that_fails_keeps_its_column(cli, monkeypatch, form, mark):
     assert status.index("error") < status.index("optimal")
 
 
+def test_an_unexpected_error_costs_one_column(cli, monkeypatch):
+    fail_with(monkeypatch, "lu", lambda: 1 / 0)
+    shown = cli("compare", FLOW, "--precond", "lu,chol", "--format", "csv")
+    assert table_of(shown)["Status"] == ["error", "optimal"] and "internal error: ZeroDivisionError" in shown.err
+
+
 def test_the_exit_code_tells_when_no_run_succeeds(cli):
     assert cli("compare", FLOW, "--max-iter", 1).code == 5
 

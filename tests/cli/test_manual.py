@@ -96,6 +96,19 @@ def test_the_make_targets_are_those_documented():
     assert set(re.findall(r"(?:`|^)make ([a-z][\w-]*)", text_of("README.md"), re.MULTILINE)) <= targets
 
 
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+def test_a_set_resumes_unless_it_is_fresh_or_older_than_the_source(tmp_path):
+    def resumes(*variables):
+        command = ["make", "--dry-run", "netlib", "ENVIRONMENT=ready", f"RESULTS={tmp_path}", *variables]
+        return "--resume" in subprocess.check_output(command, cwd=ROOT, text=True)
+
+    results = tmp_path / "netlib.jsonl"
+    results.touch()
+    assert resumes() and not resumes("FRESH=1")
+    os.utime(results, (0, 0))
+    assert not resumes()
+
+
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!https?:)([\w./-]*)#?([\w-]*)\)", text_of(page)):

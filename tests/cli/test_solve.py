@@ -26,6 +26,7 @@ def test_status_and_exit_code_in_each_kind_of_output(cli, arguments, status, cod
     assert f"Status      {status}" in text.out and text.out.isascii()
     assert quiet.out.split()[0] == status and quiet.out.count("\n") == 1
     result = stream.events[-1]
+    assert (result["objective"] is None) == (status in ("infeasible", "unbounded")) or status == "time_limit"
     assert result["status"] == status and (result["message"] or "") in " ".join(text.out.split())
 
 
@@ -47,6 +48,15 @@ def test_json_has_null_for_what_is_not_finite():
 def test_an_iteration_keeps_its_columns_whatever_its_figures(value):
     step = Iteration(9999, "lu", [10**6, 10**6], -value, value, value, value, value, value, 1.0, 1.0, 99999.0)
     assert len(solve.iteration_line(step)) == len(solve.HEADING) < 80
+
+
+def test_the_table_tells_factorisations_from_corrections(cli):
+    steps = cli(FLOW, "--precond", "lowrank", "--json").events[1:-1]
+    cells = [
+        line.split()[-2] for line in cli(FLOW, "--precond", "lowrank").out.splitlines() if line[:4].strip().isdigit()
+    ]
+    direct = [step["precond"] == "chol" and not any(step["inner"]) for step in steps]
+    assert [cell == "chol" for cell in cells] == direct and len(set(direct)) == 2
 
 
 def test_notes_are_shown_in_the_table(cli):

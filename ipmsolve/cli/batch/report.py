@@ -43,7 +43,7 @@ class RunLines:
         if verdict == Verdict.ERROR:
             self._say(style, record["model"], record["precond"], "error", *[""] * 5)
             return
-        objective = record["objective"] if record["status"] not in ("infeasible", "unbounded") else None
+        objective = record["objective"]
         counts = record["iterations"], record["inner_iterations"], seconds(record["seconds"]["solve"])
         outcome = record["status"], scientific(nan if objective is None else objective, 6)
         self._say(style, record["model"], record["precond"], *outcome, *counts, MARKS.get(verdict, ""))
