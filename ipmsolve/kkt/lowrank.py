@@ -14,7 +14,6 @@ from ..linalg._operator import Operator
 from ..linalg._pcgls import Pcgls
 from ..options import MAX_COUNT
 from .chol import CholeskySolver
-from .floors import MIN_D, MIN_E
 from .lowrank_correction import CorrectedFactor, condition_bound, extreme_ratios, largest_differences
 from .lowrank_schedule import AlternateSchedule, DynamicSchedule
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
@@ -83,11 +82,11 @@ class LowRankSolver(NewtonSolver):
 
     def _correct(self) -> Operator | None:
         """Set G and K. Returns (A K Aᵀ)⁻¹, or None if a new factor is needed."""
-        options, system, corrected = self.context.options, self.system, self._corrected
-        g, h, n = self._pcgls.weights, corrected.h, system.a.columns
-        # Free columns and equations keep the weights that the factorisation gave them.
-        g[:n] = np.where(system.free, h[:n], 1 / np.maximum(self._d, MIN_D))
-        g[n:] = np.where(system.equality, h[n:], np.maximum(self._e, MIN_E))
+        options, floors, corrected = self.context.options, self._exact.floors, self._corrected
+        g, h, n = self._pcgls.weights, corrected.h, self.system.a.columns
+        # The floors are those of the factor, so free columns and equations keep their weights.
+        g[:n] = 1 / np.maximum(self._d, floors.d)
+        g[n:] = np.maximum(self._e, floors.e)
         chosen = self._choose(g, h)
         self._k = h.copy()
         self._k[chosen] = g[chosen]
@@ -110,7 +109,7 @@ class LowRankSolver(NewtonSolver):
         """Fill `out`. Returns the steps taken, and the largest ratio of an error to its allowance."""
         a, d, e, pcgls, n = self.system.a, self._d, self._e, self._pcgls, self.system.a.columns
         allowed1, allowed2, relative = tolerance.columns(d), tolerance.rows(e), tolerance.relative or 0.0
-        room = MOVED_SHARE * allowed1 / np.maximum(d, MIN_D)  # how far dx may be moved
+        room = MOVED_SHARE * allowed1 * pcgls.weights[:n]  # how far dx may be moved
         scale = None if relative else self._k / np.concatenate([room, allowed2])
         out.dx[:], out.dy[:], out.error1[:], out.error2[:] = 0.0, 0.0, r1, r2
         steps = 0
