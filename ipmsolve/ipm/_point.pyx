@@ -25,10 +25,13 @@ cdef class Point:
     def advance(self, Point direction, double primal, double dual):
         """Move along `direction`, by one length in the primal part and another in the dual part."""
         with nogil:
-            combine(self.variables, 1.0, self.v_, primal, direction.v_)
-            combine(self.pairs, 1.0, self.t_, primal, direction.t_)
-            combine(self.rows, 1.0, self.y_, dual, direction.y_)
-            combine(self.pairs, 1.0, self.z_, dual, direction.z_)
+            # A direction that is not finite gets a step of 0, and must then leave no trace.
+            if primal > 0.0:
+                combine(self.variables, 1.0, self.v_, primal, direction.v_)
+                combine(self.pairs, 1.0, self.t_, primal, direction.t_)
+            if dual > 0.0:
+                combine(self.rows, 1.0, self.y_, dual, direction.y_)
+                combine(self.pairs, 1.0, self.z_, dual, direction.z_)
 
     def blend(self, Point other, double primal, double dual):
         """Move each part the given share of the way to `other`. A blend of two Newton directions is one too."""

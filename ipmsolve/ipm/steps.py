@@ -51,7 +51,7 @@ class NewtonSteps:
         aim(point, NEWTON_SIGMA * self._newton.equations.mu, self._newton.change)
         safe = self._newton.find_direction(self._direction)
         (primal, _), (dual, _) = boundary(point, self._direction)
-        return Step(self._direction, min(NEWTON_STEP_FACTOR * primal, safe), min(NEWTON_STEP_FACTOR * dual, safe))
+        return Step(self._direction, min(safe, NEWTON_STEP_FACTOR * primal), min(safe, NEWTON_STEP_FACTOR * dual))
 
 
 class PredictorCorrectorSteps:
@@ -78,7 +78,7 @@ class PredictorCorrectorSteps:
         if correctors and newton.converged:
             self._correct_centrality(point, target, correctors)
         primal, dual = _step_lengths(point, direction)
-        return Step(direction, min(primal, safe), min(dual, safe))
+        return Step(direction, min(safe, primal), min(safe, dual))
 
     def _correct_centrality(self, point: Point, target: float, correctors: int) -> None:
         """Gondzio's correctors, each weighted for the longest step, in the primal and the dual part separately."""

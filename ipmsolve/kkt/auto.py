@@ -1,25 +1,29 @@
 """`--precond auto`: the path that operation counts favour, and the other one when that fails.
 
 The cost of the direct path is known from its symbolic analysis. That of the iterative path is known only by running it,
-so where a factor is dear `hybrid` goes first, and keeps the work for as long as it has been the cheaper of the two.
+so where a factor is dear `hybrid` goes first, on trial, and keeps the work for as long as it has been the cheaper.
 """
 
-from math import inf
+from typing import TYPE_CHECKING, cast
 
 from ..arrays import Floats
 from ..errors import SolverFailure
 from .chol import CholeskySolver
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance, create
 
-# A factor is dear when an iteration with it costs this many passes over A.
-DEAR = 3000.0
-# `hybrid` may overspend by this many direct iterations, which pays for its first basis.
+if TYPE_CHECKING:
+    from .hybrid import HybridSolver
+
+# A factor is dear when an iteration with it costs this many multiply-adds for each nonzero, row and column of A.
+# Up to there the direct path wins or draws, since its correctors halve the number of iterations.
+DEAR = 8000.0
+# On trial, `hybrid` may overspend by this many direct iterations, which pays for its first basis.
 CREDIT = 4.0
 # A solve has failed when an error is this many times its allowance, and so about as large as what it was to remove.
 FAILED = 30.0
 # A path is left after this many iterations in a row with a failed solve, or at once for an error this large.
-PATIENCE, RUINED = 2, 1e6
-# Each path may be taken again once, since the trouble of either can be confined to some iterations.
+PATIENCE, RUINED = 3, 1e6
+# A path may be taken again, since its trouble can be confined to some iterations, but not without end.
 MOST_RECOVERIES = 3
 
 
@@ -28,13 +32,14 @@ class AutoSolver(NewtonSolver):
         super().__init__(system, context)
         self._solvers: dict[str, NewtonSolver] = {}
         self._refused: set[str] = set()  # the paths that raised SolverFailure
-        self._path, self._recoveries, self._failed_iterations, self._failed = "chol", 0, 0, False
-        self._budget = inf  # the work that `hybrid` may still reach, while it is on trial
+        self._path, self._recoveries = "chol", 0
+        self._failed, self._failures = False, 0  # whether this iteration has had a failed solve; how many before it had
+        self._budget: float | None = None  # the work that `hybrid` may reach, while it is on trial
         try:
             self._direct = self._solvers["chol"] = CholeskySolver(system, context)
-        except SolverFailure:
+        except SolverFailure as failure:
             self._refused.add("chol")
-            self._take("hybrid", "a Cholesky factor is too big for memory")
+            self._take("hybrid", _cause(failure))
             return
         if self._factor_is_dear():
             self._direct.improve_order()
@@ -42,21 +47,14 @@ class AutoSolver(NewtonSolver):
             self._take("hybrid", None)
             self._budget = CREDIT * self._direct.reduction.iteration_cost
 
-    @property
-    def name(self) -> str:  # type: ignore[override]
-        return self._solver.name
-
-    @property
-    def _solver(self) -> NewtonSolver:
-        return self._solvers[self._path]
-
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
         self._diagonals = d, e, progress
-        self._failed_iterations, self._failed = (self._failed_iterations + 1) * self._failed, False
-        if self._budget < inf:
-            if self._solver.work > self._budget:
+        self._failed, self._failures = False, self._failures + 1 if self._failed else 0
+        if self._budget is not None:
+            if cast("HybridSolver", self._solver).work > self._budget:
                 self._take("chol", f"{self.name} had become dearer than a factorisation")
-            self._budget += self._direct.reduction.iteration_cost
+            else:
+                self._budget += self._direct.reduction.iteration_cost
         self._update()
 
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
@@ -64,36 +62,43 @@ class AutoSolver(NewtonSolver):
             effort = self._solver.solve(r1, r2, tolerance, out)
         except SolverFailure as failure:
             self._recover_from(failure)
-            self._update()
             return self.solve(r1, r2, tolerance, out)
         self._collect()
-        excess = 1.0 if effort.converged else out.excess(tolerance, *self._diagonals[:2])
-        self._failed |= excess > FAILED
-        hopeless = excess > RUINED or (
-            excess > FAILED and (self._failed_iterations + 1 >= PATIENCE or self._budget < inf)
-        )
-        if hopeless and self._recoveries < MOST_RECOVERIES and self._other() not in self._refused:
-            self._recoveries += 1
-            self._take(self._other(), f"{self.name} could not reach the accuracy needed")
-            self._update()
-            again = self.solve(r1, r2, tolerance, out)
-            return Effort(effort.steps + again.steps, again.converged)
-        return effort
+        if effort.converged or not self._should_leave(out.excess(tolerance, *self._diagonals[:2])):
+            return effort
+        self._recoveries += 1
+        self._take(self._other(), f"{self.name} could not reach the accuracy needed")
+        self._update()
+        again = self.solve(r1, r2, tolerance, out)
+        return Effort(effort.steps + again.steps, again.converged)
 
     def solves_per_update(self) -> float:
         return self._solver.solves_per_update()
+
+    @property
+    def _solver(self) -> NewtonSolver:
+        return self._solvers[self._path]
 
     def _factor_is_dear(self) -> bool:
         a = self.system.a
         return self._direct.reduction.iteration_cost > DEAR * (a.nonzeros + a.rows + a.columns)
 
+    def _should_leave(self, excess: float) -> bool:
+        self._failed |= excess > FAILED
+        if excess <= FAILED or self._recoveries >= MOST_RECOVERIES or self._other() in self._refused:
+            return False
+        return excess > RUINED or self._failures + 1 >= PATIENCE
+
     def _other(self) -> str:
-        return "chol" if self._path != "chol" else "lu" if self._diagonals[2].iteration else "hybrid"
+        """Past the starting point, the weights are already too uneven for incomplete Cholesky."""
+        if self._path != "chol":
+            return "chol"
+        return "lu" if self._diagonals[2].iteration else "hybrid"
 
     def _take(self, path: str, reason: str | None) -> None:
         if path not in self._solvers:
             self._solvers[path] = create(path, self.system, self.context)
-        self._path, self._budget, self._failed_iterations, self._failed = path, inf, 0, False
+        self._path, self._budget, self._failed, self._failures = path, None, False, 0
         self._remark(reason and f"switched to {path}: {reason}")
 
     def _update(self) -> None:
@@ -101,20 +106,27 @@ class AutoSolver(NewtonSolver):
             self._solver.update(*self._diagonals)
         except SolverFailure as failure:
             self._recover_from(failure)
-            self._update()
         self._collect()
 
     def _recover_from(self, failure: SolverFailure) -> None:
         self._refused.add(self._path)
         if self._other() in self._refused:
             raise failure
-        self._take(self._other(), str(failure).partition("; ")[0])
+        self._take(self._other(), _cause(failure))
+        self._update()
 
     def _collect(self) -> None:
         """Pass on what the solver in use has to report."""
-        self.factorizations = sum(solver.factorizations for solver in self._solvers.values())
-        self._remark(self._solver.note)
-        self._solver.note = None
+        solver = self._solver
+        self.name, self.factorizations = solver.name, sum(used.factorizations for used in self._solvers.values())
+        if solver.note:
+            self._remark(solver.note)
+            solver.note = None
 
     def _remark(self, note: str | None) -> None:
         self.note = "; ".join(filter(None, (self.note, note))) or None
+
+
+def _cause(failure: SolverFailure) -> str:
+    """The message without its advice to the user."""
+    return str(failure).partition("; ")[0]
