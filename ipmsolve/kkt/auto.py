@@ -99,6 +99,7 @@ class AutoSolver(NewtonSolver):
         if path not in self._solvers:
             self._solvers[path] = create(path, self.system, self.context)
         self._path, self._budget, self._failed, self._failures = path, None, False, 0
+        self.name = self._solver.name
         self._remark(reason and f"switched to {path}: {reason}")
 
     def _update(self) -> None:
