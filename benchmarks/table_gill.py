@@ -20,7 +20,10 @@ from .models import find_model
 EXAMPLE = Path(__file__).resolve().parents[1] / "examples" / "nondegenerate.mps"
 SETTINGS: dict[str, Any] = PAPER | {"method": "newton", "no_presolve": True}
 # The paper has 1e-6 for the scaled model, but that is too loose for the outer tolerance of 1e-8.
-SCALINGS: dict[str, dict[str, Any]] = {"scaled": {"inner_tol": 1e-8}, "unscaled": {"inner_tol": 1e-10, "no_scale": True}}
+SCALINGS: dict[str, dict[str, Any]] = {
+    "scaled": {"inner_tol": 1e-8},
+    "unscaled": {"inner_tol": 1e-10, "no_scale": True},
+}
 PRECONDS = ("m1", "m2", "m3", "m4")
 
 

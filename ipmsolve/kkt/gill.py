@@ -38,7 +38,7 @@ PROBES = 8
 # Balancing takes V_ii·(WWᵀ)_ii as at least this, so that a row with no nonbasic entry has a finite scale.
 LEAST_PRODUCT = 1e-8
 # Balanced M2 and M3 raise H_N until no column of W has a squared norm above this.
-LONGEST_COLUMN = 2.0
+LONGEST_COLUMN = 0.5
 
 
 class Preconditioners:

@@ -1,6 +1,7 @@
 """What `gill-*` and `bunch-parlett` share: SYMMLQ or MINRES on the whole of K, stopped on its true residual."""
 
 from abc import abstractmethod
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -15,7 +16,9 @@ from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System,
 
 METHODS = {"symmlq": symmlq, "minres": minres}
 # Unless `max_inner` is given, a solve ends after this many times the steps that exact arithmetic could need.
-STEPS_PER_UNKNOWN = 100
+STEPS_PER_UNKNOWN = 300
+# Plateaus lengthen as μ falls. No solve counts as stagnant before it has taken this many times the last good one's steps.
+PATIENCE = 4
 # The method gives up after so many failed solves, if the outer error has not halved meanwhile.
 MOST_FAILURES = 8
 
@@ -27,6 +30,7 @@ class LanczosSolver(NewtonSolver):
         super().__init__(system, context)
         self.kkt = BarrierSystem(system, context.options.gill_delta)
         self._failures, self._marked_error = 0, inf
+        self._good_steps = 0
 
     @abstractmethod
     def precondition(self, progress: Progress) -> Operator:
@@ -47,7 +51,10 @@ class LanczosSolver(NewtonSolver):
             solution, effort = self._solve_kkt(self.kkt.right_hand_side(r1, r2), tolerance)
             self.kkt.unpack(solution, out)
             out.measure(self.system.a, *self._diagonals, r1, r2)
-        self._failures += not effort.converged
+        if effort.converged:
+            self._good_steps = effort.steps
+        else:
+            self._failures += 1
         return effort
 
     def _solve_kkt(self, b: Floats, tolerance: Tolerance) -> tuple[Floats, Effort]:
@@ -58,9 +65,8 @@ class LanczosSolver(NewtonSolver):
         options, x = self.context.options, np.zeros(b.size)
         allowed, relative = (goal, 0.0) if isinstance(goal, np.ndarray) else (None, goal)
         limit = options.max_inner or STEPS_PER_UNKNOWN * b.size
-        outcome = METHODS[options.krylov](
-            self.kkt.matrix, self._inverse, b, x, allowed, relative, limit, self.context.deadline, judge=judge
-        )
+        method = partial(METHODS[options.krylov], judge=judge, patience=PATIENCE * self._good_steps)
+        outcome = method(self.kkt.matrix, self._inverse, b, x, allowed, relative, limit, self.context.deadline)
         return x, Effort(*outcome)
 
 

@@ -9,7 +9,7 @@ cdef struct Rotation:
 
 cdef class Lanczos:
     cdef Operator matrix, inverse, judge
-    cdef Py_ssize_t size, steps
+    cdef Py_ssize_t size, steps, patience
     cdef object storage
     # For the subclass: its iterate, the residual of that, and two vectors of its own.
     cdef double* x

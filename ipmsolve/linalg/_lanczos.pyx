@@ -29,13 +29,14 @@ cdef enum:
 cdef class Lanczos:
     """One solve. A subclass says in `begin` and `advance` how its iterate follows from the process.
 
-    With a `judge`, the goal is tested on judge(r), not r.
+    With a `judge`, the goal is tested on judge(r), not r. Stagnation is not declared in the first `patience` steps.
     """
 
-    def __init__(self, Operator matrix not None, Operator inverse, Operator judge):
+    def __init__(self, Operator matrix not None, Operator inverse, Operator judge, Py_ssize_t patience):
         if judge is not None and judge.size != matrix.size:
             raise ValueError(f"the judge must have the matrix's size, {matrix.size}")
         self.matrix, self.inverse, self.judge, self.size = matrix, inverse, judge, matrix.size
+        self.patience = patience
         cdef double[:, ::1] work = np.empty((8, max(self.size, 1)))
         self.storage = work
         self.r, self.first, self.second, self.spare = &work[0, 0], &work[1, 0], &work[2, 0], &work[3, 0]
@@ -104,6 +105,7 @@ cdef class Lanczos:
             if self.steps < TEST_ALL or self.steps % TEST_EVERY == 0 or least < 0.5 * tested or missed_by < NEAR:
                 missed_by, tested = self.missed_by(goal), least
                 stagnant = hopeless(best, self.x, missed_by, self.steps)
+                stagnant &= self.steps > self.patience or missed_by == INFINITY
         restore_best(best, self.x, self.missed_by(goal))
         return self.steps < max_steps and not stagnant
 

@@ -27,9 +27,10 @@ cdef class Minres(Lanczos):
         self.phi_bar *= s
 
 
-def minres(matrix, inverse_preconditioner, b, x, allowed, relative, max_steps, deadline, *, judge=None):
+def minres(matrix, inverse_preconditioner, b, x, allowed, relative, max_steps, deadline, *, judge=None, patience=0):
     """Solve K x = b for a symmetric K and a positive definite preconditioner. Returns (steps, converged).
 
-    The arguments and the stopping test, on the true residual, are those of `cg`. `Lanczos` explains `judge`.
+    The arguments and the stopping test, on the true residual, are those of `cg`. `Lanczos` explains the keywords.
     """
-    return Minres(matrix, inverse_preconditioner, judge).solve(b, x, allowed, relative, max_steps, deadline)
+    process = Minres(matrix, inverse_preconditioner, judge, patience)
+    return process.solve(b, x, allowed, relative, max_steps, deadline)

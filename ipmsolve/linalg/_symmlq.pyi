@@ -13,4 +13,5 @@ def symmlq(
     deadline: Deadline,
     *,
     judge: Operator | None = None,
+    patience: int = 0,
 ) -> tuple[int, bool]: ...

@@ -38,9 +38,10 @@ cdef class Symmlq(Lanczos):
         self.zeta, self.zeta_before, self.entry = zeta, self.zeta, 0.0
 
 
-def symmlq(matrix, inverse_preconditioner, b, x, allowed, relative, max_steps, deadline, *, judge=None):
+def symmlq(matrix, inverse_preconditioner, b, x, allowed, relative, max_steps, deadline, *, judge=None, patience=0):
     """Solve K x = b for a symmetric K and a positive definite preconditioner. Returns (steps, converged).
 
-    The arguments and the stopping test, on the true residual, are those of `cg`. `Lanczos` explains `judge`.
+    The arguments and the stopping test, on the true residual, are those of `cg`. `Lanczos` explains the keywords.
     """
-    return Symmlq(matrix, inverse_preconditioner, judge).solve(b, x, allowed, relative, max_steps, deadline)
+    process = Symmlq(matrix, inverse_preconditioner, judge, patience)
+    return process.solve(b, x, allowed, relative, max_steps, deadline)

@@ -30,7 +30,9 @@ def test_the_normal_and_the_splitting_system():
     a = system.a.to_scipy().toarray()
     normal, basic_part = a / d @ a.T + np.diag(e), 10 * a[:, :ROWS] @ a[:, :ROWS].T
     assert np.allclose(spectra.eigenvalues["normal"], np.linalg.eigvalsh(normal) + 1e-3)
-    assert np.allclose(spectra.eigenvalues["splitting"], np.sort(np.linalg.eigvals(normal @ np.linalg.inv(basic_part)).real))
+    assert np.allclose(
+        spectra.eigenvalues["splitting"], np.sort(np.linalg.eigvals(normal @ np.linalg.inv(basic_part)).real)
+    )
 
 
 @pytest.mark.parametrize("form", ["paper", "balanced"])

@@ -17,7 +17,9 @@ def test_the_example_is_not_degenerate():
 
 def test_m2_to_m4_fall_to_a_handful_of_steps_and_m1_does_not():
     table, optimal = table_3(read_mps(EXAMPLE), "paper")
-    scaled, unscaled = np.reshape([[int(c) for c in column if c][-1] for column in zip(*table.rows, strict=True)][1:], (2, 4))
+    scaled, unscaled = np.reshape(
+        [[int(c) for c in column if c][-1] for column in zip(*table.rows, strict=True)][1:], (2, 4)
+    )
     assert optimal
     assert scaled[1:].max() <= 6 and scaled[0] >= 12
     assert 2 * unscaled[1:].max() < unscaled[0]

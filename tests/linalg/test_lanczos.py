@@ -77,6 +77,14 @@ def test_a_system_it_cannot_solve_ends_soon_and_no_worse_than_it_began(method, l
 
 
 @both
+def test_patience_outlasts_a_plateau(method):
+    diagonal = np.append(np.geomspace(1e-3, 1, 200) * np.resize([1, -1], 200), 1e-9)
+    b = np.append(np.full(200, 0.01), 1.0)
+    assert not run(method, diagonal, b, relative=1e-4)[1]
+    assert run(method, diagonal, b, relative=1e-4, patience=10**5)[1]
+
+
+@both
 def test_limits_and_sizes(method):
     diagonal = np.linspace(-9, 8, 30)
     assert run(method, diagonal, np.ones(30), max_steps=5)[:2] == (5, False)
