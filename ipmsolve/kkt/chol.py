@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import SolverFailure
 from ..linalg.ldl import Ldl
-from ..linalg.memory import available_bytes
+from ..linalg.memory import available_bytes, fits
 from ..linalg.ordering import improved
 from ._refine import Refiner
 from .accelerate import accelerate
@@ -22,10 +22,6 @@ from .reduction import EXPECTED_FACTORIZATIONS, Reduction, choose_reduction
 
 # Plain refinement hands over to its accelerated form after this many steps, or sooner if they gain little.
 MAX_REFINEMENTS = 6
-# Smaller factors are allocated without asking how much memory is left.
-SMALL_BYTES = 2**25
-# No order is expected to rescue a factor that is this many times too big for memory.
-HOPELESS = 10
 
 
 class CholeskySolver(NewtonSolver):
@@ -51,8 +47,7 @@ class CholeskySolver(NewtonSolver):
 
     def improve_order(self) -> None:
         """Try the costlier orders, once, if the factorisations to come justify them."""
-        size = self.reduction.symbolic.bytes
-        if not self._order_is_final and (size <= SMALL_BYTES or size <= HOPELESS * available_bytes()):
+        if not self._order_is_final:
             with self.context.stopwatch.phase("analyse"):
                 symbolic = improved(self.reduction.symbolic, EXPECTED_FACTORIZATIONS, self.context.deadline)
             self.reduction, self._order_is_final = replace(self.reduction, symbolic=symbolic), True
@@ -64,8 +59,8 @@ class CholeskySolver(NewtonSolver):
         native = context.options.factor == "native"
         size = symbolic.bytes * (1 if native else MEMORY_FACTOR)
         need = f"its {symbolic.nonzeros:,} nonzeros need {size / 1e9:.3g} GB"
-        if size > SMALL_BYTES and size > (room := available_bytes()):
-            raise _too_big(f"{need}, and {max(room, 0) / 1e9:.3g} GB are free")
+        if not fits(size):
+            raise _too_big(f"{need}, and {max(available_bytes(), 0) / 1e9:.3g} GB are free")
         with context.stopwatch.phase("analyse"):
             try:
                 if native:

@@ -15,6 +15,7 @@ from .._deadline import Deadline
 from ..arrays import Ints
 from ..linalg._bordered import bordered_graph
 from ..linalg._sparse import Csc
+from ..linalg.dense_part import DENSE_SHARE, SHORTEST
 from ..linalg.ordering import by_minimum_degree, minimum_degree_cost
 from ..linalg.symbolic import SOLVES, Graph, Symbolic, analyse
 
@@ -25,10 +26,11 @@ DENSE_RATIO = 5
 MAX_INDICES = 2**30
 # A typical run's factorisations, over which more analysis must repay its cost.
 EXPECTED_FACTORIZATIONS = 25
-# The share of the work that the augmented system is hoped to save, if A has more rows than columns and if not.
-TALL_GAIN, WIDE_GAIN = 0.5, 0.02
-# A graph that may have more indices than this is formed only when the augmented system has set a limit to it.
-VAST_GRAPH = 3e8
+# The share of the work that the augmented system is hoped to save, if A has more rows than columns.
+TALL_GAIN = 0.5
+# A graph with more indices than this, and than this many for each nonzero of A, is vast. It is never formed, since the
+# augmented system holds the same information in two indices a nonzero.
+VAST_INDICES, VAST_RATIO = 20_000_000, 20
 # Kept columns make the factor less accurate, so more of them must be this many times cheaper.
 KEEPING_PENALTY = 1.2
 
@@ -64,42 +66,40 @@ def dense_columns(a: Csc) -> Ints:
 def choose_reduction(a: Csc, deadline: Deadline) -> Reduction:
     """The cheapest reduction found, under minimum degree."""
     dense = dense_columns(a)
-    vast = 2 * _assembly_cost(a, dense) > VAST_GRAPH
-    best = reduce_by_order(a, deadline) if vast else None
-    for kept in (dense, dense[:0]) if dense.size else (dense,):
-        if best is None:
-            best = reduce_keeping(a, kept, deadline)
-        elif _assembly_cost(a, kept) < KEEPING_PENALTY * best.iteration_cost:
-            best = _better(best, reduce_keeping(a, kept, deadline, 2 * best.symbolic.nonzeros))
+    best = reduce_keeping(a, dense, deadline)
     if best is None:
-        raise MemoryError
-    gain = (TALL_GAIN if a.rows > a.columns else WIDE_GAIN) * EXPECTED_FACTORIZATIONS * best.symbolic.factor_cost
-    if not vast and gain > 2 * minimum_degree_cost(a.rows + a.columns, 2 * a.nonzeros):
+        return reduce_by_order(a, deadline)
+    if dense.size and _assembly_cost(a, dense[:0]) < KEEPING_PENALTY * best.iteration_cost:
+        best = _better(best, reduce_keeping(a, dense[:0], deadline, 2 * best.symbolic.nonzeros))
+    # A column with one entry is as good as a slack.
+    tall = a.rows > np.count_nonzero(np.diff(a.indptr) > 1)
+    gain = TALL_GAIN * EXPECTED_FACTORIZATIONS * best.update_cost
+    if tall and gain > 2 * minimum_degree_cost(a.rows + a.columns, 2 * a.nonzeros):
         best = _better(best, reduce_by_order(a, deadline))
     return best
 
 
 def reduce_keeping(a: Csc, kept: Ints, deadline: Deadline, limit: int = MAX_INDICES) -> Reduction | None:
-    """The reduction that keeps these columns; None if its graph has over `limit` indices."""
-    graph = bordered_graph(a, kept, min(limit, MAX_INDICES), deadline)
+    """The reduction that keeps these columns; None if its graph has over `limit` indices, or is vast."""
+    graph = bordered_graph(a, kept, min(limit, _most_indices(a)), deadline)
     return None if graph is None else _priced(a, kept, by_minimum_degree(Graph(*graph), deadline))
 
 
-def reduce_by_order(a: Csc, deadline: Deadline) -> Reduction | None:
+def reduce_by_order(a: Csc, deadline: Deadline) -> Reduction:
     """Order the whole augmented system, and keep the columns that come after one of their rows.
 
     Where rows far outnumber columns, most rows come first, which amounts to the normal equations of the dual.
     """
     whole = reduce_keeping(a, np.arange(a.columns, dtype=np.int32), deadline)
     if whole is None:
-        return None
+        raise MemoryError
     order = whole.symbolic.supernodes[0]
     place = np.argsort(order).astype(np.int32)
     column = np.repeat(whole.kept, np.diff(a.indptr))
     is_kept = np.zeros(a.columns, bool)
     is_kept[column[place[a.indices] < place[a.rows + column]]] = True
     kept = whole.kept[is_kept]
-    graph = bordered_graph(a, kept, MAX_INDICES, deadline)
+    graph = bordered_graph(a, kept, _most_indices(a), deadline)
     if graph is None:
         return whole
     stays = np.concatenate([np.ones(a.rows, bool), is_kept])
@@ -114,8 +114,13 @@ def _better(one: Reduction, other: Reduction | None) -> Reduction:
     return more if KEEPING_PENALTY * more.iteration_cost < fewer.iteration_cost else fewer
 
 
+def _most_indices(a: Csc) -> int:
+    return min(max(VAST_INDICES, VAST_RATIO * a.nonzeros), MAX_INDICES)
+
+
 def _assembly_cost(a: Csc, kept: Ints) -> float:
-    lengths = np.diff(a.indptr).astype(float)
+    # Beyond some length a column goes into a dense product, whose cost does not grow with it.
+    lengths = np.minimum(np.diff(a.indptr), max(DENSE_SHARE * a.rows, SHORTEST), dtype=float)
     lengths[kept] = 0
     return float(lengths @ lengths / 2 + a.nonzeros)
 

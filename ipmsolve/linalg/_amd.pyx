@@ -14,12 +14,16 @@ import numpy as np
 
 cdef enum:
     NONE = -1
-    POLL_INTERVAL = 64  # pivots between readings of the clock
+    POLL_INTERVAL = 100_000  # list entries scanned between readings of the clock
 
 # A node is ordered last if its degree exceeds both of these multiples, of √size and of the mean degree.
 # Nearly every pivot would scan its list, which makes the ordering quadratic.
 cdef double DENSE_ROOTS = 10.0
 cdef double DENSE_MEANS = 4.0
+# On some graphs the search is quadratic all the same. It gives up when it has scanned this many list entries, and this
+# many for each index of the graph; nested dissection is the cheaper way by then.
+cdef double LEAST_BUDGET = 1.5e8
+cdef double BUDGET_PER_INDEX = 50.0
 
 
 cdef struct Node:
@@ -41,7 +45,7 @@ cdef class _QuotientGraph:
     cdef int* next_member  # a circular list of each supervariable's members
     cdef int* order
     cdef int size, capacity, used, ordered, remaining, lowest
-    cdef int64_t clock
+    cdef int64_t clock, scanned
     cdef bint by_fill
     cdef list arrays
 
@@ -179,6 +183,7 @@ cdef class _QuotientGraph:
         cdef int p, other, weight, elements, length = 0
         cdef int64_t outside, degree = 0
         cdef unsigned int total = 0
+        self.scanned += node.length
         for p in range(node.elements):
             other = entries[p]
             outside = self.nodes[other].stamp - self.clock
@@ -274,21 +279,34 @@ cdef class _QuotientGraph:
                 self.merge_twins(self.nodes[self.pool[p]].bucket)
         self.close_element(pivot)
 
+    cdef void emit_rest(self) noexcept nogil:
+        """Order what is left by its present scores."""
+        cdef int score, i
+        for score in range(self.lowest, self.size):
+            i = self.queue[score]
+            while i != NONE:
+                self.emit(i)
+                i = self.nodes[i].next
 
-def minimum_degree(const int[::1] indptr, const int[::1] indices, Deadline deadline, bint by_fill=False):
+
+def minimum_degree(const int[::1] indptr, const int[::1] indices, Deadline deadline, bint by_fill=False,
+                   double patience=1.0):
     """The nodes of a symmetric graph without loops, in an order of elimination that causes little fill.
 
     Each pivot has the least approximate degree or, with `by_fill`, the least approximate fill for each member.
+    `patience` multiplies the budget of the search.
     """
     order = np.empty(indptr.shape[0] - 1, np.int32)
     if order.size == 0:
         return order
     cdef _QuotientGraph graph = _QuotientGraph(indptr, indices, order, by_fill)
-    cdef int pivots = 0
+    cdef double budget = patience * max(LEAST_BUDGET, BUDGET_PER_INDEX * indices.shape[0])
+    cdef int64_t next_poll = POLL_INTERVAL
     with nogil:
-        while graph.remaining:
+        while graph.remaining and graph.scanned <= budget:
             graph.eliminate_next()
-            pivots += 1
-            if pivots % POLL_INTERVAL == 0:
+            if graph.scanned > next_poll:
+                next_poll = graph.scanned + POLL_INTERVAL
                 deadline.poll()
+        graph.emit_rest()
     return order

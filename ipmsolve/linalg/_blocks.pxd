@@ -7,6 +7,8 @@ cdef class PanelWorker:
     cdef Factor factor
     cdef const double* signs  # that the pivots should have, in the factor's order
     cdef int replaced  # pivots so far
+    cdef int dense_first
+    cdef const double[::1] dense_values, dense_weights
 
     cdef int* position  # of each row within the open panel
     cdef int* relative  # of each row of an update, likewise
@@ -20,6 +22,7 @@ cdef class PanelWorker:
     cdef void subtract(self, const Panel* panel, const Update* update) noexcept nogil
     cdef void close(self, const Panel* panel) noexcept nogil
 
+    cdef void _add_dense_part(self, const Panel* panel) noexcept nogil
     cdef void _factor_column(self, const Panel* panel) noexcept nogil
     cdef void _factor_block(self, const Panel* panel, int begin, int end) noexcept nogil
     cdef void _subtract(self, const Panel* panel, const Product* product, const int* relative) noexcept nogil

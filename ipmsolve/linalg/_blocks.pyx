@@ -5,7 +5,7 @@ from scipy.linalg.cython_blas cimport dgemm
 
 from ._panels cimport Panels, locate_rows
 from ._simd cimport LANES, cloned_void
-from ._tiles cimport TILE_COLUMNS, Product, pack_columns, subtract_tile
+from ._tiles cimport OVERRUN, TILE_COLUMNS, Product, pack_columns, subtract_tile
 
 import numpy as np
 
@@ -15,8 +15,12 @@ cdef enum:
     BLAS_COLUMNS = 64
     # Tiles take the rows in runs of this many, which stay in cache while they meet every column.
     RUN = 128
+    # The dense part of A is multiplied this many columns at a time.
+    DENSE_DEPTH = 128
     # Entries of the buffer between DGEMM and the scatter, which should stay in the second-level cache.
     PRODUCT_ENTRIES = 49152
+
+PADDING = OVERRUN  # entries that must follow the values of a dense part
 
 # Rounding perturbs the matrix by a few ε times the magnitudes of the terms that form each pivot. Every pivot is moved
 # away from 0 by this share of them, which outweighs that in every direction, so a singular matrix stays definite.
@@ -118,13 +122,15 @@ cdef cloned_void _eliminate(double* column, Py_ssize_t stride, Py_ssize_t rows, 
 cdef class PanelWorker:
     """One thread's workspace. A panel is opened, takes each of its updates in turn, and is closed."""
 
-    def __init__(self, Factor factor, const double[::1] signs):
+    def __init__(self, Factor factor, const double[::1] signs, dense):
+        """`dense` is a `dense_part.DensePart`, whose outer products a panel takes as it is opened."""
         cdef Panels layout = factor.layout
-        cdef int width = layout.max_width, scaled = width * (width + TILE_COLUMNS)
+        cdef int width = layout.max_width, scaled = max(width, DENSE_DEPTH) * (width + TILE_COLUMNS)
         cdef int product = min(PRODUCT_ENTRIES, <Py_ssize_t>width * layout.max_height)
         cdef int[::1] integers = np.empty(layout.size + layout.max_height, np.int32)
         cdef double[::1] reals = np.empty(width + scaled + product)
         self.factor, self.signs, self.arrays = factor, &signs[0], [signs, integers, reals]
+        self.dense_first, self.dense_values, self.dense_weights = dense.first, dense.values, dense.weights
         self.position, self.relative = &integers[0], &integers[layout.size]
         self.magnitude, self.scaled, self.product = &reals[0], &reals[width], &reals[width + scaled]
 
@@ -134,7 +140,7 @@ cdef class PanelWorker:
         cdef int s, u
         for s in range(begin, end):
             panel = &self.factor.layout.panels[s]
-            if panel.width == 1:
+            if panel.width == 1 and panel.first < self.dense_first:
                 self._factor_column(panel)
                 continue
             self.open(panel)
@@ -173,6 +179,22 @@ cdef class PanelWorker:
         locate_rows(self.factor.layout, panel, self.position)
         for k in range(panel.width):
             self.magnitude[k] = fabs(self.factor.values[panel.values + k * panel.height + k])
+        if panel.first >= self.dense_first:
+            self._add_dense_part(panel)
+
+    cdef void _add_dense_part(self, const Panel* panel) noexcept nogil:
+        cdef Py_ssize_t stride = self.factor.size - self.dense_first, count = self.dense_weights.shape[0], k
+        cdef Product product
+        for k in range(panel.height):
+            self.relative[k] = k
+        k = 0
+        while k < count:
+            product = Product(
+                &self.dense_values[k * stride + panel.first - self.dense_first], stride, &self.dense_weights[k],
+                panel.height, panel.width, min(count - k, DENSE_DEPTH),
+            )
+            self._subtract(panel, &product, self.relative)
+            k += DENSE_DEPTH
 
     cdef void subtract(self, const Panel* panel, const Update* update) noexcept nogil:
         """Subtract S·diag(d)·S[:n]ᵀ, where S is the source from `offset` down, and n rows are columns of the panel."""

@@ -19,6 +19,7 @@ import numpy as np
 
 cdef enum:
     NONE = -1
+    POLL_INTERVAL = 1_000_000  # entries scanned between readings of the clock
     # The outer products of columns up to this long are mapped term by term, which spares a badly predicted loop
     # for each entry. The map then holds at most (SHORT + 1) / 2 terms for each nonzero of A.
     SHORT = 5
@@ -40,8 +41,8 @@ def bordered_graph(Csc a, kept, Py_ssize_t limit, Deadline deadline):
     """(indptr, indices) of the graph, without loops and unsorted; None if it would have over `limit` indices."""
     cdef Csc by_rows = a.transpose()
     cdef const int[::1] node_of = _kept_nodes(a, kept), kept_columns = kept
-    cdef int size = a.rows + kept_columns.shape[0], i, j, p, q, row
-    cdef Py_ssize_t used = 0, scanned = 0
+    cdef int size = a.rows + kept_columns.shape[0], i, j, p, q, row, unseen
+    cdef Py_ssize_t used = 0, scanned = 0, before
     indptr, indices = np.zeros(size + 1, np.int32), np.empty(min(4 * <Py_ssize_t>a.nonzeros, limit) + size, np.int32)
     cdef int[::1] start = indptr, index = indices, seen = np.full(a.rows, NONE, np.int32)
     with nogil:
@@ -54,22 +55,25 @@ def bordered_graph(Csc a, kept, Py_ssize_t limit, Deadline deadline):
                     index[used] = a.index[q]
                     used += 1
             else:
-                seen[i] = i
+                seen[i], unseen = i, a.rows - 1
                 for p in range(by_rows.start[i], by_rows.start[i + 1]):
                     j = by_rows.index[p]
                     if node_of[j] != NONE:
                         index[used] = node_of[j]
                         used += 1
                         continue
-                    scanned += a.start[j + 1] - a.start[j]
+                    if unseen == 0:  # the row is full, as every row of a dense matrix soon is
+                        continue
+                    scanned, before = scanned + a.start[j + 1] - a.start[j], used
                     for q in range(a.start[j], a.start[j + 1]):
                         row = index[used] = a.index[q]
                         used += seen[row] != i
                         seen[row] = i
+                    unseen -= used - before
             if used > limit:
                 break
             start[i + 1] = used
-            if scanned > 1_000_000:
+            if scanned > POLL_INTERVAL:
                 scanned = deadline.poll()
     return None if used > limit else (indptr, indices[:used])
 

@@ -14,6 +14,8 @@ cdef enum:
     PANEL_ASPECT = 12
     MIN_PANEL_LIMIT = 48
     MAX_PANEL_WIDTH = 256
+    # Leaves with the same rows are grouped, up to a quarter of their height and up to this many.
+    MAX_LEAF_GROUP = 32
 
 # Amalgamation and scheduling weigh these costs, in units of one indexed subtraction.
 cdef double FLOP_COST = 0.05  # in a dense product
@@ -30,12 +32,29 @@ cdef inline bint _pays_to_merge(double width, double below, double parent_height
     return FLOP_COST * flops + ZERO_COST * zeros <= below * (below / 2 + ROW_COST)
 
 
+cdef void _group_leaves(const int[::1] parent, const int[::1] count, int[::1] top, int[::1] width,
+                        int[::1] latest) noexcept nogil:
+    """Start the supernodes. Leaves that have all the rows of their parent join each other, to update it in one product.
+
+    The rows of a tall, dense A are such leaves. `latest` is workspace, all NONE before and after.
+    """
+    cdef int j, k
+    for j in range(parent.shape[0]):
+        top[j], width[j], latest[j] = j, 1, NONE
+        if parent[j] != NONE and count[j] == count[parent[j]] + 1 and (j == 0 or parent[j - 1] != j):
+            k, latest[parent[j]] = latest[parent[j]], j
+            if k != NONE and width[k] < min(count[j] // 4, MAX_LEAF_GROUP):
+                top[k], width[j] = j, width[k] + 1
+
+
 cdef void _amalgamate(const int[::1] parent, const int[::1] count, int[::1] top, int[::1] width,
                       int[::1] child, int[::1] sibling) noexcept nogil:
     """Set top[j], the last column of the supernode of column j, and the width of each supernode at its top."""
     cdef int j, k, size = parent.shape[0]
+    _group_leaves(parent, count, top, width, child)
     for j in range(size):
-        top[j], width[j] = j, 1
+        if top[j] != j:
+            continue
         k = child[j]
         while k != NONE:
             if _pays_to_merge(width[k], count[k] - 1, width[j] + count[j] - 1):
@@ -169,10 +188,11 @@ cdef class Panels:
                 self.updates = <Update*>reallocate(NULL, total, sizeof(Update))
         return 0
 
-    def workload(self):
+    def workload(self, int dense_first, Py_ssize_t dense_columns):
         """(work, subtree_work, parent) of each panel, in indexed subtractions. The parent of a root is -1.
 
-        A panel is charged for the updates that it takes, as that is when they are computed.
+        A panel is charged for the updates that it takes, as that is when they are computed. From column
+        `dense_first` on, they include the outer products of so many dense columns.
         """
         loads, parents = np.zeros((2, self.count)), np.full(self.count, NONE, np.int32)
         cdef double[::1] work = loads[0], subtree = loads[1]
@@ -186,6 +206,8 @@ cdef class Panels:
                 panel = &self.panels[s]
                 rows, width = self.rows + panel.rows, panel.width
                 work[s] += PANEL_COST + panel.height * width * (ENTRY_COST + FLOP_COST * width)
+                if panel.first >= dense_first:
+                    work[s] += 2 * FLOP_COST * panel.height * width * dense_columns
                 subtree[s] += work[s]
                 if panel.height == panel.width:
                     continue

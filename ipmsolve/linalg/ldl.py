@@ -12,6 +12,7 @@ from ._factor import Factor
 from ._panels import Panels
 from ._sparse import Csc
 from ._tasks import TaskQueue
+from .dense_part import split_dense
 from .symbolic import Symbolic
 
 # Work is counted in indexed subtractions, of about a nanosecond each.
@@ -29,21 +30,23 @@ class Ldl:
 
     def __init__(self, a: Csc, kept: Ints, symbolic: Symbolic, threads: int, deadline: Deadline) -> None:
         layout = Panels(*symbolic.graph, symbolic.supernodes, deadline)
-        assembly = Assembly(a, kept, layout)
+        sparse, self._dense = split_dense(a, kept, layout, int(symbolic.supernodes[1][-1]))
+        assembly = Assembly(sparse, kept, layout)
         self.weights, self.diagonal = assembly.weights, assembly.diagonal
         self.factor = Factor(layout)
         self._deadline = deadline
-        work, subtree_work, parent = layout.workload()
+        work, subtree_work, parent = layout.workload(self._dense.first, self._dense.columns.size)
         self._queue = TaskQueue(assembly, *_schedule(work, subtree_work, parent))
         signs = np.where(layout.order < a.rows, 1.0, -1.0)
         threads = max(1, min(threads, int(work.sum() / THREAD_WORK)))
-        self._workers = [PanelWorker(self.factor, signs) for _ in range(threads)]
+        self._workers = [PanelWorker(self.factor, signs, self._dense) for _ in range(threads)]
         self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None
 
     def factorize(self) -> int:
         """Assemble and factor, and return how many pivots were lost."""
         queue, (own, *others) = self._queue, self._workers
         queue.reset()
+        np.negative(self.weights[self._dense.columns], out=self._dense.weights)
         if self._pool is None:
             return queue.work(own, self._deadline)
         helpers = []

@@ -7,6 +7,12 @@ from pathlib import Path
 
 PROC = Path("/proc")
 CGROUP = Path("/sys/fs/cgroup")
+# Less than this is allocated without asking how much is left.
+SMALL_BYTES = 2**25
+
+
+def fits(size: int) -> bool:
+    return size <= SMALL_BYTES or size <= available_bytes()
 
 
 def available_bytes() -> float:

@@ -3,6 +3,7 @@
 from .._deadline import Deadline
 from ._amd import minimum_degree
 from .dissection import nested_dissection
+from .memory import fits
 from .symbolic import SOLVES, Graph, Symbolic, analyse
 
 # What each method takes, with the analysis of its result, for a node and for an index of a graph.
@@ -39,6 +40,8 @@ def improved(first: Symbolic, factorizations: int, deadline: Deadline) -> Symbol
         order = nested_dissection(*graph, seed, deadline.check, apart=effort > LONG_CALL)
         dissected = analyse(graph, order, deadline)
         best = min(best, dissected, key=_cost)
+        if not fits(best.bytes):
+            return best  # further tries gain too little to change that
         if _cost(dissected) > OUTCLASSED * _cost(first):
             break
     repays = MINIMUM_FILL_GAIN * factorizations * best.factor_cost > minimum_degree_cost(nodes, indices)
