@@ -53,7 +53,9 @@ class Attempt:
             return
         while not self.watch.stalled and (state := next(self._states, None)):
             residual = max(state.primal_residual, state.dual_residual) / NEARLY_FEASIBLE
-            if max(residual, state.gap, state.complementarity / NEARLY_FEASIBLE) <= accuracy or self.watch.diverging:
+            # A gap far above complementarity may be rounding in the objective that presolve left.
+            gap = min(state.gap, NEARLY_FEASIBLE * state.complementarity)
+            if max(residual, gap, state.complementarity / NEARLY_FEASIBLE) <= accuracy or self.watch.diverging:
                 yield self._restore(form, state.point.v, state.point.y)
 
     def best(self) -> tuple[Floats, Floats] | None:

@@ -29,9 +29,12 @@ def geometric_sweep(Csc a, double[::1] row_scale, double[::1] column_scale):
 
 
 def ruiz_sweep(Csc a, double[::1] row_scale, double[::1] column_scale):
-    """Divide each row and each column by the square root of its largest entry."""
+    """Divide each row and each column by the square root of its largest entry.
+
+    Returns the factor by which the furthest of those entries was off 1.
+    """
     cdef double[::1] largest = np.zeros(a.rows)
-    cdef double high, size
+    cdef double high, size, most = 1.0, least = 1.0
     cdef Py_ssize_t i, j, p
     with nogil:
         for j in range(a.columns):
@@ -42,6 +45,9 @@ def ruiz_sweep(Csc a, double[::1] row_scale, double[::1] column_scale):
                 high, largest[i] = max(high, size), max(largest[i], size)
             if high > 0.0:
                 column_scale[j] /= sqrt(high)
+                most, least = max(most, high), min(least, high)
         for i in range(a.rows):
             if largest[i] > 0.0:
                 row_scale[i] /= sqrt(largest[i])
+                least = min(least, largest[i])
+    return max(most, 1.0 / least)

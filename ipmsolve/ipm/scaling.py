@@ -9,22 +9,38 @@ from ._sweeps import geometric_sweep, ruiz_sweep
 # Geometric sweeps undo a bad choice of units, which max-norm sweeps alone cannot see.
 GEOMETRIC_SWEEPS = 2
 # Max-norm sweeps then bring the largest entry of each row and column near 1; each halves the distance in logarithms.
-RUIZ_SWEEPS = 3
+# They end with one that finds every such entry within this factor of 1, or after so many.
+BALANCED, MOST_RUIZ_SWEEPS = 4.0, 12
+# Factors that spread this widely either undo bad units or were misled by negligible entries, and are put to a test.
+SUSPECT_SPREAD = 1e4
 # The unit of the variables is at most this many times the typical bound that excludes 0.
 MOST_HEADROOM = 2.0**6
 
 
 def equilibrate(a: Csc) -> tuple[Floats, Floats]:
     """Factors for the rows and for the columns of `a`."""
-    rows, columns = np.ones(a.rows), np.ones(a.columns)
     magnitudes = np.abs(a.data)
     if magnitudes.min(initial=1.0) == magnitudes.max(initial=1.0):
-        return rows, columns
-    for _ in range(GEOMETRIC_SWEEPS):
+        return np.ones(a.rows), np.ones(a.columns)
+    factors = _sweep(a, GEOMETRIC_SWEEPS)
+    if max(side.max() / side.min() for side in factors) < SUSPECT_SPREAD:
+        return factors
+    return max(factors, _sweep(a, 0), key=lambda factors: _fullness(a, *factors))
+
+
+def _sweep(a: Csc, geometric_sweeps: int) -> tuple[Floats, Floats]:
+    rows, columns = np.ones(a.rows), np.ones(a.columns)
+    for _ in range(geometric_sweeps):
         geometric_sweep(a, rows, columns)
-    for _ in range(RUIZ_SWEEPS):
-        ruiz_sweep(a, rows, columns)
+    for _ in range(MOST_RUIZ_SWEEPS):
+        if ruiz_sweep(a, rows, columns) <= BALANCED:
+            break
     return _power_of_two(rows), _power_of_two(columns)
+
+
+def _fullness(a: Csc, rows: Floats, columns: Floats) -> float:
+    """Large when many scaled entries are near 1. Unlike a sum of logarithms, it is blind to how tiny the tiny are."""
+    return float(np.abs(a.scaled(rows, columns).data).sum())
 
 
 def typical_size(values: Floats) -> float:

@@ -4,6 +4,7 @@ from ipmsolve import solve
 from ipmsolve.errors import SolverFailure
 from ipmsolve.kkt import auto
 from ipmsolve.kkt.chol import CholeskySolver
+from ipmsolve.kkt.hybrid import HybridSolver
 from ipmsolve.kkt.protocol import Effort
 from ipmsolve.kkt.splitting import SplittingSolver
 from tests.random_models import assert_proven, dense_model
@@ -77,7 +78,9 @@ def test_hybrid_goes_first_where_a_factor_is_dear_and_stays_while_it_is_cheaper(
     monkeypatch.setattr(auto, "DEAR", 0.0)
     monkeypatch.setattr(auto, "CREDIT", 1e9)
     assert "chol" not in paths(solve(dense_model()))
-    monkeypatch.setattr(auto, "CREDIT", -1.0)
+    monkeypatch.setattr(auto, "CREDIT", 0.0)
+    monkeypatch.setattr(HybridSolver, "work", property(lambda self: 1e9 * hasattr(self, "used")))
+    monkeypatch.setattr(HybridSolver, "solves_per_update", lambda self: setattr(self, "used", True) or 0.0)
     result = solve(dense_model())
     assert result.status == "optimal"
     assert (paths(result)[0], paths(result)[-1]) == ("ichol", "chol") and "dearer" in notes(result)
