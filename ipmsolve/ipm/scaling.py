@@ -40,7 +40,7 @@ def _sweep(a: Csc, geometric_sweeps: int) -> tuple[Floats, Floats]:
 
 def _fullness(a: Csc, rows: Floats, columns: Floats) -> float:
     """Large when many scaled entries are near 1. Unlike a sum of logarithms, it is blind to how tiny the tiny are."""
-    return float(np.abs(a.scaled(rows, columns).data).sum())
+    return float(np.sqrt(np.abs(a.scaled(rows, columns).data)).sum())
 
 
 def typical_size(values: Floats) -> float:

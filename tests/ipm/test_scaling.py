@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+
+from ipmsolve import Model, solve
+from ipmsolve.ipm.scaling import equilibrate, typical_bound
+from ipmsolve.linalg._sparse import Csc
+
+
+def scaled(dense):
+    rows, columns = equilibrate(Csc.from_scipy(dense))
+    assert np.all(np.frexp(np.r_[rows, columns])[0] == 0.5)
+    return np.abs(rows[:, None] * dense * columns)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_bad_units_are_undone_by_powers_of_two(seed):
+    rng = np.random.default_rng(seed)
+    dense = rng.uniform(1, 2, (20, 30)) * (rng.random((20, 30)) < 0.4)
+    result = scaled(10 ** rng.uniform(-6, 6, (20, 1)) * dense * 10 ** rng.uniform(-6, 6, 30))
+    assert result.max() <= 4 and result[dense != 0].min() > 1e-2
+
+
+def test_negligible_entries_do_not_set_the_scale():
+    t = np.linspace(0, 1, 300)
+    powers, ones, values = np.vander(t, 8), np.ones((300, 1)), np.abs(t - 0.3) + np.sin(9 * t)
+    a = np.block([[powers, -ones], [-powers, -ones]])
+    assert scaled(a)[:, -1].min() > 0.1
+    result = solve(Model(np.eye(9)[-1], a, None, np.r_[values, -values], None))
+    assert result.status == "optimal" and result.iterations < 25
+
+
+def test_many_large_bounds_do_not_set_the_unit_of_the_variables():
+    assert typical_bound(np.r_[1.0, np.zeros(50)], np.full(51, 3e8)) < 100
+    assert typical_bound(np.zeros(50), np.full(50, 1024.0)) == 1024
