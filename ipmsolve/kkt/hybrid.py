@@ -22,7 +22,7 @@ ENTRY_WORK, ROW_WORK, COLUMN_WORK = 2, 12, 1
 # A solve by ichol is abandoned when it has cost this many solves by lu.
 PATIENCE = 2.0
 # The starting point is solved for more accurately than the first steps are, so its counts foretell little.
-START_PATIENCE = 8.0
+START_PATIENCE = 5.0
 # The work of ichol is expected to grow as it did in the last iteration, but by no more than this factor.
 MOST_GROWTH = 2.0
 
@@ -35,9 +35,13 @@ class HybridSolver(NewtonSolver):
         a, reduction = system.a, context.options.inner_tol or USUAL_REDUCTION
         steps = min(sqrt(a.rows), LU_STEPS) * log(reduction) / log(USUAL_REDUCTION)
         self._lu_work = steps * (ENTRY_WORK * a.nonzeros + ROW_WORK * a.rows + COLUMN_WORK * a.columns)
-        self._solver: IncompleteCholeskySolver | SplittingSolver = IncompleteCholeskySolver(system, context)
-        self.name, self._earlier_work = self._solver.name, 0.0
+        self._earlier_work = self._update_work = 0.0
         self._steps: list[list[int]] = []  # of each solve by ichol, by iteration
+        self._solver: IncompleteCholeskySolver | SplittingSolver
+        try:
+            self._solver, self.name = IncompleteCholeskySolver(system, context), IncompleteCholeskySolver.name
+        except SolverFailure as failure:
+            self._take_lu(str(failure))
 
     @property
     def work(self) -> float:
@@ -64,23 +68,25 @@ class HybridSolver(NewtonSolver):
 
     def _outgrown(self, ichol: IncompleteCholeskySolver) -> str | None:
         """Why the next iteration is expected to be cheaper with lu, if it is."""
-        means = [sum(steps) / len(steps) for steps in self._steps[-2:] if steps]
-        if not means:
+        if not (self._steps and self._steps[-1]):
             return None
+        means = [sum(steps) / len(steps) for steps in self._steps[-2:] if steps]
         before, last = means[0], means[-1]
-        affordable = self._lu_work / ichol.step_work
+        affordable = max(self._lu_work - self._update_work / len(self._steps[-1]), 0) / ichol.step_work
         if last > affordable:
-            return f"ichol took {last:.0f} steps a solve; lu should cost as much as {affordable:.0f}"
+            return f"ichol took {last:.0f} steps a solve, and lu should cost as much as {affordable:.0f}"
         if last * min(last / max(before, 1), MOST_GROWTH) > affordable:
-            return f"ichol's steps grew from {before:.0f} to {last:.0f}; lu should cost as much as {affordable:.0f}"
+            return f"ichol's steps grew from {before:.0f} to {last:.0f}, and lu should cost as much as {affordable:.0f}"
         return None
 
     def _update_ichol(self, ichol: IncompleteCholeskySolver) -> str | None:
         """Returns why that failed, if it did."""
+        before = ichol.work
         try:
             ichol.update(*self._diagonals)
         except SolverFailure as failure:
             return str(failure)
+        self._update_work = ichol.work - before
         patience = PATIENCE if self._diagonals[2].iteration else START_PATIENCE
         limit = ceil(patience * self._lu_work / ichol.step_work)
         ichol.step_limit = min(limit, self.context.options.max_inner or MAX_COUNT)
@@ -89,6 +95,10 @@ class HybridSolver(NewtonSolver):
 
     def _switch(self, reason: str) -> None:
         self._earlier_work = self._solver.work
-        self._solver = SplittingSolver(self.system, self.context)
-        self.name, self.note = self._solver.name, f"switched to lu: {reason}"
+        self._take_lu(reason)
         self._solver.update(*self._diagonals)
+
+    def _take_lu(self, reason: str) -> None:
+        """A failure's advice, which follows a semicolon, is left out of the note."""
+        self._solver = SplittingSolver(self.system, self.context)
+        self.name, self.note = self._solver.name, f"switched to lu: {reason.partition(';')[0]}"

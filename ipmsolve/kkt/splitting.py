@@ -26,7 +26,7 @@ from ..linalg._cg import cg
 from ..linalg._minres import minres
 from ..linalg._operator import Operator
 from ..linalg._tableau import BasicMatrix, IndefiniteMatrix, NonbasicMatrix, Tableau
-from ..linalg.basis import BasisChooser
+from ..linalg.basis import QUICK, THOROUGH, BasisChooser
 from ..options import MAX_COUNT
 from ._basic_solution import BasicSolution
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
@@ -67,14 +67,14 @@ class SplittingSolver(NewtonSolver):
         return self._chooser.work + self._solve_work
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
-        rule = self.context.options.basis
+        options = self.context.options
         with self.context.stopwatch.phase("basis"), np.errstate(divide="ignore", over="ignore"):
             np.reciprocal(d, out=self._weights[: d.size])
             self._weights[d.size :] = e
             np.sqrt(self._weights, out=self._scale)
-            if rule == "maxvol" or not self._still_works():
+            if options.basis == "maxvol" or not self._still_works():
                 before = self.work
-                self._chooser.choose(self._weights, rule)
+                self._chooser.choose(self._weights, options.basis, THOROUGH if options.inner_tol else QUICK)
                 self._choice_work, self._costs = self.work - before, []
         self._last_y = None
 

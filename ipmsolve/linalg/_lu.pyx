@@ -28,7 +28,7 @@ cdef double PIVOT_MISMATCH = 1e-8
 
 cdef enum:
     MOST_UPDATES = 5000
-    UPDATE_WORK = 10  # what storing an entry of an update costs, in multiply-adds
+    UPDATE_WORK = 20  # what storing an entry of an update costs, in multiply-adds
 
 
 @cython.final

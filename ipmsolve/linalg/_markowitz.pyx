@@ -26,8 +26,8 @@ cdef enum:
     SEARCHED_LINES = 4  # rows and columns that offer a pivot before the best is taken
     # Costs, in multiply-adds of a sparse solve: of setting up a row or an entry, of updating an entry, and how many
     # of BLAS's multiply-adds go for one.
-    SETUP_WORK = 30
-    UPDATE_WORK = 4
+    SETUP_WORK = 50
+    UPDATE_WORK = 8
     DENSE_SPEEDUP = 16
 
 

@@ -30,10 +30,11 @@ cdef enum:
     # Up to this mean length of a column, one loop over all entries beats a loop for each column, whose end the
     # processor cannot predict.
     SHORT_COLUMN = 6
-    # What finding a nonzero and starting on its column costs, in multiply-adds.
-    VISIT_WORK = 12
+    # What a sparse solve pays, in multiply-adds, to find a nonzero and start on its column, and for each entry there.
+    VISIT_WORK = 28
+    ENTRY_WORK = 2
     # After this much work for each row, a sparse solve drops its marks and looks at every entry that is left.
-    DENSE_WORK = 2
+    DENSE_WORK = 4
 
 
 @cython.final
@@ -164,7 +165,7 @@ cdef inline Py_ssize_t visit(
         x[index[p]] -= value[p] * known
         if mark != NULL:
             set_mark(mark, index[p])
-    return work + VISIT_WORK + span.end - span.start
+    return work + VISIT_WORK + ENTRY_WORK * (span.end - span.start)
 
 
 cdef Py_ssize_t meet_core(Triangle triangle, double* x, uint64_t* mark) noexcept nogil:

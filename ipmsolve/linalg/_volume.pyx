@@ -21,6 +21,9 @@ cdef double CREDIT = 2.0
 
 cdef enum:
     PROBES = 4
+    # Multiply-adds for each row of a probe, and for each candidate that is looked at again.
+    ROW_WORK = 12
+    CANDIDATE_WORK = 150
 
 
 @cython.final
@@ -54,7 +57,7 @@ cdef class VolumeSearch:
             self.draw_probes()
             for j in range(self.norm.shape[0]):
                 self.norm[j] = self.estimate(j)
-        self.work += PROBES * (self.basis.lu.entries + 4.0 * self.basis.lu.size) + 2.0 * self.basis.matrix.nonzeros
+        self.work += PROBES * (self.basis.lu.entries + ROW_WORK * self.basis.lu.size + self.basis.matrix.nonzeros)
 
     def improve(self, double gain, double patience):
         """After `survey`, make exchanges that multiply the volume by more than `gain`, and return their number.
@@ -149,7 +152,7 @@ cdef class VolumeSearch:
                 self.candidates -= 1
                 self.heap[0] = self.heap[self.candidates]
             self.sift_down(0)
-            self.work += 50
+            self.work += CANDIDATE_WORK
             if holds:
                 return j
         return -1

@@ -6,6 +6,7 @@ no other can be: the unit column of a row that depends on other rows.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,9 +19,7 @@ from ._volume import VolumeSearch
 
 # Pivots that show a column to be independent, as shares of the largest entry of B⁻¹a. Each is tried only for the
 # positions that the one before it left open, so that B is as well conditioned as the columns allow.
-PIVOT_TOLERANCES = (1e-3, 1e-6, 1e-9)
-# Filling the gaps that a repair has left need not follow the order closely, so it asks for large pivots first.
-FILLING_TOLERANCES = (0.1, *PIVOT_TOLERANCES)
+PIVOT_TOLERANCES = (3e-2, 1e-3, 1e-6, 1e-9)
 # The crash takes a column only if this share of it is left for a pivot ...
 CRASH_PIVOT = 1e-2
 # ... and gives up a round after which a solve with B magnifies a random vector by more than this.
@@ -28,13 +27,21 @@ CRASH_GROWTH = 1e7
 CRASH_ROUNDS = 4
 # It takes weights within about this factor as equal, so that short columns come first and the model's order shows.
 CRASH_CLASS = 4.0
-# An exchange must multiply the volume by more than this.
-GAIN = 1.4
-# The search for exchanges may waste the work of this many products with the tableau and its transpose.
-PATIENCE = 3.0
+# The crash ends with a round that takes, or leaves open, no more than this share of the basis.
+CRASH_SHARE = 0.01
 MOST_SWEEPS = 10
-# Another sweep, or round of the crash, follows one that changed more than this share of the basis.
-BUSY_SHARE = 0.01
+
+
+class Thoroughness(NamedTuple):
+    """How hard to look for a larger volume."""
+
+    gain: float  # an exchange must multiply it by more than this
+    patience: float  # a sweep may waste the work of this many products with the tableau and its transpose
+    busy_share: float  # another sweep follows one that exchanged more than this share of the basis
+
+
+# The first suits solves to a digit or two. Where they go to many digits, each costs enough to pay for the second.
+QUICK, THOROUGH = Thoroughness(1.5, 2.0, 0.1), Thoroughness(1.1, 6.0, 0.01)
 
 
 class BasisChooser:
@@ -54,33 +61,33 @@ class BasisChooser:
         """Multiply-adds so far."""
         return self._work + self._search.work + self.basis.lu.work
 
-    def choose(self, weights: Floats, rule: str) -> None:
+    def choose(self, weights: Floats, rule: str, thoroughness: Thoroughness = QUICK) -> None:
         """Choose B by the rule "paper" or "maxvol". `weights` has an entry for each column of [A I]."""
         if rule == "paper":
             self.take_first_independent(weights)
         else:
-            self.maximize_volume(weights)
+            self.maximize_volume(weights, thoroughness)
 
     def take_first_independent(self, weights: Floats) -> None:
         """Oliveira and Sorensen's section 4.5: by decreasing weight, and among equal weights by increasing 1-norm."""
         self._started = True
         locked = np.zeros(weights.size, np.bool_)
         with self._refreshed(weights):
-            self._lock(np.isinf(weights), weights, locked, PIVOT_TOLERANCES)
-            self._lock(np.isfinite(weights) & (weights > 0), weights, locked, PIVOT_TOLERANCES)
+            self._lock(np.isinf(weights), weights, locked)
+            self._lock(np.isfinite(weights) & (weights > 0), weights, locked)
 
-    def maximize_volume(self, weights: Floats) -> None:
-        """Exchange columns of the present basis for as long as that multiplies its volume by more than GAIN."""
+    def maximize_volume(self, weights: Floats, thoroughness: Thoroughness = QUICK) -> None:
+        """Exchange columns of the present basis for as long as that raises det(B·diag(weights)·Bᵀ) enough."""
         if not self._started:
             self._started = True
             self._crash(weights)
             self._fill_gaps(weights)
         basis, scale = self.basis, np.sqrt(weights)
-        patience = PATIENCE * 2 * (basis.matrix.nonzeros + basis.lu.entries)
+        patience = thoroughness.patience * 2 * (basis.matrix.nonzeros + basis.lu.entries)
         with self._refreshed(weights):
             for _ in range(MOST_SWEEPS):
                 self._search.survey(scale)
-                if self._search.improve(GAIN, patience) <= BUSY_SHARE * basis.lu.size:
+                if self._search.improve(thoroughness.gain, patience) <= thoroughness.busy_share * basis.lu.size:
                     break
 
     def tableau_norms(self, weights: Floats) -> Floats:
@@ -110,7 +117,7 @@ class BasisChooser:
                 basis.assign(before, basis.lu.dependence)
                 return
             taken &= basis.position >= 0
-            if min(np.count_nonzero(taken) - count, np.count_nonzero(~taken[basis.basic])) <= BUSY_SHARE * before.size:
+            if min(np.count_nonzero(taken) - count, np.count_nonzero(~taken[basis.basic])) <= CRASH_SHARE * before.size:
                 return
 
     @contextmanager
@@ -126,13 +133,13 @@ class BasisChooser:
     def _fill_gaps(self, weights: Floats) -> None:
         """A repair takes no heed of weights. Bring in the columns of weight ∞, and put out those of weight 0."""
         infinite, positive = np.isinf(weights), weights > 0
-        self._lock(infinite, weights, infinite & (self.basis.position >= 0), FILLING_TOLERANCES)
-        self._lock(positive & ~infinite, weights, positive & (self.basis.position >= 0), FILLING_TOLERANCES)
+        self._lock(infinite, weights, infinite & (self.basis.position >= 0))
+        self._lock(positive & ~infinite, weights, positive & (self.basis.position >= 0))
 
-    def _lock(self, wanted: Mask, weights: Floats, locked: Mask, tolerances: tuple[float, ...]) -> None:
+    def _lock(self, wanted: Mask, weights: Floats, locked: Mask) -> None:
         """Add to the `locked` columns of B the first independent ones among the `wanted`."""
         order = self._heaviest_first(wanted, weights)
-        for tolerance in tolerances:
+        for tolerance in PIVOT_TOLERANCES:
             self._work += lock_independent(self.basis, order, weights, locked, tolerance)
 
     def _heaviest_first(self, wanted: Mask, weights: Floats) -> Ints:

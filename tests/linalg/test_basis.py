@@ -7,7 +7,7 @@ from ipmsolve.linalg._basis import Basis
 from ipmsolve.linalg._independent import lock_independent
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.linalg._volume import VolumeSearch
-from ipmsolve.linalg.basis import BasisChooser
+from ipmsolve.linalg.basis import THOROUGH, BasisChooser
 
 RULES = ["paper", "maxvol"]
 
@@ -60,7 +60,7 @@ def test_maximum_volume_bounds_the_tableau(seed):
     chooser = BasisChooser(Csc.from_scipy(a), Deadline())
     for _ in range(3):
         weights = 10.0 ** rng.uniform(-8, 8, sum(a.shape))
-        chooser.choose(weights, "maxvol")
+        chooser.choose(weights, "maxvol", THOROUGH)
         assert np.abs(tableau(with_units(a), chooser.basis.basic, weights)).max() < 5
 
 
@@ -117,3 +117,28 @@ def test_the_time_limit_ends_a_choice(rule):
     a = random_matrix(np.random.default_rng(0), 400, 1200)
     with pytest.raises(TimeLimitReached):
         BasisChooser(Csc.from_scipy(a), Deadline(0)).choose(np.repeat([1.0, 0.0], [1200, 400]), rule)
+
+
+def test_a_start_avoids_a_triangle_whose_inverse_explodes():
+    m = 60
+    a = np.hstack([np.eye(m) - 3 * np.eye(m, k=1), np.eye(m)])
+    weights = np.repeat([100.0, 1.0, 0.0], m)
+    chooser = BasisChooser(Csc.from_scipy(a), Deadline())
+    chooser.choose(weights, "maxvol", THOROUGH)
+    assert chooser.basis.basic.max() < 2 * m
+    assert np.abs(tableau(with_units(a), chooser.basis.basic, weights)).max() < 5
+
+
+def test_updates_work_within_the_dense_core():
+    rng = np.random.default_rng(0)
+    a = np.hstack([rng.normal(size=(120, 120)), random_matrix(rng, 120, 120)])
+    a[:20, 20:120] = a[20:, :20] = 0
+    basis, b = Basis(Csc.from_scipy(a), Deadline()), rng.normal(size=120)
+    basis.assign(np.arange(120, dtype=np.int32), 1e-9)
+    assert basis.lu.entries < 100**2 / 2
+    search = VolumeSearch(basis)
+    search.survey(np.where(np.arange(360) % 24 == 23, 100.0, 1.0))
+    assert search.improve(5.0, np.inf) > 3 and basis.lu.updates > 3
+    matrix = with_units(a)[:, basis.basic]
+    np.testing.assert_allclose(matrix @ basis.lu.solve(b), b, atol=1e-8)
+    np.testing.assert_allclose(matrix.T @ basis.lu.solve(b, transposed=True), b, atol=1e-8)
