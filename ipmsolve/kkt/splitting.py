@@ -21,7 +21,7 @@ from math import inf
 
 import numpy as np
 
-from ..arrays import Floats, Longs
+from ..arrays import Floats
 from ..linalg._cg import cg
 from ..linalg._minres import minres
 from ..linalg._operator import Operator
@@ -96,7 +96,9 @@ class SplittingSolver(NewtonSolver):
     def _still_works(self) -> bool:
         """The paper's rule keeps B. That is worth it until the solves have lost to its age what a new one costs."""
         costs = self._costs
-        return bool(costs) and costs[-1] < self._choice_work and sum(costs) - len(costs) * min(costs) < self._choice_work
+        return (
+            bool(costs) and costs[-1] < self._choice_work and sum(costs) - len(costs) * min(costs) < self._choice_work
+        )
 
     def _find_settled(self, tolerance: Tolerance) -> None:
         """Near the central path a variable is about S·√μ, and its multiplier √μ/S."""
@@ -194,7 +196,9 @@ class SplittingSolver(NewtonSolver):
 
     def _move(self, targets: Floats, nonbasic_change: Floats | None = None) -> None:
         self._solution.move(self._w.basic, targets, nonbasic_change)
-        self._solve_work += 2 * (self._basis.matrix.nonzeros + self._basis.lu.entries) + VARIABLE_WORK * self._scale.size
+        self._solve_work += (
+            2 * (self._basis.matrix.nonzeros + self._basis.lu.entries) + VARIABLE_WORK * self._scale.size
+        )
 
     def _excess(self, tolerance: Tolerance) -> float:
         return self._solution.excess(tolerance.centrality, tolerance.primal, tolerance.dual)

@@ -55,10 +55,6 @@ cdef class Basis:
         finally:
             self.lu.dependence = usual
 
-    def tighten(self):
-        """Ask for more accurate factors from now on. Returns False if they are as accurate as they can be."""
-        return tighten(self)
-
     cdef int factorize(self) except -1 nogil:
         """Factor B afresh. Columns that prove dependent give way to unit columns."""
         cdef int k, p, first_unit = self.matrix.columns - self.matrix.rows
@@ -106,6 +102,7 @@ cdef class Basis:
 
 
 cdef bint tighten(Basis self) noexcept nogil:
+    """Ask for more accurate factors from now on. Returns False if they are as accurate as they can be."""
     if self.lu.threshold >= STRICTEST_THRESHOLD:
         return False
     self.lu.threshold = min(3 * self.lu.threshold, STRICTEST_THRESHOLD)

@@ -73,7 +73,9 @@ cdef inline bint unseen(Basis basis, int j, const double* probe, double toleranc
     return fabs(column_dot(basis.matrix, j, probe)) <= PROBE_MARGIN * tolerance * min(largest, 1.0)
 
 
-cdef int enter(Basis basis, int j, const double* weights, const unsigned char* locked, double tolerance) except -1 nogil:
+cdef int enter(
+    Basis basis, int j, const double* weights, const unsigned char* locked, double tolerance
+) except -1 nogil:
     cdef int entry
     while True:
         basis.solve_column(j)
@@ -84,7 +86,9 @@ cdef int enter(Basis basis, int j, const double* weights, const unsigned char* l
             return 0
 
 
-cdef int leaving_entry(Basis basis, const double* weights, const unsigned char* locked, double tolerance) noexcept nogil:
+cdef int leaving_entry(
+    Basis basis, const double* weights, const unsigned char* locked, double tolerance
+) noexcept nogil:
     """The entry of the solved column to pivot on, or -1."""
     cdef int p, j, best = -1
     cdef double size, largest = 0.0, largest_open = 0.0, least_weight = 0.0

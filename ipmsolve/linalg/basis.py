@@ -152,4 +152,5 @@ def _classes(weights: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         logarithms = np.log(weights) / np.log(CRASH_CLASS)
     finite = logarithms[np.isfinite(logarithms)]
-    return np.round(logarithms - (np.median(finite) if finite.size else 0.0))
+    classes: Floats = np.round(logarithms - (np.median(finite) if finite.size else 0.0))
+    return classes
