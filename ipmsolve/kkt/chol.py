@@ -85,8 +85,7 @@ class CholeskySolver(NewtonSolver):
             ldl.diagonal[:rows] = self.factored_e
             if kept.size:
                 ldl.weights[kept], self._weights[kept], ldl.diagonal[rows:] = 1.0, 0.0, -self.factored_d[kept]
-            ldl.factorize()
-            self.factorizations += 1
+            self.factorizations += ldl.factorize()
 
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
         with self.context.stopwatch.phase("backsolve"):

@@ -15,11 +15,9 @@ from ..errors import OptionError, SolverFailure
 from ..linalg._factor import Factor
 from ..linalg._panels import Panels
 from ..linalg._sparse import Csc
+from ..linalg.ldl import LASTING_LEVEL, SHIFTS
 from ..linalg.symbolic import Symbolic
 
-# CHOLMOD cannot repair a pivot. When one has the wrong sign, it starts again with the diagonal enlarged by the next of
-# these shares of itself.
-SHIFTS = (1e-15, 1e-14, 1e-13, 1e-12, 1e-10, 1e-8, 1e-6, 1e-3)
 # Its own factor, the copy that it hands over, and ours, in units of ours.
 MEMORY_FACTOR = 5
 
@@ -66,16 +64,16 @@ class CholmodLdl:
         except (self._cholmod.CholmodOutOfMemoryError, self._cholmod.CholmodTooLargeError):
             raise MemoryError from None
 
-    def factorize(self) -> None:
+    def factorize(self) -> int:
+        """Assemble and factor, and return how many tries that took. The shifts apply to the diagonal."""
         matrix = self._in_order(bordered_matrix(self._a, self._kept, self.weights, self.diagonal))
         diagonal = matrix.diagonal()
-        # The last matrix was much like this one, so the search starts one below the shift that it needed.
-        for level in range(max(self._level - 1, 0), len(SHIFTS)):
+        for tries, shift in enumerate(SHIFTS[self._level :], start=1):
             self._deadline.check()
-            matrix.setdiag(diagonal * (1 + SHIFTS[level]))
+            matrix.setdiag(diagonal * (1 + shift))
             if self._succeeds(matrix):
-                self._level = level
-                return
+                self._level = min(self._level + tries - 1, LASTING_LEVEL)
+                return tries
         raise SolverFailure("CHOLMOD cannot factor the Newton system; try --factor native")
 
     def _succeeds(self, matrix: sp.csc_matrix) -> bool:

@@ -33,6 +33,8 @@ TALL_GAIN = 0.5
 VAST_INDICES, VAST_RATIO = 20_000_000, 20
 # Kept columns make the factor less accurate, so more of them must be this many times cheaper.
 KEEPING_PENALTY = 1.2
+# Beside the factor's own work, a solve passes over A this often, and it and an update pay this for a row or a column.
+PRODUCT_PASSES, VECTOR_COST = 3.0, 4.0
 
 
 @dataclass(frozen=True)
@@ -126,4 +128,6 @@ def _assembly_cost(a: Csc, kept: Ints) -> float:
 
 
 def _priced(a: Csc, kept: Ints, symbolic: Symbolic) -> Reduction:
-    return Reduction(kept, symbolic, _assembly_cost(a, kept), 3.0 * a.nonzeros + 10.0 * a.columns)
+    size = a.rows + a.columns
+    products = PRODUCT_PASSES * a.nonzeros + VECTOR_COST * size
+    return Reduction(kept, symbolic, _assembly_cost(a, kept) + VECTOR_COST * size, products)

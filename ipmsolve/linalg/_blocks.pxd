@@ -6,6 +6,7 @@ from ._tiles cimport Product
 cdef class PanelWorker:
     cdef Factor factor
     cdef const double* signs  # that the pivots should have, in the factor's order
+    cdef double shift
     cdef int replaced  # pivots so far
     cdef int dense_first
     cdef const double[::1] dense_values, dense_weights

@@ -22,12 +22,10 @@ cdef enum:
 
 PADDING = OVERRUN  # entries that must follow the values of a dense part
 
-# Rounding perturbs the matrix by a few ε times the magnitudes of the terms that form each pivot. Every pivot is moved
-# away from 0 by this share of them, which outweighs that in every direction, so a singular matrix stays definite.
-cdef double SHIFT = 1e-15
-# A pivot that is still below this share is lost. Its column is then noise too, and a large replacement keeps that
-# noise from growing in the columns that follow.
-cdef double LOST = SHIFT / 4
+# Every pivot is moved away from 0 by `shift` times the magnitudes of its terms. One that is left with less than this
+# share of the move is lost.
+cdef double LOST = 0.25
+# Its column is then noise too. A replacement of this share of the magnitudes slows the growth of that noise.
 cdef double REPLACEMENT = 1e-6
 
 
@@ -248,8 +246,8 @@ cdef class PanelWorker:
 
     cdef double _pivot(self, int j, double pivot, double magnitude) noexcept nogil:
         """Store and return pivot j, regularised. `magnitude` is the sum of the magnitudes of its terms."""
-        pivot += self.signs[j] * SHIFT * magnitude
-        if not self.signs[j] * pivot > LOST * magnitude:
+        pivot += self.signs[j] * self.shift * magnitude
+        if not self.signs[j] * pivot > LOST * self.shift * magnitude:
             pivot = self.signs[j] * (max(REPLACEMENT * magnitude, fabs(pivot)) if magnitude > 0 else 1.0)
             self.replaced += 1
         self.factor.d[j] = pivot

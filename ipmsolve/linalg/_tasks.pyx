@@ -37,6 +37,7 @@ cdef class TaskQueue:
     cdef const int[::1] sequence, starts, task_of
     cdef int tasks, independent, claimed, allocated
     cdef bint cancelled
+    cdef double shift
     # Lock t is held until task t is finished. The last lock guards `claimed`.
     cdef PyThread_type_lock* locks
 
@@ -58,9 +59,9 @@ cdef class TaskQueue:
             PyThread_free_lock(self.locks[t])
         free(self.locks)
 
-    def reset(self):
-        """Prepare a factorisation. No thread may be at work."""
-        self.claimed, self.cancelled = 0, False
+    def reset(self, double shift):
+        """Prepare a factorisation with this relative shift of the pivots. No thread may be at work."""
+        self.claimed, self.cancelled, self.shift = 0, False, shift
         for t in range(self.tasks):
             PyThread_acquire_lock(self.locks[t], NOWAIT_LOCK)
 
@@ -72,7 +73,7 @@ cdef class TaskQueue:
         """Do tasks until none is left, and return how many pivots were replaced. Only one thread has a deadline."""
         cdef unsigned char[::1] finished = bytearray(self.tasks)  # as far as this thread knows
         cdef int task
-        worker.replaced = 0
+        worker.shift, worker.replaced = self.shift, 0
         with nogil:
             while not self.cancelled:
                 PyThread_acquire_lock(self.locks[self.tasks], WAIT_LOCK)

@@ -20,6 +20,12 @@ from .symbolic import Symbolic
 TASK_WORK = 1e5
 # Each thread must have this much to do.
 THREAD_WORK = 5e5
+# Rounding perturbs the matrix by some ε times the magnitudes of the terms that form each pivot. Moving every pivot away
+# from 0 by a larger share of them outweighs that in every direction, so a singular matrix stays definite. Long sums
+# round worse than short ones, so the share rises through these values when it proves too small.
+SHIFTS = (1e-15, 8e-15, 1e-13, 1e-11, 1e-8)
+# The next factorisation starts where the last succeeded, but not above this level: the higher ones cost accuracy.
+LASTING_LEVEL = 2
 
 
 class Ldl:
@@ -34,7 +40,7 @@ class Ldl:
         assembly = Assembly(sparse, kept, layout)
         self.weights, self.diagonal = assembly.weights, assembly.diagonal
         self.factor = Factor(layout)
-        self._deadline = deadline
+        self._deadline, self._level = deadline, 0
         work, subtree_work, parent = layout.workload(self._dense.first, self._dense.columns.size)
         self._queue = TaskQueue(assembly, *_schedule(work, subtree_work, parent))
         signs = np.where(layout.order < a.rows, 1.0, -1.0)
@@ -43,10 +49,17 @@ class Ldl:
         self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None
 
     def factorize(self) -> int:
-        """Assemble and factor, and return how many pivots were lost."""
-        queue, (own, *others) = self._queue, self._workers
-        queue.reset()
+        """Assemble and factor, and return how many tries that took. A lost pivot spoils all that follow it."""
         np.negative(self.weights[self._dense.columns], out=self._dense.weights)
+        first = self._level = min(self._level, LASTING_LEVEL)
+        while self._try(SHIFTS[self._level]) and self._level + 1 < len(SHIFTS):
+            self._level += 1
+        return 1 + self._level - first
+
+    def _try(self, shift: float) -> int:
+        """Returns how many pivots were lost."""
+        queue, (own, *others) = self._queue, self._workers
+        queue.reset(shift)
         if self._pool is None:
             return queue.work(own, self._deadline)
         helpers = []

@@ -11,11 +11,13 @@ from ._etree import column_counts, elimination_tree
 from ._panels import find_supernodes
 
 # Costs are counted in sparse multiply-adds: an indexed load, a product and an indexed store, or about a nanosecond.
+# The weights are fitted to the kernels' times on Netlib, Kennington and larger models.
 FLOP_COST = 0.035  # of a dense block
-ENTRY_COST = 4.0  # clearing, assembling and scaling one entry of L
-NODE_COST = 30.0  # the loops of one supernode, in a factorisation or a solve
-SOLVE_ENTRY_COST = 1.0  # one entry of L, forward and backward
-SOLVE_ROW_COST = 1.5  # one row index of a supernode, likewise
+SCATTER_COST = 0.7  # one entry of a supernode's update
+ENTRY_COST = 3.0  # clearing, assembling and scaling one entry of L
+NODE_COST = 60.0  # the loops of one supernode
+SOLVE_ENTRY_COST = 0.5  # one entry of L, forward and backward
+SOLVE_ROW_COST = 3.0  # one row index of a supernode, likewise
 # Solves that follow a typical factorisation.
 SOLVES = 4
 
@@ -51,6 +53,8 @@ def analyse(graph: Graph, order: Ints, deadline: Deadline) -> Symbolic:
     entries = width @ (below + (width + 1) / 2)
     rows = order.size + below.sum()
     dense_flops = width @ (below * (below + width) + width * width / 3)
+    scatter = below @ below / 2
+    factor_cost = FLOP_COST * dense_flops + SCATTER_COST * scatter + ENTRY_COST * entries + NODE_COST * width.size
     lengths = counts.astype(float)
     return Symbolic(
         graph,
@@ -59,6 +63,6 @@ def analyse(graph: Graph, order: Ints, deadline: Deadline) -> Symbolic:
         flops=float(lengths @ lengths),
         # The upper halves of the diagonal blocks add under a tenth; a row has its index and at most one update.
         bytes=int(8.8 * entries + 12 * rows),
-        factor_cost=float(FLOP_COST * dense_flops + below @ below / 2 + ENTRY_COST * entries + NODE_COST * width.size),
-        solve_cost=float(SOLVE_ENTRY_COST * entries + SOLVE_ROW_COST * rows + NODE_COST * width.size),
+        factor_cost=float(factor_cost),
+        solve_cost=float(SOLVE_ENTRY_COST * entries + SOLVE_ROW_COST * rows),
     )

@@ -8,7 +8,7 @@ from ipmsolve._deadline import Deadline
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.linalg._bordered import bordered_graph
 from ipmsolve.linalg._sparse import Csc
-from ipmsolve.linalg.ldl import Ldl
+from ipmsolve.linalg.ldl import SHIFTS, Ldl
 from ipmsolve.linalg.ordering import by_minimum_degree
 from ipmsolve.linalg.symbolic import Graph
 
@@ -44,7 +44,7 @@ def check_against_dense(rng, a, kept):
     ldl = make_ldl(a, kept)
     for _ in range(2):
         matrix = set_values(rng, ldl, a, kept)
-        assert ldl.factorize() == 0
+        assert ldl.factorize() == 1
         b = rng.normal(size=len(matrix))
         np.testing.assert_allclose(ldl.factor(b), np.linalg.solve(matrix, b), atol=1e-10)
     assert np.count_nonzero(ldl.factor.pivots < 0) == kept.size
@@ -113,10 +113,18 @@ def test_a_singular_matrix_stays_definite_and_solves_what_it_can(seed):
     assert np.abs(matrix @ ldl.factor(b) - b).max() < 1e-11 * np.abs(b).max()
 
 
-def test_a_pivot_of_the_wrong_sign_is_replaced():
+def test_a_lost_pivot_raises_the_shift_for_good():
+    ldl = make_ldl(np.ones((2, 1)))
+    ldl.diagonal[:] = -2e-14
+    assert ldl.factorize() == 1 + SHIFTS.index(1e-13)
+    assert ldl.factorize() == 1
+    assert 0 < ldl.factor.pivots.min() < 1e-12
+
+
+def test_a_pivot_that_no_shift_saves_is_replaced():
     ldl = make_ldl(np.eye(3))
     ldl.diagonal[:] = [1.0, -5.0, 0.0]
-    assert ldl.factorize() == 1
+    assert ldl.factorize() == len(SHIFTS)
     np.testing.assert_allclose(ldl.factor(np.ones(3)), [1 / 2, 1 / 4, 1])
 
 
@@ -129,7 +137,7 @@ def test_the_deadline_ends_a_factorisation(threads):
         ldl.factorize()
     deadline.__init__()
     ldl.diagonal[:] = 1.0
-    assert ldl.factorize() == 0
+    assert ldl.factorize() == 1
 
 
 def test_a_graph_over_its_limit_is_abandoned():
