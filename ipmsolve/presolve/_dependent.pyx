@@ -17,6 +17,8 @@ import numpy as np
 # The operations allowed per nonzero of the problem, until the elimination finds a row and after. The rows found when
 # they run out are still dropped.
 cdef long long WORK_TO_FIND = 150, WORK_TO_FINISH = 400
+# At most this many nonzeros per row and column count: the solver factors a dense matrix far faster than this file can.
+cdef long long COUNTED_PER_LINE = 10
 # The elimination also stops when it holds this many times the nonzeros of the problem, which bounds its memory.
 cdef long long MAX_GROWTH = 4
 # A pivot must be this large beside the rest of its column, with each row scaled to a largest entry of 1.
@@ -37,14 +39,15 @@ cdef class Elimination(Matrix):
     cdef Workspace w
     cdef const int[::1] representative
     cdef double[::1] side, side_size, scale
-    cdef long long given_nonzeros, work_limit
+    cdef long long counted_nonzeros, work_limit, most_nonzeros
 
     def __init__(self, Workspace w, Groups groups):
         cdef const Constraint* row
         cdef Py_ssize_t entries = 0
         cdef int i, k
         self.w, self.representative = w, groups.representative
-        self.given_nonzeros, self.work_limit = w.nonzeros, WORK_TO_FIND * w.nonzeros
+        self.counted_nonzeros = min(w.nonzeros, COUNTED_PER_LINE * w.rows_left + COUNTED_PER_LINE * w.columns_left)
+        self.work_limit, self.most_nonzeros = WORK_TO_FIND * self.counted_nonzeros, MAX_GROWTH * w.nonzeros
         self.side, self.side_size, self.scale = np.zeros((3, groups.count))
         for i in range(w.m):
             row, k = &w.constraints[i], groups.group[i]
@@ -74,7 +77,7 @@ cdef class Elimination(Matrix):
                 longest += 1 + longest // 4
 
     cdef inline bint may_go_on(self) noexcept nogil:
-        return self.work < self.work_limit and 0 < self.nonzeros <= MAX_GROWTH * self.given_nonzeros
+        return self.work < self.work_limit and 0 < self.nonzeros <= self.most_nonzeros
 
     cdef int eliminate(self, int j) except -1 nogil:
         cdef const Line* column = &self.columns[j]
@@ -89,7 +92,7 @@ cdef class Elimination(Matrix):
             self.side_size[other.index] += fabs(factor) * self.side_size[pivot.index]
             if has_vanished(&self.rows[other.index]):
                 self.drop(other.index)
-                self.work_limit = WORK_TO_FINISH * self.given_nonzeros
+                self.work_limit = WORK_TO_FINISH * self.counted_nonzeros
         self.unlink_row(pivot.index)
         return 0
 

@@ -25,13 +25,8 @@ cdef struct Bound:
     int source  # the line that implied it, or -1
 
 
-cdef class Bounds:
-    cdef Bound* bound
-    cdef object memory
-
-    def __init__(self, int count):
-        cdef char[::1] block = np.empty((2 * count + 1) * sizeof(Bound), np.int8)
-        self.memory, self.bound = block, <Bound*>&block[0]
+cdef char[::1] room_for_bounds(Py_ssize_t count):
+    return np.empty((2 * count + 1) * sizeof(Bound), np.int8)
 
 
 cdef inline void state(Bound* bounds, int k, double lower, double upper) noexcept nogil:
@@ -40,8 +35,8 @@ cdef inline void state(Bound* bounds, int k, double lower, double upper) noexcep
 
 def remove_implied_rows(Workspace w):
     """Remove the inequalities that the other rows imply through the bounds of single columns."""
-    cdef Bounds memory = Bounds(w.n)
-    cdef Bound* bounds = memory.bound
+    cdef char[::1] memory = room_for_bounds(w.n)
+    cdef Bound* bounds = <Bound*>&memory[0]
     cdef const Constraint* row
     cdef int i, j
     with nogil:
@@ -65,8 +60,8 @@ def remove_implied_rows(Workspace w):
 
 def fix_dominated_columns(Workspace w):
     """Fix the columns whose reduced cost has one sign for all multipliers that the other columns allow."""
-    cdef Bounds memory = Bounds(w.m)
-    cdef Bound* bounds = memory.bound
+    cdef char[::1] memory = room_for_bounds(w.m)
+    cdef Bound* bounds = <Bound*>&memory[0]
     cdef const Variable* column
     cdef int i, j
     with nogil:

@@ -17,6 +17,9 @@ cdef double SMALLEST_PIVOT = 1e-4
 # Substituting a short column may add this many nonzeros, net of those it removes. A longer one may add none: it copies
 # the pivot row into so many others that the Cholesky factor tends to grow by more than the lost row saves.
 cdef int SHORT_COLUMN = 3, MAX_FILL = 40
+# A cost this many times a modest one is a penalty. Spread over a row, it would make the objective a small difference
+# of huge terms, whose rounding hides the duality gap.
+cdef double PENALTY = 1e5
 
 
 cdef int reduce_doubleton(Workspace w, int i) except -1 nogil:
@@ -26,6 +29,8 @@ cdef int reduce_doubleton(Workspace w, int i) except -1 nogil:
     if fabs(line.entry[place].value) < PIVOT_THRESHOLD * fabs(line.entry[1 - place].value):
         place = 1 - place
     cdef Entry pivot = line.entry[place]
+    if w.constraints[i].lower != 0.0 and spreads_penalty(w, pivot.index, pivot.value, line.entry[1 - place].value):
+        return 0
     if not has_budget(w) or not fill_is_within(w, i, place, 0):
         return 0
     cdef const Variable* column = &w.variables[pivot.index]
@@ -62,7 +67,7 @@ cdef int substitute_free(Workspace w, int j) except -1 nogil:
         p = (first + k) % line.count
         i = line.entry[p].index
         if w.rows[i].count < shortest and (is_equation(&w.constraints[i]) or p == falling or p == rising):
-            if is_sound_pivot(w, i, fabs(line.entry[p].value), largest):
+            if is_sound_pivot(w, i, j, fabs(line.entry[p].value), largest):
                 best, shortest = p, w.rows[i].count
     if best < 0:
         return 0
@@ -101,11 +106,17 @@ cdef int sole_blocker(Workspace w, int j, int direction) noexcept nogil:
     return blocker
 
 
-cdef bint is_sound_pivot(Workspace w, int i, double pivot, double largest_in_column) noexcept nogil:
+cdef bint is_sound_pivot(Workspace w, int i, int j, double pivot, double largest_in_column) noexcept nogil:
     cdef double largest_in_row = largest_entry(&w.rows[i])
     w.work += w.rows[i].count
+    if spreads_penalty(w, j, pivot, largest_in_row):
+        return False
     return (pivot >= PIVOT_THRESHOLD * largest_in_row
             or pivot >= PIVOT_THRESHOLD * largest_in_column and pivot >= SMALLEST_PIVOT * largest_in_row)
+
+
+cdef inline bint spreads_penalty(Workspace w, int j, double pivot, double largest_in_row) noexcept nogil:
+    return fabs(w.variables[j].cost * largest_in_row) > PENALTY * w.modest_cost * fabs(pivot)
 
 
 cdef bint fill_is_within(Workspace w, int i, int place, int max_fill) except -1 nogil:
@@ -184,13 +195,13 @@ cdef int best_slack(Workspace w, int i) noexcept nogil:
     """The place in row i of the sound column singleton that changes the other costs least, or -1."""
     cdef const Line* line = &w.rows[i]
     cdef const Entry* entry
-    cdef double smallest = PIVOT_THRESHOLD * largest_entry(line), change, least_change = INFINITY
+    cdef double largest = largest_entry(line), change, least_change = INFINITY
     cdef int p, best = -1
     for p in range(line.count):
         entry = &line.entry[p]
-        if w.columns[entry.index].count == 1 and fabs(entry.value) >= smallest:
+        if w.columns[entry.index].count == 1 and fabs(entry.value) >= PIVOT_THRESHOLD * largest:
             change = fabs(w.variables[entry.index].cost / entry.value)
-            if change < least_change:
+            if change < least_change and not spreads_penalty(w, entry.index, entry.value, largest):
                 best, least_change = p, change
     return best
 

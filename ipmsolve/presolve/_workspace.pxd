@@ -32,6 +32,7 @@ cdef class Workspace(Matrix):
     cdef Constraint* constraints
     cdef Variable* variables
     cdef double offset
+    cdef double modest_cost  # the size of the given costs, leaving penalties aside
     cdef readonly int rows_left, columns_left
     cdef readonly Trail trail
     cdef Queue changed_rows, changed_columns, waiting_columns

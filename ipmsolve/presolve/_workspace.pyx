@@ -33,7 +33,7 @@ cdef class Workspace(Matrix):
 
     def __init__(self, problem, Deadline deadline):
         Matrix.__init__(self, problem.a, deadline)
-        self.offset, self.trail = problem.offset, Trail()
+        self.offset, self.modest_cost, self.trail = problem.offset, modest_size(problem.c), Trail()
         self.rows_left, self.columns_left = self.m, self.n
         self.work_limit = WORK_PER_ITEM * (self.nonzeros + self.m + self.n)
         self.constraints = <Constraint*>reallocate(NULL, self.m, sizeof(Constraint))
@@ -156,6 +156,13 @@ cdef class Workspace(Matrix):
             number[0, k], number[1, k], number[2, k] = variable.cost, variable.lower, variable.upper
         a = submatrix(self, rows, columns)
         return Problem(a, numbers[0], sides[0], sides[1], numbers[1], numbers[2], self.offset), rows, columns
+
+
+cdef double modest_size(costs) except -1.0:
+    """The 2nd percentile of the magnitudes that are not 0: most costs of a model can be penalties."""
+    sizes = np.abs(costs[costs != 0.0])
+    place = sizes.size // 50
+    return np.partition(sizes, place)[place] if sizes.size else 0.0
 
 
 cdef int load_rows(Workspace w, const double[:] lower, const double[:] upper) except -1:

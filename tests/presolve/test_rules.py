@@ -62,6 +62,13 @@ def test_a_tiny_pivot_is_refused():
     assert shape(reduced_by(problem, "substitution").problem) == (1, 3)
 
 
+@pytest.mark.parametrize("sweep", ["substitution", "slacks"])
+@pytest.mark.parametrize("cost, columns", [(5, 2), (1e10, 3)])
+def test_a_penalty_is_not_spread_over_its_row(sweep, cost, columns):
+    problem = make([cost, 1, 2], [[1, 1, 1], [0, 1, -1]], [1, 0], [1, INF], 0, [INF, 0.5, 0.5])
+    assert reduced_by(problem, sweep).problem.a.columns == columns
+
+
 def test_a_slack_turns_its_equation_into_a_range():
     reduced, *_ = apply("slacks", [-1, -2, 0], [[1, 1, 2], [1, -1, 0]], [8, 0], [8, INF], 0, [INF, INF, 3])
     assert shape(reduced) == (2, 2) and (reduced.row_lower[0], reduced.row_upper[0]) == (2, 8)
@@ -194,7 +201,9 @@ def test_problems_without_rows_or_columns(rows, columns):
     assert shape(reduced) == (0, 0) and (y.size, x.size) == (rows, columns)
 
 
-@pytest.mark.parametrize("name, rows", [("kennington/ken-07", 840), ("kennington/pds-02", 700), ("netlib/qap8", 742)])
+@pytest.mark.parametrize(
+    "name, rows", [("kennington/ken-13", 10800), ("kennington/pds-02", 700), ("netlib/qap8", 742), ("misc/aircraft", 9)]
+)
 def test_real_models_shrink(name, rows):
     problem = Problem.from_model(read_mps(real_model(name)[0]), False)
     assert presolve(problem, Deadline()).problem.a.rows <= rows
