@@ -247,8 +247,10 @@ cdef class PanelWorker:
     cdef double _pivot(self, int j, double pivot, double magnitude) noexcept nogil:
         """Store and return pivot j, regularised. `magnitude` is the sum of the magnitudes of its terms."""
         pivot += self.signs[j] * self.shift * magnitude
-        if not self.signs[j] * pivot > LOST * self.shift * magnitude:
-            pivot = self.signs[j] * (max(REPLACEMENT * magnitude, fabs(pivot)) if magnitude > 0 else 1.0)
+        if magnitude == 0:  # an empty row, on which nothing depends
+            pivot = self.signs[j]
+        elif not self.signs[j] * pivot > LOST * self.shift * magnitude:
+            pivot = self.signs[j] * max(REPLACEMENT * magnitude, fabs(pivot))
             self.replaced += 1
         self.factor.d[j] = pivot
         return pivot

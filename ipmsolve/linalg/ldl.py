@@ -66,7 +66,9 @@ class Ldl:
         try:
             for worker in others:
                 helpers.append(self._pool.submit(queue.work, worker, None))
-            return queue.work(own, self._deadline) + sum(helper.result() for helper in helpers)
+            lost = queue.work(own, self._deadline)
+            # On a busy machine a helper may not have started yet. It has nothing left to do, and is not waited for.
+            return lost + sum(helper.result() for helper in helpers if not helper.cancel())
         except BaseException:
             queue.cancel()
             wait(helpers)
