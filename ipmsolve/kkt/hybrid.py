@@ -11,7 +11,7 @@ from ..errors import SolverFailure
 from ..options import MAX_COUNT
 from .ichol import IncompleteCholeskySolver
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
-from .splitting import SplittingSolver
+from .splitting import SOLVES_PER_UPDATE, SplittingSolver
 
 # A solve by lu, with its share of the update, costs about √m steps, but no more than this ...
 LU_STEPS = 50
@@ -65,6 +65,10 @@ class HybridSolver(NewtonSolver):
         self._switch(f"ichol did not converge in {effort.steps} steps")
         again = self._solver.solve(r1, r2, tolerance, out)
         return Effort(effort.steps + again.steps, again.converged)
+
+    def solves_per_update(self) -> float:
+        """A corrector under ichol also saves iterations of lu."""
+        return SOLVES_PER_UPDATE
 
     def _outgrown(self, ichol: IncompleteCholeskySolver) -> str | None:
         """Why the next iteration is expected to be cheaper with lu, if it is."""

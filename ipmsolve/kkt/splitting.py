@@ -42,6 +42,8 @@ NOISE = 1e-12
 MARGIN = 0.01
 # A solve starts again from its new errors for as long as they fall by this factor.
 PROGRESS = 0.5
+# What an update costs over a run. It buys one corrector, which is cheap since it starts from the last solution.
+SOLVES_PER_UPDATE = 1.0
 # Multiply-adds for each variable, besides the products and solves, in forming W or in moving the solution.
 VARIABLE_WORK = 10
 
@@ -92,6 +94,9 @@ class SplittingSolver(NewtonSolver):
         if first or not effort.converged:
             self._costs.append(self.work - before if effort.converged else inf)
         return effort
+
+    def solves_per_update(self) -> float:
+        return SOLVES_PER_UPDATE
 
     def _still_works(self) -> bool:
         """The paper's rule keeps B. That is worth it until the solves have lost to its age what a new one costs."""
