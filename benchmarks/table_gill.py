@@ -38,10 +38,9 @@ def table_2(model: Model) -> tuple[Table, bool]:
 
 def table_3(model: Model, form: str) -> tuple[Table, bool]:
     """The table, and whether every run was optimal. The starting point is left out."""
+    settings: dict[str, Any] = SETTINGS | {"gill_form": form}
     results = [
-        solve(model, precond=precond, **SETTINGS | scaling | {"gill_form": form})
-        for scaling in SCALINGS.values()
-        for precond in PRECONDS
+        solve(model, precond=precond, **settings | scaling) for scaling in SCALINGS.values() for precond in PRECONDS
     ]
     columns = [[str(step.inner[0]) for step in result.history[1:]] for result in results]
     rows = [[str(k), *row] for k, row in enumerate(zip_longest(*columns, fillvalue=""), 1)]

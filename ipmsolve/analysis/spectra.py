@@ -1,4 +1,4 @@
-"""The eigenvalues of one Newton system in each of its forms, as in section 6 of Gill, Murray, Ponceleón and Saunders."""
+"""The eigenvalues of one Newton system in each of its forms, as in section 6 of Gill et al."""
 
 from dataclasses import dataclass
 from math import inf, nan
@@ -46,8 +46,7 @@ class Analyser:
         eigenvalues = {"normal": kkt.delta + _gram_eigenvalues(g / np.sqrt(kkt.positive_h))}
         for name, inverse in inverses.items():
             self._deadline.check()
-            matrix = transformed(k, inverse)
-            eigenvalues[name] = np.linalg.eigvalsh(matrix) if np.isfinite(matrix).all() else np.full(len(k), nan)
+            eigenvalues[name] = _eigenvalues(transformed(k, inverse))
         eigenvalues["splitting"] = 1 + _gram_eigenvalues(_tableau(g, kkt, partition))
         return Spectra(mu, len(g) - gill.basic.size, eigenvalues)
 
@@ -76,6 +75,11 @@ def _tableau(g: Floats, kkt: BarrierSystem, partition: Partition) -> Floats:
     n = np.delete(weighted, basic, axis=1)[partition.rows]
     tableau: Floats = np.sqrt(kkt.h[basic, None]) * np.linalg.solve(g[np.ix_(partition.rows, basic)], n)
     return tableau
+
+
+def _eigenvalues(matrix: Floats) -> Floats:
+    values: Floats = scipy.linalg.eigvalsh(matrix) if np.isfinite(matrix).all() else np.full(len(matrix), nan)
+    return values
 
 
 def _gram_eigenvalues(x: Floats) -> Floats:

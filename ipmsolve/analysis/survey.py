@@ -1,5 +1,7 @@
 """A run with exact factorisations, during which the Newton system of each iteration is analysed."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
@@ -20,6 +22,7 @@ def survey(model: Model, options: Options, max_order: int, report: Callable[[int
 
     The auxiliary problems that look for a ray are passed over, and so is a second start that is too large.
     """
+
     latest: Recorder | None = None  # the last to be updated: a run can return to a solver that it had left
 
     class Recorder(CholeskySolver):

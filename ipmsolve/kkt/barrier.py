@@ -2,8 +2,8 @@
 
 Each inequality row gets a slack s = E dy. With G = [A I] and H = diag(D, 1/E), both less the slacks of equations,
 
-    K [  x ]   [-r1, 0]        K = [ H   Gᵀ ]        x = (dx, s).
-      [-dy ] = [  r2  ],           [ G  -δI ],
+    K [  x ]   [-r1, 0]        K = [ H   Gᵀ ]        x = (dx, s)
+      [-dy ] = [  r2  ]            [ G  -δI ]
 """
 
 import numpy as np
@@ -49,10 +49,11 @@ class BarrierSystem:
 
     def allowance(self, tolerance: Tolerance) -> Floats:
         """What each residual of K may be. That of a slack's equation reaches error2 multiplied by E."""
-        d, h = np.split(self.h, [self.system.a.columns])
+        d, h = self.h[: self.system.a.columns], self.h[self.system.a.columns :]
         primal = PRIMAL_SHARE * tolerance.primal
         slacks = tolerance.centrality * np.sqrt(h) + primal * h
-        return MARGIN * np.concatenate([tolerance.columns(d), slacks, np.full(self.g.rows, primal)])
+        allowed: Floats = np.concatenate([tolerance.columns(d), slacks, np.full(self.g.rows, primal)])
+        return MARGIN * allowed
 
     def unpack(self, solution: Floats, out: Solution) -> None:
         out.dx[:], out.dy[:] = solution[: out.dx.size], -solution[self.variables :]

@@ -17,7 +17,7 @@ from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System,
 METHODS = {"symmlq": symmlq, "minres": minres}
 # Unless `max_inner` is given, a solve ends after this many times the steps that exact arithmetic could need.
 STEPS_PER_UNKNOWN = 300
-# Plateaus lengthen as μ falls. No solve counts as stagnant before it has taken this many times the last good one's steps.
+# Plateaus lengthen as μ falls. No solve counts as stagnant before this many times the last good one's steps.
 PATIENCE = 4
 # The method gives up after so many failed solves, if the outer error has not halved meanwhile.
 MOST_FAILURES = 8
@@ -71,8 +71,9 @@ class LanczosSolver(NewtonSolver):
 
 
 class PartitionSolver(LanczosSolver):
-    """For a preconditioner that needs a basis. The basis also corrects each solution, which saves about a third of the
-    steps: the adaptive tolerance is tested on the residual of the corrected one.
+    """For a preconditioner that needs a basis. The basis also corrects each solution.
+
+    The adaptive tolerance is tested on the residual of the corrected solution, which saves about a third of the steps.
     """
 
     def __init__(self, system: System, context: Context) -> None:

@@ -1,4 +1,4 @@
-"""A saddle-point matrix, and the operators that Gill, Murray, Ponceleón and Saunders make from a square part B of it."""
+"""A saddle-point matrix, and the operators that Gill et al. make from a part of it."""
 
 from libc.string cimport memcpy, memset
 

@@ -1,17 +1,3 @@
-from .._deadline import Deadline
-from ..arrays import Floats
-from ._operator import Operator
+from ._lanczos import Method
 
-def symmlq(
-    matrix: Operator,
-    inverse_preconditioner: Operator | None,
-    b: Floats,
-    x: Floats,
-    allowed: Floats | None,
-    relative: float,
-    max_steps: int,
-    deadline: Deadline,
-    *,
-    judge: Operator | None = None,
-    patience: int = 0,
-) -> tuple[int, bool]: ...
+symmlq: Method
