@@ -6,10 +6,11 @@ import pytest
 from ipmsolve import Model, read_mps, solve
 from ipmsolve._deadline import Deadline
 from ipmsolve.analysis.spectra import transformed
+from ipmsolve.errors import SolverFailure
 from ipmsolve.kkt import lanczos
 from ipmsolve.kkt.barrier import BarrierSystem, Partition
 from ipmsolve.kkt.gill import SPLIT_THRESHOLD, Preconditioners, md
-from ipmsolve.kkt.protocol import Context, Progress, Solution, Tolerance, create
+from ipmsolve.kkt.protocol import Context, Effort, Progress, Solution, Tolerance, create
 from ipmsolve.options import Options
 from tests.data import ROOT, real_model
 from tests.kkt.conformance import COLUMNS, ROWS, check_conformance, diagonals, random_system, right_hand_side
@@ -175,7 +176,16 @@ def test_a_degenerate_model(name):
     assert result.inner_iterations < 200 * result.iterations * (2 if name == "gill-m2" else 1)
 
 
-def test_a_hopeless_run_ends_soon_and_says_why():
-    result = solve(read_mps(ROOT / "examples/planning.mps"), precond="m1", max_inner=1, no_presolve=True)
-    assert result.status == "stalled" and "SYMMLQ with gill-m1" in result.message
-    assert result.iterations <= 2 * lanczos.MOST_FAILURES
+def test_failed_solves_end_a_run_that_makes_no_progress():
+    rng = np.random.default_rng(0)
+    system = random_system(rng)
+    solver = create("gill-m1", system, Context(Options(max_inner=1)))
+    d, e = diagonals(system, np.zeros(ROWS + COLUMNS))
+    solver.update(d, e, Progress(1, 1.0, 1.0))
+    for _ in range(lanczos.MOST_FAILURES):
+        solver.update(d, e, Progress(2, 1.0, 0.9))
+        rhs = right_hand_side(rng, system, d, e)
+        assert solver.solve(*rhs, Tolerance(1e-6, 1e-6, 1e-6), Solution.empty(system.a)) == Effort(1, False)
+    with pytest.raises(SolverFailure, match="SYMMLQ with gill-m1"):
+        solver.update(d, e, Progress(3, 1.0, 0.9))
+    solver.update(d, e, Progress(3, 1.0, 0.4))
