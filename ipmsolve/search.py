@@ -17,6 +17,8 @@ from .verify import Conditions, crossed_bounds
 
 # A relaxation that is solved to this share of the tolerance, yet fails on the model, needs a bound that it left out.
 RELAXED_FLOOR = 1e-2
+# Iterates that reach this error suggest that there is an optimum.
+UNDER_WAY = 1e-2
 
 
 class Verdict(NamedTuple):
@@ -85,8 +87,9 @@ class Search:
                 return Verdict(Status.OPTIMAL)
             if attempt.watch.diverging or attempt.least_error < floor * tol:
                 break
-        # A method that has given up with no sign of divergence would give up on the auxiliary problems too.
-        if attempt.least_error <= tol or (attempt.failure and not (attempt.watch.diverging or self._exact)):
+        # An iterative method that has given up on its way to an optimum would give up on the auxiliary problems too.
+        gave_up = attempt.failure and not (self._exact or attempt.watch.diverging)
+        if attempt.least_error <= (UNDER_WAY if gave_up else tol):
             return None
         with self._run.context.stopwatch.phase("rays"):
             return self._conclude(self._prover.by_auxiliary_problems(problem))

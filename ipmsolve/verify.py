@@ -11,6 +11,9 @@ from .model import Model
 # A residual is relative to the largest bound or cost, but to no more than this many times the terms of its own row or
 # column. Otherwise one huge number in a model would excuse a plain violation anywhere else in it.
 LOCAL_ALLOWANCE = 100.0
+# Huge values can swallow a violation in the rounding of a product with A. Where that could reach this size, the product
+# is repeated in extended precision, and this share of what it reveals counts as a violation.
+MATERIAL_ROUNDING, ROUNDING_SHARE = 1e-10, 0.01
 # A ray must be exact for a matrix whose entries differ from the model's by at most this share of each ...
 RAY_BACKWARD_ERROR = 1e-8
 # ... what it violates must be at most this share of what it proves ...
@@ -71,12 +74,19 @@ class Conditions:
         violation = np.maximum(np.maximum(self.lower - values, values - self.upper), 0.0)
         terms = np.abs(np.concatenate([self._sizes.dot(np.abs(x)), x]))
         bounds = np.concatenate([self.lower, self.upper])
-        return _relative(violation, terms, max_abs(bounds[np.isfinite(bounds)]))
+        largest = max_abs(bounds[np.isfinite(bounds)])
+        if _rounding_matters(terms, largest):
+            exact = np.concatenate([self.model.A @ x.astype(np.longdouble), x])
+            hidden = np.maximum(self.lower - exact, exact - self.upper).astype(float)
+            violation = np.maximum(violation, ROUNDING_SHARE * hidden)
+        return max_abs(violation / _divisor(terms, largest))
 
     def dual_residuals(self, y: Floats, violation: Floats) -> Floats:
         """Each entry of a stacked dual violation, made relative."""
-        terms = np.abs(np.concatenate([y, np.abs(self.model.c) + self._sizes.tdot(np.abs(y))]))
-        return violation / _divisor(terms, max_abs(self.model.c))
+        return violation / _divisor(self._dual_terms(y), max_abs(self.model.c))
+
+    def _dual_terms(self, y: Floats) -> Floats:
+        return np.abs(np.concatenate([y, np.abs(self.model.c) + self._sizes.tdot(np.abs(y))]))
 
     def measure(self, x: Floats, y: Floats, z: Floats) -> Residuals:
         model = self.model
@@ -85,10 +95,14 @@ class Conditions:
         finite = np.isfinite(bounds)
         violation = np.where(finite, 0.0, np.abs(multipliers))
         violation[model.rows :] += np.abs(model.c - self.a.tdot(y) - z)
-        primal = float(model.c @ x) + model.offset
-        dual = self.sense * float(multipliers[finite] @ bounds[finite]) + model.offset
+        terms, largest = self._dual_terms(y), max_abs(model.c)
+        if _rounding_matters(terms, largest):
+            hidden = model.c - model.A.T @ y.astype(np.longdouble) - z
+            violation[model.rows :] += ROUNDING_SHARE * np.abs(hidden).astype(float)
+        primal = float(model.c @ x.astype(np.longdouble) + model.offset)
+        dual = float(self.sense * (multipliers[finite].astype(np.longdouble) @ bounds[finite]) + model.offset)
         gap = abs(primal - dual) / (1 + min(abs(primal), abs(dual)))
-        return Residuals(primal, dual, self.primal_residual(x), max_abs(self.dual_residuals(y, violation)), gap)
+        return Residuals(primal, dual, self.primal_residual(x), max_abs(violation / _divisor(terms, largest)), gap)
 
     def infeasibility_margin(self, y: Floats) -> RayCheck:
         """Farkas: with z = -Aᵀy, every x has y·Ax + z·x = 0, while the bounds put that sum at the margin or above."""
@@ -111,8 +125,8 @@ def _divisor(terms: Floats, largest: float) -> Floats:
     return np.minimum(1 + largest, LOCAL_ALLOWANCE * (1 + terms))
 
 
-def _relative(violation: Floats, terms: Floats, largest: float) -> float:
-    return max_abs(violation / _divisor(terms, largest))
+def _rounding_matters(terms: Floats, largest: float) -> bool:
+    return 2.0**-52 * max_abs(terms) > MATERIAL_ROUNDING * (1 + largest)
 
 
 def _judge_ray(parts: Floats, violation: Floats, terms: Floats) -> RayCheck:

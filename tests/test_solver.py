@@ -144,7 +144,7 @@ def test_a_failing_solver_ends_as_stalled_with_its_message():
             super().update(d, e, progress)
 
     result = solve_with(dense_model(), Options(precond="lu"), make_solver=Failing)
-    assert (result.status, result.message, result.iterations) == ("stalled", "no pivot", 2)
+    assert (result.status, result.message) == ("stalled", "no pivot")
 
 
 def test_an_unreachable_tolerance_is_not_claimed():

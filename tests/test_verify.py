@@ -57,3 +57,11 @@ def test_unbounded_rays():
     assert unboundedness_gain(model, np.ones(2), False) == (1, 0, True)
     assert not unboundedness_gain(model, np.ones(2), True).valid
     assert not unboundedness_gain(model, np.array([1.0, 0.5]), False).valid
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).eps == np.finfo(float).eps, reason="needs extended precision")
+def test_huge_duals_do_not_swallow_a_violation():
+    # In doubles 1e17 + 1 - 1e17 is 0, so the column seems to have the reduced cost 0 that its freedom demands.
+    model = Model([0], [[1], [1], [1]], 0, 0, None)
+    assert measure(model, np.zeros(1), np.array([1e17, 0, -1e17]), np.zeros(1), False).worst == 0
+    assert measure(model, np.zeros(1), np.array([1e17, 1, -1e17]), np.zeros(1), False).worst > 1e-3
