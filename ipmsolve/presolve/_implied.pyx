@@ -63,11 +63,9 @@ def fix_dominated_columns(Workspace w):
     cdef char[::1] memory = room_for_bounds(w.m)
     cdef Bound* bounds = <Bound*>&memory[0]
     cdef const Variable* column
-    cdef int i, j
+    cdef int j
     with nogil:
-        for i in range(w.m):
-            state(bounds, i, -INFINITY if w.constraints[i].upper < INFINITY else 0.0,
-                  INFINITY if w.constraints[i].lower > -INFINITY else 0.0)
+        state_signs(w, bounds)
         for j in range(w.n):
             column = &w.variables[j]
             if w.columns[j].count:
@@ -85,6 +83,14 @@ def fix_dominated_columns(Workspace w):
             elif column.upper < INFINITY and holds(w.columns, j, -1.0, -column.cost, bounds):
                 fix_dominated(w, j, UPPER)
             w.spend(1 + w.columns[j].count)
+
+
+cdef void state_signs(Workspace w, Bound* bounds) noexcept nogil:
+    """A multiplier can be negative only if its row has an upper side, and positive only if it has a lower one."""
+    cdef int i
+    for i in range(w.m):
+        state(bounds, i, -INFINITY if w.constraints[i].upper < INFINITY else 0.0,
+              INFINITY if w.constraints[i].lower > -INFINITY else 0.0)
 
 
 cdef void propagate(const Line* lines, int k, double sign, double limit, Bound* bounds) noexcept nogil:
