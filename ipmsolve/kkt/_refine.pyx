@@ -60,7 +60,6 @@ cdef class Refiner:
     cdef const int[::1] kept
     cdef const double[::1] weights, d, e
     cdef double[::1] reduced, solved, spare
-    cdef readonly long solves  # applications of the inverse so far
 
     def __init__(self, Csc a, kept, weights, Operator inverse):
         self.a, self.kept, self.weights, self.inverse = a, kept, weights, inverse
@@ -104,7 +103,6 @@ cdef class Refiner:
             column_add(self.a, j, self.weights[j] * r1[j], reduced)
         for k in range(self.kept.shape[0]):
             reduced[self.a.rows + k] = r1[self.kept[k]]
-        self.solves += 1
         return self.inverse.apply(reduced, &self.solved[0])
 
     cdef double step(self, const double* r1, const double* r2, const Point* start, Point new,

@@ -3,6 +3,7 @@
 The matrix that is factored is regularised, so it differs a little from the true one. Refinement removes the difference.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -48,9 +49,10 @@ class CholeskySolver(NewtonSolver):
     def improve_order(self) -> None:
         """Try the costlier orders, once, if the factorisations to come justify them."""
         if not self._order_is_final:
-            with self.context.stopwatch.phase("analyse"):
+            self._order_is_final = True
+            with self.context.stopwatch.phase("analyse"), suppress(MemoryError):
                 symbolic = improved(self.reduction.symbolic, EXPECTED_FACTORIZATIONS, self.context.deadline)
-            self.reduction, self._order_is_final = replace(self.reduction, symbolic=symbolic), True
+                self.reduction = replace(self.reduction, symbolic=symbolic)
 
     @cached_property
     def ldl(self) -> Ldl | CholmodLdl:

@@ -1,4 +1,11 @@
 from .._deadline import Deadline
-from ..arrays import Ints
+from ..arrays import Ints, Mask
 
-def minimum_degree(indptr: Ints, indices: Ints, deadline: Deadline, by_fill: bool = False, patience: float = 1.0) -> Ints: ...
+def minimum_degree(
+    indptr: Ints,
+    indices: Ints,
+    deadline: Deadline,
+    by_fill: bool = False,
+    late: Mask | None = None,
+    patience: float = 1.0,
+) -> Ints: ...

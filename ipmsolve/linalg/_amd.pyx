@@ -40,25 +40,27 @@ cdef struct Node:
 cdef class _QuotientGraph:
     cdef Node* nodes
     cdef int* pool
-    cdef int* queue  # the first variable of each score
+    cdef int* queue  # the first variable of each score; the scores of late variables are higher by `size`
     cdef int* hashed  # the first variable of each hash
     cdef int* next_member  # a circular list of each supervariable's members
     cdef int* order
+    cdef const unsigned char[::1] late
     cdef int size, capacity, used, ordered, remaining, lowest
     cdef int64_t clock, scanned
     cdef bint by_fill
     cdef list arrays
 
-    def __init__(self, const int[::1] indptr, const int[::1] indices, int[::1] order, bint by_fill):
+    def __init__(self, const int[::1] indptr, const int[::1] indices, int[::1] order, bint by_fill, late):
         self.size, self.by_fill, self.order, self.clock = order.shape[0], by_fill, &order[0], 2
         # Live lists never outgrow the graph. The rest holds a new element, and spaces out the compactions.
         self.capacity = indices.shape[0] + indices.shape[0] // 4 + 2 * self.size
         cdef int64_t[::1] nodes = np.zeros(self.size * sizeof(Node) // sizeof(int64_t), np.int64)
         cdef int[::1] pool = np.empty(self.capacity, np.int32)
-        cdef int[:, ::1] lists = np.full((3, self.size), NONE, np.int32)
+        cdef int[:, ::1] lists = np.full((4, self.size), NONE, np.int32)
+        self.late = np.zeros(self.size, np.uint8) if late is None else late.view(np.uint8)
         self.arrays = [nodes, pool, lists]
         self.nodes, self.pool = <Node*>&nodes[0], &pool[0]
-        self.queue, self.hashed, self.next_member = &lists[0, 0], &lists[1, 0], &lists[2, 0]
+        self.queue, self.hashed, self.next_member = &lists[0, 0], &lists[2, 0], &lists[3, 0]
         with nogil:
             self.load(indptr, indices)
 
@@ -92,6 +94,7 @@ cdef class _QuotientGraph:
         if self.by_fill:
             # Twice the fill for each member. Its root is at most the degree, so the same buckets serve.
             score = <int>sqrt((degree * degree - <double>clique * clique) / node.weight)
+        score += self.size * self.late[i]
         node.bucket, node.previous, node.next = score, NONE, self.queue[score]
         if node.next != NONE:
             self.nodes[node.next].previous = i
@@ -282,24 +285,24 @@ cdef class _QuotientGraph:
     cdef void emit_rest(self) noexcept nogil:
         """Order what is left by its present scores."""
         cdef int score, i
-        for score in range(self.lowest, self.size):
+        for score in range(self.lowest, 2 * self.size):
             i = self.queue[score]
             while i != NONE:
                 self.emit(i)
                 i = self.nodes[i].next
 
 
-def minimum_degree(const int[::1] indptr, const int[::1] indices, Deadline deadline, bint by_fill=False,
+def minimum_degree(const int[::1] indptr, const int[::1] indices, Deadline deadline, bint by_fill=False, late=None,
                    double patience=1.0):
     """The nodes of a symmetric graph without loops, in an order of elimination that causes little fill.
 
     Each pivot has the least approximate degree or, with `by_fill`, the least approximate fill for each member.
-    `patience` multiplies the budget of the search.
+    The nodes of the mask `late` are pivots only when no other is left. `patience` multiplies the budget of the search.
     """
     order = np.empty(indptr.shape[0] - 1, np.int32)
     if order.size == 0:
         return order
-    cdef _QuotientGraph graph = _QuotientGraph(indptr, indices, order, by_fill)
+    cdef _QuotientGraph graph = _QuotientGraph(indptr, indices, order, by_fill, late)
     cdef double budget = patience * max(LEAST_BUDGET, BUDGET_PER_INDEX * indices.shape[0])
     cdef int64_t next_poll = POLL_INTERVAL
     with nogil:

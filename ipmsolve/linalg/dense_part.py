@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints, Longs
+from ._blocks import PADDING
 from ._panels import Panels
 from ._sparse import Csc
-from ._blocks import PADDING
 
 # The share of those rows from which a column is cheaper in a dense product, zeros and all.
 DENSE_SHARE = 0.3

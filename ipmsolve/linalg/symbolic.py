@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 from .._deadline import Deadline
 from ..arrays import Ints
 from ._etree import column_counts, elimination_tree

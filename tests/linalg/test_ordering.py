@@ -73,6 +73,13 @@ def test_minimum_degree_beats_the_band_of_a_grid():
     assert ordering.by_minimum_degree(graph, Deadline()).nonzeros < 0.4 * band.nonzeros
 
 
+def test_late_nodes_come_last():
+    late = np.arange(400) % 20 == 10
+    order = minimum_degree(*grid(20, 2), Deadline(), late=late)
+    # A node that has the same neighbours as a late one may be merged with it.
+    assert is_permutation(order, grid(20, 2)) and np.argmax(late[order]) > 350
+
+
 def test_a_dense_node_comes_last():
     star = sp.coo_array((np.ones(500), (np.arange(500), np.full(500, 7))), shape=(500, 500))
     assert minimum_degree(*graph_of(star), Deadline())[-1] == 7
