@@ -19,6 +19,8 @@ from .verify import Conditions, RayCheck
 # Iterates of an auxiliary problem are tried from this accuracy on. Earlier ones can be rays too, but they have not
 # yet singled out the rows at fault.
 ACCURACY = 1e-5
+# A feasible point is improved to this share of the tolerance, if it can be, since the rows may be fitted to it.
+POLISH = 1e-4
 # An interior iterate has no exact zeros, and a ray needs them. Entries below each of these shares of the largest are
 # dropped in turn, the sparsest ray first.
 CUTS = (1e-3, 1e-5, 1e-7, 1e-9, 1e-11, 1e-13, 0.0)
@@ -40,7 +42,9 @@ class Prover:
 
     def __init__(self, run: Run, problem: Problem, conditions: Conditions) -> None:
         self._run, self._problem, self._conditions = run, problem, conditions
-        self._feasible_x: Floats | None = None
+        self.feasible_x: Floats | None = None  # within the tolerance
+        # A ray that a change of the bounds within the tolerance would void. An optimum, if one is found, beats it.
+        self.marginal: Proof | None = None
 
     def by_auxiliary_problems(self, relaxed: Problem) -> Proof | None:
         """`relaxed` is the problem or a relaxation of it. Whatever it yields is checked on the model."""
@@ -56,20 +60,23 @@ class Prover:
 
     def _decide_feasibility(self, problem: Problem) -> Proof | None:
         """Look for a ray, or else keep a feasible point. There may be neither."""
-        if self._feasible_x is not None:
+        if self.feasible_x is not None:
             return None
         note = "looking for a feasible point, or for proof that there is none"
-        for elastic_x, y in self._attempt(feasibility_problem(problem), "feasibility", note).candidates(ACCURACY):
+        tol = self._run.context.options.tol
+        attempt = self._attempt(feasibility_problem(problem), "feasibility", note)
+        for elastic_x, y in attempt.candidates(ACCURACY):
             x = np.clip(elastic_x[: problem.a.columns], problem.col_lower, problem.col_upper)
             if proof := self._prove_infeasible(x, signed_duals(y, problem.row_lower, problem.row_upper)):
                 return proof
-            if self._conditions.primal_residual(x) <= self._run.context.options.tol:
-                self._feasible_x = x
-                break
-        return None
+            if (residual := self._conditions.primal_residual(x)) <= tol:
+                self.feasible_x = x
+                if min(residual, attempt.least_error) <= POLISH * tol:
+                    break
+        return self.marginal if self.feasible_x is None else None
 
     def _find_direction(self) -> Proof | None:
-        if self._feasible_x is None:
+        if self.feasible_x is None:
             return None
         tol, directions = self._run.context.options.tol, ray_problem(self._problem)
         note = "looking for a direction in which the objective improves without end"
@@ -84,14 +91,19 @@ class Prover:
     def _prove_infeasible(self, x: Floats, y: Floats) -> Proof | None:
         y = signed_duals(y, self._problem.row_lower, self._problem.row_upper)
         ray = _sparsest_ray(y, self._units[0], self._conditions.infeasibility_margin)
-        return None if ray is None else Proof(Status.INFEASIBLE, ray, x)
+        if ray is None:
+            return None
+        if self._conditions.infeasibility_margin(ray).significance > self._run.context.options.tol:
+            return Proof(Status.INFEASIBLE, ray, x)
+        self.marginal = Proof(Status.INFEASIBLE, ray, x if self.feasible_x is None else self.feasible_x)
+        return None
 
     def _prove_unbounded(self, d: Floats) -> Proof | None:
-        if self._feasible_x is None:
+        if self.feasible_x is None:
             return None
         d = np.where(np.isinf(np.where(d > 0, self._problem.col_upper, self._problem.col_lower)), d, 0.0)
         ray = _sparsest_ray(d, self._units[1], self._conditions.unboundedness_gain)
-        return None if ray is None else Proof(Status.UNBOUNDED, ray, self._feasible_x)
+        return None if ray is None else Proof(Status.UNBOUNDED, ray, self.feasible_x)
 
     @cached_property
     def _units(self) -> tuple[Floats, Floats]:

@@ -7,7 +7,7 @@ import numpy as np
 from .answer import Answer, make_answer
 from .arrays import Floats
 from .attempt import Attempt
-from .ipm.auxiliary import without_huge_bounds
+from .ipm.auxiliary import fitted_to, without_huge_bounds
 from .model import Model
 from .problem import Problem
 from .rays import Proof, Prover, name_heaviest
@@ -19,6 +19,8 @@ from .verify import Conditions, crossed_bounds
 RELAXED_FLOOR = 1e-2
 # Iterates that reach this error suggest that there is an optimum.
 UNDER_WAY = 1e-2
+# A relative violation above this is the data's, and not the arithmetic's.
+ROUNDING = 1e-13
 
 
 class Verdict(NamedTuple):
@@ -54,12 +56,11 @@ class Search:
         self._run.note = "no ray was found: going on toward an optimum"
         if verdict := self._persist(attempt):
             return verdict
-        if self._presolve_is_suspect(attempt):
-            self._run.note = "starting again without presolve"
-            attempt = self._begin(self._problem, use_presolve=False)
+        if second := self._second_chance(attempt):
+            attempt = self._begin(second, use_presolve=False)
             if verdict := self._persist(attempt):
                 return verdict
-        return Verdict(Status.STALLED, self._advice(attempt))
+        return self._conclude(self._prover.marginal) or Verdict(Status.STALLED, self._advice(attempt))
 
     def answer(self) -> Answer:
         """The best point so far; before any iteration, the one nearest to 0."""
@@ -127,12 +128,18 @@ class Search:
         columns = name_heaviest("column", self._model.col_names, proof.ray)
         return Verdict(proof.status, f"the objective improves without end along {columns}", proof.ray)
 
-    def _presolve_is_suspect(self, attempt: Attempt) -> bool:
-        """A named iterative method that stalls would only stall again, on a larger system."""
-        if self._options.no_presolve:
-            return False
-        solved = attempt.least_error <= self._options.tol
-        return solved or attempt.presolved is None or (self._exact and not attempt.failure)
+    def _second_chance(self, attempt: Attempt) -> Problem | None:
+        """What to solve without presolve, if there is reason to think that it would go better."""
+        x = self._prover.feasible_x
+        if x is not None and self._conditions.primal_residual(x) > ROUNDING:
+            self._run.note = "starting again without presolve, on rows fitted to a point that nearly satisfies them"
+            return fitted_to(self._problem, x)
+        # A named iterative method that has stalled would only stall again, on a larger system.
+        suspect = attempt.least_error <= self._options.tol or attempt.presolved is None
+        if self._options.no_presolve or not (suspect or (self._exact and not attempt.failure)):
+            return None
+        self._run.note = "starting again without presolve"
+        return self._problem
 
     def _advice(self, attempt: Attempt) -> str:
         other = "a larger --tol" if self._options.precond == "auto" else "--precond auto"

@@ -42,6 +42,7 @@ class RayCheck(NamedTuple):
     value: float  # the margin of infeasibility, or the gain of the objective along the ray
     violation: float  # the largest entry that meets a bound it must not meet
     valid: bool
+    significance: float  # `value` as a share of the magnitudes that add up to it
 
 
 def crossed_bounds(model: Model) -> str | None:
@@ -131,12 +132,13 @@ def _rounding_matters(terms: Floats, largest: float) -> bool:
 
 def _judge_ray(parts: Floats, violation: Floats, terms: Floats) -> RayCheck:
     value, worst = float(parts.sum()), max_abs(violation)
+    significance = value / (float(np.abs(parts).sum()) or 1.0)
     valid = (
-        value > RAY_SIGNIFICANCE * float(np.abs(parts).sum())
+        significance > RAY_SIGNIFICANCE
         and worst <= RAY_VIOLATION * value
         and bool(np.all(violation <= RAY_BACKWARD_ERROR * terms))
     )
-    return RayCheck(value, worst, valid)
+    return RayCheck(value, worst, valid, significance)
 
 
 def measure(model: Model, x: Floats, y: Floats, z: Floats, maximize: bool) -> Residuals:

@@ -89,6 +89,21 @@ def test_a_huge_bound_that_matters_costs_one_more_run_and_no_search_for_rays():
     assert {step.phase for step in result.history} == {"optimality"} and result.iterations < 30
 
 
+@both_ways
+@pytest.mark.parametrize("equations", [False, True])
+@pytest.mark.parametrize(("shortage", "status"), [(1e-11, "optimal"), (1e-10, "optimal"), (1e-6, "infeasible")])
+def test_rounded_data_may_contradict_each_other_within_the_tolerance(shortage, status, equations, no_presolve):
+    rng, n = np.random.default_rng(0), 8
+    supply = 100 * rng.random(n)
+    demand = (1 + shortage) * rng.permutation(supply)
+    a = np.vstack([np.kron(np.eye(n), np.ones(n)), np.kron(np.ones(n), np.eye(n))])
+    slack = 0 if equations else INF
+    model = Model(rng.random(n * n), a, np.r_[supply - slack, demand], np.r_[supply, demand + slack])
+    result = solve(model, no_presolve=no_presolve)
+    assert result.status == status
+    assert_proven(model, result)
+
+
 def test_messages_name_what_is_at_fault():
     crossed = solve(Model([1, 1], None, col_lower=[0, 3], col_upper=2, col_names=["a", "b"]))
     assert (crossed.status, crossed.ray) == ("infeasible", None) and "column b" in crossed.message

@@ -38,7 +38,7 @@ def test_a_huge_bound_elsewhere_excuses_no_violation():
 
 def test_farkas_rays():
     model = Model([0, 0], [[1, 1], [1, 2]], [5, -INF], [INF, 4])
-    assert infeasibility_margin(model, np.array([1.0, -1.0])) == (1, 0, True)
+    assert infeasibility_margin(model, np.array([1.0, -1.0]))[:3] == (1, 0, True)
     for wrong in ([0, 0], [1, 0], [-1, 1], [1, -2], [np.nan, 1]):
         assert not infeasibility_margin(model, np.array(wrong, float)).valid
 
@@ -54,7 +54,7 @@ def test_rounding_in_the_data_is_no_proof():
 
 def test_unbounded_rays():
     model = Model([-1, 0], [[1, -1]], None, 1)
-    assert unboundedness_gain(model, np.ones(2), False) == (1, 0, True)
+    assert unboundedness_gain(model, np.ones(2), False)[:3] == (1, 0, True)
     assert not unboundedness_gain(model, np.ones(2), True).valid
     assert not unboundedness_gain(model, np.array([1.0, 0.5]), False).valid
 

@@ -1,4 +1,4 @@
-"""Problems derived from the given one: two whose optima are its rays, and one without its huge bounds."""
+"""Problems derived from the given one: two whose optima are its rays, and two that differ from it a little."""
 
 from dataclasses import replace
 
@@ -28,6 +28,19 @@ def without_huge_bounds(problem: Problem) -> Problem | None:
         if (dropped := np.isfinite(bound) & (sign * bound >= huge)).any():
             relaxed[name] = np.where(dropped, sign * np.inf, bound)
     return replace(problem, **relaxed) if relaxed else None  # type: ignore[arg-type]
+
+
+def fitted_to(problem: Problem, x: Floats) -> Problem:
+    """The problem with its rows moved just enough for x to satisfy them.
+
+    Data that were rounded can contradict each other by less than the tolerance. The duals then have no optimum.
+    """
+    activity, equation = problem.a.dot(x), problem.row_lower == problem.row_upper
+    return replace(
+        problem,
+        row_lower=np.where(equation, activity, np.minimum(problem.row_lower, activity)),
+        row_upper=np.where(equation, activity, np.maximum(problem.row_upper, activity)),
+    )
 
 
 def feasibility_problem(problem: Problem) -> Problem:
