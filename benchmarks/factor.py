@@ -1,9 +1,6 @@
 """Time the native factorisation beside CHOLMOD's, and beside this machine's DGEMM, on one thread."""
 
 import os
-from collections.abc import Callable
-from math import inf
-from time import process_time
 
 import numpy as np
 from scipy.linalg.blas import dgemm
@@ -16,7 +13,7 @@ from ipmsolve.kkt.cholmod import bordered_matrix, require_cholmod
 from ipmsolve.kkt.protocol import Context, Progress, System
 from ipmsolve.solver import solve_with
 
-from .common import argument_parser, count, describe_machine, names, show
+from .common import argument_parser, best_times, count, describe_machine, names, show
 from .models import Case, find_model, list_set
 
 SETS = "netlib,kennington,misc,large"
@@ -25,21 +22,10 @@ LEAST_SECONDS = 0.005
 DGEMM_SIZE = 1500
 
 
-def least_cpu_seconds(repeats: int, *actions: Callable[[], object]) -> list[float]:
-    """For each action. They take turns, so that a slow spell of the machine falls on all alike."""
-    best = [inf] * len(actions)
-    for _ in range(repeats):
-        for k, action in enumerate(actions):
-            start = process_time()
-            action()
-            best[k] = min(best[k], process_time() - start)
-    return best
-
-
 def dgemm_rate(repeats: int) -> float:
     """Floating-point operations a second."""
     a, c = np.ones((DGEMM_SIZE, DGEMM_SIZE), order="F"), np.ones((DGEMM_SIZE, DGEMM_SIZE), order="F")
-    [seconds] = least_cpu_seconds(repeats, lambda: dgemm(1.0, a, a, c=c, trans_b=True, overwrite_c=True))
+    [seconds] = best_times(repeats, lambda: dgemm(1.0, a, a, c=c, trans_b=True, overwrite_c=True))
     return 2 * DGEMM_SIZE**3 / seconds
 
 
@@ -64,7 +50,7 @@ def factor_times(solver: CholeskySolver, repeats: int) -> list[float]:
     matrix = bordered_matrix(a, kept, 1 / d, heavy)
     matrix.sort_indices()
     theirs = require_cholmod().analyze(matrix)
-    return least_cpu_seconds(
+    return best_times(
         repeats, lambda: solver.update(d, e, Progress(1, 1.0, 1.0)), lambda: theirs.cholesky_inplace(matrix)
     )
 
@@ -99,7 +85,7 @@ def main(arguments: list[str] | None = None) -> None:
     notes = [
         "Native times include forming the matrix; CHOLMOD is handed it ready, and orders it as it likes.",
         f"The share of DGEMM's {peak / 1e9:.1f} Gflop/s counts only the operations on true nonzeros.",
-        f"CPU time, one thread, best of {args.repeats}. {describe_machine('scikit-sparse')}",
+        f"One thread. Best of {args.repeats}. {describe_machine('scikit-sparse')}",
     ]
     header = ["model", "nonzeros of L", "native, ms", "CHOLMOD, ms", "ratio", "of DGEMM"]
     show("One factorisation", [Table(header, rows, notes=notes)], args.markdown)

@@ -1,4 +1,4 @@
-"""Approximate minimum degree (Amestoy, Davis and Duff, 1996), and its minimum-fill score (Rothberg and Eisenstat, 1998).
+"""Approximate minimum degree (Amestoy, Davis and Duff, 1996), or minimum fill (Rothberg and Eisenstat, 1998).
 
 The quotient graph has variables, which are not yet eliminated, and elements, the cliques that pivots leave behind.
 A variable lists its elements and then the variables it meets outside them; an element lists its variables. Variables

@@ -1,4 +1,4 @@
-"""The columns of A that fill so much of the factor's last supernode that their outer products go faster as one block."""
+"""The columns of A that fill so much of the factor's last supernode that they are best multiplied as one block."""
 
 from typing import NamedTuple
 
