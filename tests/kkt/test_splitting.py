@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from ipmsolve import solve
 from ipmsolve._deadline import Deadline
 from ipmsolve.kkt.protocol import Context, Progress, Solution, System, Tolerance
 from ipmsolve.kkt.splitting import SplittingSolver
@@ -11,6 +12,7 @@ from ipmsolve.linalg._tableau import BasicMatrix, IndefiniteMatrix, NonbasicMatr
 from ipmsolve.linalg.basis import BasisChooser
 from ipmsolve.options import Options
 from tests.kkt.conformance import check_conformance, diagonals, random_system, right_hand_side
+from tests.random_models import assert_proven, disguised, infeasible_model, optimal_model, unbounded_model
 
 FORMS = ["basic", "nonbasic", "indefinite"]
 RULES = ["maxvol", "paper"]
@@ -182,3 +184,15 @@ def test_the_papers_rule_keeps_a_basis_that_works_and_drops_one_that_fails(monke
         solver.solve(*right_hand_side(rng, system, d, e), Tolerance(1e-6, 1e-9, 1e-9), out)
         counts.append(len(choices))
     assert counts == [1, 1, 1, 2]
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("name", ["lu", "hybrid"])
+def test_whole_runs_prove_the_right_status(name, seed):
+    rng = np.random.default_rng(seed)
+    models = {"optimal": optimal_model(rng)[0], "infeasible": infeasible_model(rng), "unbounded": unbounded_model(rng)}
+    for status, plain in models.items():
+        model = disguised(rng, plain, digits=3)
+        result = solve(model, precond=name, no_presolve=True, basis=RULES[seed % 2], lu_form=FORMS[seed % 3])
+        assert (result.status, result.factorizations) == (status, 0)
+        assert_proven(model, result)
