@@ -12,7 +12,7 @@ from .symbolic import SOLVES, Graph, Symbolic, analyse
 # What each method takes, with the analysis of its result, for a node and for an index of a graph.
 GREEDY_NODE_COST, GREEDY_INDEX_COST = 500.0, 150.0
 METIS_NODE_COST, METIS_INDEX_COST = 8000.0, 300.0
-METIS_FIXED_COST = 1.5e7  # importing it
+METIS_FIXED_COST = 1.5e7  # mostly for importing it
 # The share of the work that each further try is hoped to save. METIS is tried under one seed after another.
 METIS_GAINS = (0.25, 0.06)
 MINIMUM_FILL_GAIN = 0.12
