@@ -87,7 +87,7 @@ class Conditions:
         return violation / _divisor(self._dual_terms(y), max_abs(self.model.c))
 
     def _dual_terms(self, y: Floats) -> Floats:
-        return np.abs(np.concatenate([y, np.abs(self.model.c) + self._sizes.tdot(np.abs(y))]))
+        return np.concatenate([np.abs(y), np.abs(self.model.c) + self._sizes.tdot(np.abs(y))])
 
     def measure(self, x: Floats, y: Floats, z: Floats) -> Residuals:
         model = self.model

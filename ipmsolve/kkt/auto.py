@@ -14,10 +14,14 @@ from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System,
 if TYPE_CHECKING:
     from .hybrid import HybridSolver
 
-# A factor is dear when an iteration with it costs this many multiply-adds for each nonzero, row and column of A.
-# Up to there the direct path wins or draws, since its correctors halve the number of iterations.
-DEAR = 8000.0
-# On trial, `hybrid` may overspend by this many direct iterations, which pays for its first basis.
+# A factor is dear when an iteration with it costs this many multiply-adds for each nonzero, row and column of A,
+# which is about what an iteration of `hybrid` costs.
+DEAR = 1000.0
+# Nested dissection is taken to cut the cost of a factor by at most this, and waits while that would decide nothing.
+ORDER_GAIN = 3.0
+# The trial ends at once if the starting point, where `hybrid` is at its best, costs this share of a direct iteration.
+START_SHARE = 0.125
+# After that, `hybrid` may overspend by this many direct iterations, which pays for its first basis.
 CREDIT = 4.0
 # A solve has failed when an error is this many times its allowance, and so about as large as what it was to remove.
 FAILED = 30.0
@@ -34,27 +38,25 @@ class AutoSolver(NewtonSolver):
         self._refused: set[str] = set()  # the paths that raised SolverFailure
         self._path, self._recoveries = "chol", 0
         self._failed, self._failures = False, 0  # whether this iteration has had a failed solve; how many before it had
-        self._budget: float | None = None  # the work that `hybrid` may reach, while it is on trial
+        self._trial: int | None = None  # the iterations that `hybrid` has done, while it is on trial
         try:
             self._direct = self._solvers["chol"] = CholeskySolver(system, context)
         except SolverFailure as failure:
             self._refused.add("chol")
             self._take("hybrid", _cause(failure))
             return
-        if self._factor_is_dear():
-            self._direct.improve_order()
-        if self._factor_is_dear():
+        if self._direct_costs_over(DEAR * (system.a.nonzeros + system.a.rows + system.a.columns)):
             self._take("hybrid", None)
-            self._budget = CREDIT * self._direct.reduction.iteration_cost
+            self._trial = 0
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
         self._diagonals = d, e, progress
         self._failed, self._failures = False, self._failures + 1 if self._failed else 0
-        if self._budget is not None:
-            if cast("HybridSolver", self._solver).work > self._budget:
-                self._take("chol", f"{self.name} had become dearer than a factorisation")
-            else:
-                self._budget += self._direct.reduction.iteration_cost
+        if self._trial is not None:
+            allowed = START_SHARE if self._trial <= 1 else CREDIT + self._trial
+            self._trial += 1
+            if not self._direct_costs_over(cast("HybridSolver", self._solver).work / allowed):
+                self._take("chol", f"{self.name} is dearer than a factorisation")
         self._update()
 
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
@@ -79,9 +81,11 @@ class AutoSolver(NewtonSolver):
     def _solver(self) -> NewtonSolver:
         return self._solvers[self._path]
 
-    def _factor_is_dear(self) -> bool:
-        a = self.system.a
-        return self._direct.reduction.iteration_cost > DEAR * (a.nonzeros + a.rows + a.columns)
+    def _direct_costs_over(self, work: float) -> bool:
+        """Whether a direct iteration costs more than `work`, under the best order."""
+        if work < self._direct.reduction.iteration_cost < ORDER_GAIN * work:
+            self._direct.improve_order()
+        return self._direct.reduction.iteration_cost > work
 
     def _should_leave(self, excess: float) -> bool:
         self._failed |= excess > FAILED
@@ -98,7 +102,7 @@ class AutoSolver(NewtonSolver):
     def _take(self, path: str, reason: str | None) -> None:
         if path not in self._solvers:
             self._solvers[path] = create(path, self.system, self.context)
-        self._path, self._budget, self._failed, self._failures = path, None, False, 0
+        self._path, self._trial, self._failed, self._failures = path, None, False, 0
         self.name = self._solver.name
         self._remark(reason and f"switched to {path}: {reason}")
 

@@ -1,10 +1,11 @@
+import numpy as np
 import pytest
+import scipy.sparse as sp
 
-from ipmsolve import solve
+from ipmsolve import Model, solve
 from ipmsolve.errors import SolverFailure
 from ipmsolve.kkt import auto
 from ipmsolve.kkt.chol import CholeskySolver
-from ipmsolve.kkt.hybrid import HybridSolver
 from ipmsolve.kkt.protocol import Effort
 from ipmsolve.kkt.splitting import SplittingSolver
 from tests.random_models import assert_proven, dense_model
@@ -74,13 +75,22 @@ def test_it_gives_up_when_both_paths_do(monkeypatch):
     assert result.status == "stalled" and result.iterations < 60
 
 
-def test_hybrid_goes_first_where_a_factor_is_dear_and_stays_while_it_is_cheaper(monkeypatch):
+def network(nodes, arcs):
+    """A random graph has no small separators, so its Cholesky factor fills in."""
+    rng = np.random.default_rng(0)
+    ends = rng.integers(0, nodes, 2 * arcs), np.repeat(np.arange(arcs), 2)
+    a = sp.csc_array((np.tile([1.0, -1.0], arcs), ends), shape=(nodes, arcs))
+    supply = a @ rng.integers(0, 10, arcs)
+    return Model(rng.integers(1, 100, arcs), a, supply, supply, 0, 12)
+
+
+def test_hybrid_does_the_work_where_a_factor_is_dear():
+    result = solve(network(5000, 25000))
+    assert (result.status, result.factorizations) == ("optimal", 0)
+
+
+def test_chol_takes_over_from_a_hybrid_that_is_dearer(monkeypatch):
     monkeypatch.setattr(auto, "DEAR", 0.0)
-    monkeypatch.setattr(auto, "CREDIT", 1e9)
-    assert "chol" not in paths(solve(dense_model()))
-    monkeypatch.setattr(auto, "CREDIT", 0.0)
-    monkeypatch.setattr(HybridSolver, "work", property(lambda self: 1e9 * hasattr(self, "used")))
-    monkeypatch.setattr(HybridSolver, "solves_per_update", lambda self: setattr(self, "used", True) or 0.0)
     result = solve(dense_model())
-    assert result.status == "optimal"
-    assert (paths(result)[0], paths(result)[-1]) == ("ichol", "chol") and "dearer" in notes(result)
+    assert result.status == "optimal" and "dearer" in result.history[1].note
+    assert paths(result)[0] != "chol" and set(paths(result)[1:]) == {"chol"}
