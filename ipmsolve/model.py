@@ -1,6 +1,6 @@
 """A linear program as the user states it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,19 @@ class Model:
     or column, and `None` means no bound. The model keeps its own copy of every argument.
     """
 
+    c: Floats
+    A: Any  # a csc_array
+    row_lower: Floats
+    row_upper: Floats
+    col_lower: Floats
+    col_upper: Floats
+    offset: float
+    maximize: bool
+    name: str
+    row_names: list[str]
+    col_names: list[str]
+    warnings: list[str]  # what the reader had to assume
+
     def __init__(
         self,
         c: ArrayLike,
@@ -39,23 +52,36 @@ class Model:
         col_names: Sequence[str] | None = None,
         warnings: Sequence[str] = (),
     ) -> None:
-        self.c = _finite("c", _numbers("c", c))
-        if self.c.ndim != 1:
-            raise ModelError(f"c must be a vector, but has shape {self.c.shape}")
-        self.A = _matrix(A, self.c.size)
-        self.row_lower = _bound("row_lower", row_lower, self.rows, -np.inf)
-        self.row_upper = _bound("row_upper", row_upper, self.rows, np.inf)
-        self.col_lower = _bound("col_lower", col_lower, self.columns, -np.inf)
-        self.col_upper = _bound("col_upper", col_upper, self.columns, np.inf)
-        constant = _finite("offset", _numbers("offset", offset))
-        if constant.ndim != 0:
-            raise ModelError(f"offset must be one number, but has shape {constant.shape}")
-        self.offset = float(constant)
-        self.maximize = bool(maximize)
-        self.name = name
-        self.row_names = _names("row_names", row_names, self.rows, "R")
-        self.col_names = _names("col_names", col_names, self.columns, "C")
-        self.warnings = list(warnings)  # what the reader had to assume
+        given: dict[str, Any] = {"c": c, "A": A, "row_lower": row_lower, "row_upper": row_upper, "col_lower": col_lower}
+        given |= {"col_upper": col_upper, "offset": offset, "maximize": maximize, "name": name}
+        given |= {"row_names": row_names, "col_names": col_names, "warnings": warnings}
+        for label, value in given.items():
+            setattr(self, label, value)
+
+    def __setattr__(self, label: str, value: Any) -> None:
+        """The solver trusts a model, so what is assigned later is checked like an argument, and must keep its size."""
+        is_built = "A" in vars(self)
+        match label:
+            case "c":
+                value = _costs(value)
+            case "A":
+                value = _matrix(value, self.c.size)
+            case "row_lower" | "row_upper" | "col_lower" | "col_upper":
+                size = self.rows if label.startswith("row") else self.columns
+                value = _bound(label, value, size, -np.inf if label.endswith("lower") else np.inf)
+            case "offset":
+                value = _offset(value)
+            case "maximize":
+                if np.ndim(value) or value not in (True, False):
+                    raise ModelError(f"maximize must be True or False, not {value!r}")
+                value = bool(value)
+            case "row_names" | "col_names":
+                value = _names(label, value, self.rows if label == "row_names" else self.columns, label[0].upper())
+            case "warnings":
+                value = list(value)
+        if is_built and label in ("c", "A") and value.shape != (shape := getattr(self, label).shape):
+            raise ModelError(f"{label} has shape {value.shape}, but the model needs {shape}; build a new Model")
+        super().__setattr__(label, value)
 
     @property
     def rows(self) -> int:
@@ -77,6 +103,8 @@ def _numbers(label: str, values: Any) -> Floats:
     try:
         if np.iscomplexobj(values):
             raise TypeError("it is complex")
+        if hasattr(values, "mask") and np.ma.is_masked(values):  # converting would uncover what the mask hides
+            raise TypeError("it has masked entries")
         return np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise ModelError(f"{label} must hold real numbers: {error}") from None
@@ -88,6 +116,20 @@ def _finite(label: str, values: Floats) -> Floats:
         place = f"{label}[{bad[0]}]" if values.ndim else label
         raise ModelError(f"{place} is {values.flat[bad[0]]}; it must be a finite number")
     return values
+
+
+def _costs(given: ArrayLike) -> Floats:
+    costs = _finite("c", _numbers("c", given))
+    if costs.ndim != 1:
+        raise ModelError(f"c must be a vector, but has shape {costs.shape}")
+    return costs
+
+
+def _offset(given: float) -> float:
+    constant = _finite("offset", _numbers("offset", given))
+    if constant.ndim != 0:
+        raise ModelError(f"offset must be one number, but has shape {constant.shape}")
+    return float(constant)
 
 
 def _matrix(given: Any, columns: int) -> Any:
@@ -102,13 +144,9 @@ def _matrix(given: Any, columns: int) -> Any:
         raise ModelError(f"A has {given.shape[1]} columns, but c has {columns} entries")
     if max(*given.shape, given.size if sp.issparse(given) else 0) > MAX_SIZE:
         raise ModelError(f"A has more than {MAX_SIZE} rows, columns or nonzeros")
-    given = sp.csc_array(given)
-    arrays = _numbers("A", given.data), given.indices.astype(np.int32), given.indptr.astype(np.int32)
+    given = sp.csc_array(_sound_copy(given) if sp.issparse(given) else given)
+    arrays = given.data, given.indices.astype(np.int32, copy=False), given.indptr.astype(np.int32, copy=False)
     matrix = sp.csc_array(arrays, shape=given.shape)
-    try:
-        matrix.check_format(full_check=True)
-    except ValueError as error:
-        raise ModelError(f"A is not a valid sparse matrix: {error}") from None
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     bad = np.flatnonzero(~np.isfinite(matrix.data))
@@ -118,7 +156,26 @@ def _matrix(given: Any, columns: int) -> Any:
     return matrix
 
 
-def _bound(label: str, given: ArrayLike | None, size: int, absent: float) -> Floats:
+def _sound_copy(given: Any) -> Any:
+    """A sparse matrix in doubles, with its indices checked.
+
+    Both must come before a change of format, in which SciPy trusts the indices and adds repeated entries in their own
+    type, where small integers wrap around.
+    """
+    try:
+        copy = given.copy() if given.format in ("csr", "csc", "bsr", "coo") else given.tocoo(copy=True)
+        if copy.format != "coo":  # which checks itself as it is made
+            copy.check_format(full_check=True)
+    except ValueError as error:
+        raise ModelError(f"A is not a valid sparse matrix: {error}") from None
+    if copy.dtype != np.float64:
+        copy.data = _numbers("A", copy.data)
+    return copy
+
+
+def _bound(label: str, given: Any, size: int, absent: float) -> Floats:
+    if isinstance(given, list | tuple) or (getattr(given, "dtype", None) == np.object_ and np.ndim(given)):
+        given = [absent if entry is None else entry for entry in given]
     values = _numbers(label, absent if given is None else given)
     if values.ndim == 0:
         values = np.full(size, values)
@@ -132,9 +189,12 @@ def _bound(label: str, given: ArrayLike | None, size: int, absent: float) -> Flo
     return values
 
 
-def _names(label: str, given: Sequence[str] | None, size: int, prefix: str) -> list[str]:
+def _names(label: str, given: object, size: int, prefix: str) -> list[str]:
     if given is None:
         return [f"{prefix}{k}" for k in range(size)]
-    if len(given) != size:
-        raise ModelError(f"{label} has {len(given)} entries, but the model needs {size}")
-    return list(map(str, given))
+    if isinstance(given, str | bytes | set | frozenset) or not isinstance(given, Iterable):
+        raise ModelError(f"{label} must be a sequence of names, not {type(given).__name__}")
+    names = list(map(str, given))
+    if len(names) != size:
+        raise ModelError(f"{label} has {len(names)} entries, but the model needs {size}")
+    return names

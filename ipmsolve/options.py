@@ -134,7 +134,7 @@ SPECS: dict[str, Spec] = {option.name: option.metadata["spec"] for option in fie
 def _checked(name: str, value: Any, spec: Spec) -> Any:
     """`value` as the plain Python type of its option."""
     if spec.kind is bool:
-        wanted, valid = "True or False", value in (True, False)
+        wanted, valid = "True or False", not getattr(value, "ndim", 0) and value in (True, False)
     elif spec.kind is str:
         wanted = f"one of {', '.join(spec.choices)}" if spec.choices else "a name"
         valid = isinstance(value, str) and (not spec.choices or value in spec.choices)
@@ -145,8 +145,15 @@ def _checked(name: str, value: Any, spec: Spec) -> Any:
     else:
         above, below = ("above", "below") if spec.exclusive else ("of at least", "at most")
         wanted = f"a number {above} {spec.low}" + (f" and {below} {spec.high}" if spec.high < inf else "")
-        valid = isinstance(value, Real) and not isinstance(value, bool) and spec.low <= float(value) <= spec.high
+        valid = isinstance(value, Real) and not isinstance(value, bool) and spec.low <= _real(value) <= spec.high
         valid = valid and not (spec.exclusive and value in (spec.low, spec.high))
     if not valid:
         raise OptionError(f"{name} must be {wanted}, not {value!r}")
-    return spec.kind(value)
+    return _real(value) if spec.kind is float else spec.kind(value)
+
+
+def _real(value: Any) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return inf if value > 0 else -inf

@@ -7,7 +7,10 @@ import scipy.sparse as sp
 from ipmsolve import Model, ModelError, OptionError, Options, solve
 
 
-@pytest.mark.parametrize("form", [np.array, sp.csr_matrix, sp.coo_array, sp.csc_array, sp.lil_array])
+@pytest.mark.parametrize(
+    "form",
+    [np.array, sp.csr_matrix, sp.coo_array, sp.csc_array, sp.lil_array, sp.bsr_array, sp.dia_array, sp.dok_array],
+)
 def test_any_matrix_is_copied(form):
     given = form(np.array([[1.0, 0.0], [2.0, 3.0]]))
     model = Model([1, 1], given, 0, 1e30)
@@ -32,6 +35,11 @@ def test_any_matrix_is_copied(form):
         ({"col_upper": [1, np.nan]}, "col_upper[1] is nan"),
         ({"col_lower": np.inf}, "col_lower[0] is inf"),
         ({"offset": np.nan}, "offset is nan"),
+        ({"c": np.ma.array([1, 2], mask=[False, True])}, "masked entries"),
+        ({"maximize": "False"}, "maximize must be True or False"),
+        ({"maximize": np.ones(2)}, "maximize must be True or False"),
+        ({"col_names": {"x", "y"}}, "col_names must be a sequence of names, not set"),
+        ({"row_names": 1}, "row_names must be a sequence of names, not int"),
         ({"col_names": ["x"]}, "col_names has 1 entries"),
     ],
 )
@@ -50,6 +58,8 @@ def test_bad_arrays_get_one_message(change, message):
         ({"time_limit": -1}, "time_limit must be"),
         ({"max_iter": 2.5}, "whole number"),
         ({"max_iter": None}, "whole number"),
+        ({"tol": 10**400}, "tol must be"),
+        ({"no_scale": np.ones(2)}, "no_scale must be True or False"),
         ({"threads": 0}, "threads must be"),
         ({"method": "simplex"}, "one of mehrotra, newton"),
         ({"maximize": True, "minimize": True}, "exclude each other"),
@@ -64,3 +74,33 @@ def test_bad_options_get_one_message(options, message):
 def test_options_are_normalised():
     options = Options(precond="m2", max_iter=np.int64(5))
     assert (options.precond, type(options.max_iter)) == ("gill-m2", int)
+
+
+@pytest.mark.parametrize("form", [list, tuple, np.array])
+def test_none_among_bounds_is_no_bound(form):
+    model = Model([1, 2], col_lower=form([None, 1]), col_upper=form([3, None]))
+    assert (list(model.col_lower), list(model.col_upper)) == ([-np.inf, 1], [3, np.inf])
+
+
+@pytest.mark.parametrize(("entry", "total"), [(np.int8(100), 200), (True, 2)])
+def test_repeated_entries_are_added_as_doubles(entry, total):
+    assert Model([1], sp.coo_array((np.full(2, entry), ([0, 0], [0, 0])))).A[0, 0] == total
+
+
+@pytest.mark.parametrize("form", [sp.csr_array, sp.csc_array, sp.coo_array])
+def test_an_index_out_of_range_is_refused(form):
+    given = form(np.ones((2, 2)))
+    (given.col if form is sp.coo_array else given.indices)[0] = 10**8
+    with pytest.raises(ModelError, match="not a valid sparse matrix"):
+        Model([1, 2], given)
+
+
+def test_an_assigned_attribute_is_treated_like_an_argument():
+    model = Model([1, 1], [[1, 1]], 1)
+    model.c, model.col_upper = [3, 1], 0.75
+    assert solve(model).objective == pytest.approx(1.5)
+    model.col_lower, model.col_upper = -1e30, None
+    assert solve(model).status == "unbounded"
+    for label, value in [("c", [1, 2, 3]), ("c", [1, np.nan]), ("A", np.eye(2)), ("row_upper", [1, 2])]:
+        with pytest.raises(ModelError, match=f"^{label}"):
+            setattr(model, label, value)

@@ -5,6 +5,7 @@ from typing import IO
 from .._deadline import Deadline
 from ..errors import ReadError
 from ..model import Model
+from ..options import Options
 from .atomic import FilePath
 from .headers import MpsParser
 from .interpret import Interpreter
@@ -19,7 +20,7 @@ def read_mps(source: FilePath | IO[bytes], *, time_limit: float | None = None) -
     The format and any gzip, bzip2 or xz compression are told by content. What the reader had to assume is listed in
     `Model.warnings`. Raises ReadError, or TimeLimitReached after `time_limit` seconds.
     """
-    deadline = Deadline(time_limit)
+    deadline = Deadline(Options(time_limit=time_limit).time_limit)
     with open_source(source, deadline) as text:
         try:
             return Interpreter(_parse(text), text.line, deadline).model()

@@ -57,6 +57,8 @@ def open_source(given: FilePath | IO[bytes], deadline: Deadline) -> Iterator["So
 
 
 def _opened(path: str) -> IO[bytes]:
+    if "\0" in path:
+        raise ReadError(path, None, "a file's name cannot hold a null character")
     if os.path.isdir(path):
         raise ReadError(path, None, "this is a folder, not an MPS file")
     try:

@@ -13,7 +13,7 @@ import zipfile
 
 import pytest
 
-from ipmsolve import ReadError, read_mps
+from ipmsolve import OptionError, ReadError, read_mps
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.formats import source
 from tests.formats.samples import PLAN, numbers, read
@@ -166,3 +166,14 @@ def test_index_limit(monkeypatch):
     monkeypatch.setattr("ipmsolve.formats._sections.MAX_SIZE", 512)
     with pytest.raises(ReadError, match=":514: the model has more than the limit of 512 rows"):
         read("ROWS\n" + "".join(f" E R{k}\n" for k in range(600)))
+
+
+@pytest.mark.parametrize("limit", [float("nan"), -1, "1"])
+def test_a_senseless_time_limit_is_refused(limit):
+    with pytest.raises(OptionError, match="time_limit must be"):
+        read_mps(io.BytesIO(), time_limit=limit)
+
+
+def test_a_null_in_a_path_is_a_read_error():
+    with pytest.raises(ReadError, match="null character"):
+        read_mps("a\0b")
