@@ -89,8 +89,13 @@ def run(arguments: Sequence[str] | None) -> int:
 
 
 def _dispatch(arguments: list[str]) -> int:
+    output = sys.stdout
     try:
         return app.main(arguments, prog_name="ipmsolve", standalone_mode=False) or Exit.OK
+    except SystemExit:
+        if sys.stdout is not output:  # when nobody reads its help, click mutes the stream and exits with 1
+            return Exit.PIPE_CLOSED
+        raise
     except click.Abort:
         return Exit.INTERRUPTED
     except click.ClickException as error:

@@ -38,6 +38,9 @@ PROOFS = {
     Status.UNBOUNDED: "the model is unbounded",
 }
 
+# A product with a smaller entry of a ray could underflow to zero, and so hide what the entry violates. It counts as 0.
+LEAST_RAY_ENTRY = 1e-150
+
 
 class Finding(NamedTuple):
     name: str  # as in JSON
@@ -128,12 +131,13 @@ def _examine(model: Model, stated: Solution, maximize: bool, tol: float) -> Evid
     if stated.status in (Status.INFEASIBLE, Status.UNBOUNDED) and stated.ray is None:
         return Evidence([Finding("ray", nan, False)], remark="the solution has no ray")
     with np.errstate(all="ignore"):
-        if stated.ray is not None and stated.status == Status.INFEASIBLE:
-            return Evidence(of_ray("ray_margin", verify.infeasibility_margin(model, stated.ray)))
+        ray = None if stated.ray is None else np.where(abs(stated.ray) < LEAST_RAY_ENTRY, 0.0, stated.ray)
+        if ray is not None and stated.status == Status.INFEASIBLE:
+            return Evidence(of_ray("ray_margin", verify.infeasibility_margin(model, ray)))
         point = verify.measure(model, stated.x, stated.y, stated.z, maximize)
         feasible = small("primal_residual", point.primal_residual)
-        if stated.ray is not None:
-            return Evidence([feasible, *of_ray("ray_gain", verify.unboundedness_gain(model, stated.ray, maximize))])
+        if ray is not None:
+            return Evidence([feasible, *of_ray("ray_gain", verify.unboundedness_gain(model, ray, maximize))])
         activity_errors = abs(stated.activity - model.A @ stated.x) / (1 + abs(model.A) @ abs(stated.x))
         findings = [
             feasible,

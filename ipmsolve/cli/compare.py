@@ -18,7 +18,7 @@ from .exits import EXIT_OF_STATUS, Exit, WriteError, uninterrupted
 from .flags import check_outputs, flag, format_flag, make_options, plot_flag, preconds_flag, solver_flags
 from .helptext import Command
 from .progress import progress_line
-from .runs import STOPS, Run, has_objective, report_warnings, say_model, stopped
+from .runs import STOPS, Run, has_objective, report_warnings, say_model, stopped, warn_unwritten
 from .tables import Table
 
 if TYPE_CHECKING:
@@ -84,8 +84,9 @@ def compare(
         result = stopped(stop, options)
         if form == "json":
             for precond in preconds:
-                events.emit(run.event(replace(result, precond=precond)))
+                events.emit(run.event(replace(result, precond=precond)) | {"run": precond, "average_inner": nan})
         terminal.complain(f"{file}: {result.message}")
+        warn_unwritten(plot)
         return EXIT_OF_STATUS[result.status]
     report_warnings(model, as_json=form == "json" and not quiet)
     if form == "table" and not quiet:

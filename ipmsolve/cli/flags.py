@@ -156,14 +156,14 @@ def check_outputs(inputs: Collection[str], *outputs: Path | None, as_json: bool 
     for path in filter(None, outputs):
         if any(_same_file(path, other) for other in taken):
             raise click.UsageError(f"{str(path)!r} is already an input or output of this run, and would be overwritten")
-        if as_json and _is_standard_output(path):
+        if as_json and is_standard_output(path):
             raise click.UsageError(f"{str(path)!r} is standard output, which --json keeps for JSON Lines")
         with writing(path):
             check_writable(path)
         taken.append(str(path))
 
 
-def _is_standard_output(path: Path) -> bool:
+def is_standard_output(path: Path) -> bool:
     with suppress(OSError):
         return os.path.samestat(path.stat(), os.fstat(1)) and not path.samefile(os.devnull)
     return False

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from math import isnan
+from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING
 
@@ -68,6 +69,10 @@ def stopped(stop: BaseException, options: Options, when: str = "while reading th
     status, cause = (Status.TIME_LIMIT, "time ran out") if out_of_time else (Status.INTERRUPTED, "interrupted")
     nothing = np.empty(0)
     return Result(status, options.precond, nothing, nothing, nothing, nothing, message=f"{cause} {when}")
+
+
+def warn_unwritten(*paths: Path | None) -> None:
+    terminal.warn(f"{path} was not written: the run ended before it had a point" for path in paths if path)
 
 
 def has_objective(result: Result) -> bool:

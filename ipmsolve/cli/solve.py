@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+from contextlib import redirect_stdout
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,10 +13,31 @@ import click
 from ..options import Options
 from ..result import Iteration, Result
 from . import events, terminal
+from .app import COMMANDS
 from .exits import CONCLUSIVE, EXIT_OF_STATUS, uninterrupted, writing
-from .flags import check_outputs, flag, json_flag, make_options, output_flag, plot_flag, solver_flags, spell
+from .flags import (
+    check_outputs,
+    flag,
+    is_standard_output,
+    json_flag,
+    make_options,
+    output_flag,
+    plot_flag,
+    solver_flags,
+    spell,
+)
 from .helptext import Command
-from .runs import STOPS, STYLE_OF_STATUS, Run, describe_sizes, has_objective, report_warnings, say_model, stopped
+from .runs import (
+    STOPS,
+    STYLE_OF_STATUS,
+    Run,
+    describe_sizes,
+    has_objective,
+    report_warnings,
+    say_model,
+    stopped,
+    warn_unwritten,
+)
 from .terminal import counted, precise, say, say_field, scientific, seconds
 
 if TYPE_CHECKING:
@@ -43,12 +66,17 @@ def solve(file: str, solution: Path | None, plot: Path | None, as_json: bool, qu
     Exit code: 0 optimal, 1 file error, 2 wrong usage, 3 infeasible, 4 unbounded, 5 limit reached, 6 stalled,
     130 interrupted.
     """
-    if extra := click.get_current_context().args:
+    context = click.get_current_context()
+    if extra := context.args:
+        if file in COMMANDS:
+            raise click.UsageError(f"options come after the command, as in 'ipmsolve {file} FILE [OPTIONS]'")
         raise click.UsageError(f"unexpected argument {extra[0]!r}; for several models, use 'ipmsolve batch'")
     if "," in keywords["precond"]:
         raise click.UsageError("--precond takes one name here; for several, use 'ipmsolve compare'")
     options = make_options(keywords)
     check_outputs([file], solution, plot, as_json=as_json)
+    if solution and is_standard_output(solution):  # the report would make it invalid JSON
+        context.with_resource(redirect_stdout(sys.stderr))
     run = Run(file)
     report = (JsonReport if as_json else TextReport)(run, quiet)
     try:
@@ -57,9 +85,7 @@ def solve(file: str, solution: Path | None, plot: Path | None, as_json: bool, qu
     except STOPS as stop:
         result = stopped(stop, options)
         report.finish(result)
-        terminal.warn(
-            f"{path} was not written: the run ended before it had a point" for path in (solution, plot) if path
-        )
+        warn_unwritten(solution, plot)
         return EXIT_OF_STATUS[result.status]
     result = run.solve(model, options, None if quiet else report.iteration)
     with uninterrupted():
@@ -77,8 +103,8 @@ def _save(run: Run, model: Model, options: Options, result: Result, solution: Pa
 
         with writing(solution):
             write_solution(solution, model, result, maximize=options.maximizes(model.maximize))
-    elif solution:
-        terminal.warn([f"{solution} was not written: the run ended before it had a point"])
+    else:
+        warn_unwritten(solution)
     if plot and result.history:
         from . import charts, plots
 

@@ -18,7 +18,7 @@ from .exits import CONCLUSIVE, EXIT_OF_STATUS, uninterrupted
 from .flags import check_outputs, flag, format_flag, make_options, plot_flag, solver_flags
 from .helptext import Command
 from .progress import progress_line
-from .runs import STOPS, Run, report_warnings, say_model, stopped
+from .runs import STOPS, Run, report_warnings, say_model, stopped, warn_unwritten
 from .startup import load_solver
 from .tables import Table
 
@@ -95,6 +95,7 @@ def spectrum(file: str, form: str, plot: Path | None, quiet: bool, **keywords: A
         if as_json:
             events.emit(run.event(result))
         terminal.complain(f"{file}: {result.message}")
+        warn_unwritten(plot)
         return EXIT_OF_STATUS[result.status]
     with uninterrupted():
         if as_json:

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import repeat
@@ -70,7 +71,7 @@ def read_solution(path: FilePath) -> Solution:
         raise ReadError(file, error.lineno, f"not valid JSON: {error.msg} (column {error.colno})") from None
     except (UnicodeError, RecursionError):
         raise ReadError(file, None, "not a JSON solution file") from None
-    except (ValueError, OverflowError) as error:
+    except ValueError as error:
         raise ReadError(file, None, str(error)) from None
 
 
@@ -180,4 +181,4 @@ def _vector(document: Any, place: str, size: int) -> Floats:
 
 
 def _is_number(value: Any) -> bool:
-    return value is None or (type(value) in (int, float) and isfinite(value))
+    return value is None or (type(value) in (int, float) and abs(value) <= sys.float_info.max)

@@ -1,5 +1,6 @@
 """Help, usage errors, and the behaviour that needs a real process: imports, pipes, terminals and encodings."""
 
+import json
 import os
 import pty
 import signal
@@ -119,3 +120,28 @@ def test_one_ctrl_c_is_held_back_and_a_second_is_not(ctrl_c, presses, finished):
             steps += [ctrl_c() for _ in range(presses)]
         pytest.fail("Ctrl-C was lost")
     assert bool(steps) == finished and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_help_into_a_closed_pipe_ends_like_any_output(spawn):
+    reader, writer = os.pipe()
+    os.close(reader)
+    process = spawn("--help", stdout=writer)
+    os.close(writer)
+    assert (process.communicate()[1], process.returncode) == ("", 141)
+
+
+def test_an_option_before_the_command_is_pointed_out(cli):
+    outcome = cli("--quiet", "compare", PLANNING)
+    assert outcome.code == 2 and "options come after the command" in outcome.err
+
+
+def test_a_solution_has_standard_output_to_itself(spawn):
+    out, err = spawn(PLANNING, "--solution", "/dev/stdout").communicate()
+    assert json.loads(out)["status"] == "optimal" and "Status      optimal" in err
+
+
+@pytest.mark.parametrize("command", ["solve", "compare", "spectrum"])
+def test_a_plot_that_a_limit_prevents_gets_a_warning(cli, command):
+    pytest.importorskip("matplotlib")
+    outcome = cli(command, PLANNING, "--time-limit", 0, "--plot", "p.png")
+    assert outcome.code == 5 and "p.png was not written" in outcome.err

@@ -195,3 +195,11 @@ def test_packed_files_are_found_by_content(cli):
 def test_nothing_to_run_is_an_error(cli, path):
     refused = cli("batch", path)
     assert refused.code == 1 and refused.err.startswith(f"{path}: no ") and not RESULTS.exists()
+
+
+@pytest.mark.parametrize("name", ["set/expected.tsv", f"{RESULTS}.bak"])
+def test_no_output_replaces_the_table_beside_the_models_or_the_backup(batch, name):
+    Path(name).write_text(content := "file\tobjective\nplanning\t17935\n")
+    outcome = batch("--csv", name)
+    assert outcome.code == 2 and "would be overwritten" in outcome.err
+    assert Path(name).read_text() == content

@@ -81,3 +81,16 @@ def test_crossed_bounds_need_no_ray(solved, check, tmp_path):
 def test_a_solution_of_another_model_is_named_as_such(solved, check):
     refused = check(FLOW, solved(PLANNING))
     assert refused.code == 1 and refused.err == "s.json: row 'grain@port' is in the model but not in the solution\n"
+
+
+@pytest.mark.parametrize(("kind", "status", "side"), [("G", "infeasible", "rows"), ("L", "unbounded", "columns")])
+def test_a_ray_cannot_hide_its_violation_in_underflow(solved, check, kind, status, side):
+    Path("m.mps").write_text(f"ROWS\n N cost\n {kind} r\nCOLUMNS\n x cost -1 r 0.25\nRHS\n rhs r 4\nENDATA\n")
+    solution = solved("m.mps")
+    assert solution["status"] != status
+    assert check("m.mps", solution | {"status": status, "ray": {side: [5e-324]}}).code == 7
+
+
+def test_an_integer_past_the_range_of_doubles_is_named(solved, check):
+    verdict = check(PLANNING, solved(PLANNING) | {"objective": 10**400})
+    assert verdict.code == 1 and "objective must be a number" in verdict.err

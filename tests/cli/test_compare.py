@@ -72,3 +72,8 @@ def test_a_switch_is_marked_and_explained():
     history = [Iteration(0, "ichol", [9], *[0.0] * 9), Iteration(1, "lu", [4], *[0.0] * 9, note="lu is cheaper")]
     table = comparison([Column("hybrid", "first", history)], marked=True)
     assert table.rows == [["0", "9"], ["1", "(1) 4"]] and table.notes == ["(1) hybrid, iteration 1: lu is cheaper"]
+
+
+def test_results_name_their_run_even_if_time_ends_during_reading(cli):
+    results = cli("compare", FLOW, "--precond", "ichol,lu", "--time-limit", 0, "--json").events
+    assert [(result["run"], result["average_inner"]) for result in results] == [("ichol", None), ("lu", None)]

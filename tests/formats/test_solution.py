@@ -76,7 +76,7 @@ def test_sense_is_optional(tmp_path):
         ("[2.0]", "[2.0, 1]", "rows.dual has 2 entries for 1 names"),
         ("[2.0]", "[NaN]", "finite numbers"),
         ("[2.0]", "[true]", "finite numbers"),
-        ("[2.0]", f"[{10**400}]", "too large"),
+        ("[2.0]", f"[{10**400}]", "rows.dual must be a list of finite"),
         ('"=1+1"', "7", "list of strings"),
         ('{"columns": [1.0', '{"rows": [1.0', "ray.columns is missing"),
         ('"rows":', '"rows"', ":7: not valid JSON"),

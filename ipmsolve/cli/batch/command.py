@@ -22,7 +22,7 @@ from . import report
 from .plan import Job, find_models, plan
 from .pool import Pool
 from .references import SOLVED, TABLE_NAME
-from .store import Store, open_store
+from .store import BACKUP_SUFFIX, Store, open_store
 
 EXAMPLES = """
 ipmsolve batch data/netlib --precond chol,hybrid --jobs 2 --time-limit 60
@@ -89,7 +89,9 @@ def batch(
         raise click.UsageError("batch cannot read standard input; name files or folders")
     options = _share_cores(make_options(keywords), processes)
     files = find_models(paths)
-    check_outputs([*files, *([str(reference)] if reference else [])], results, csv, plot, as_json=as_json)
+    tables = [reference] if reference else {Path(file).parent / TABLE_NAME for file in files}
+    backup = f"{results}{BACKUP_SUFFIX}"
+    check_outputs([*files, *map(str, tables), backup], results, csv, plot, as_json=as_json)
     jobs = plan(files, preconds, options, reference)
     interrupted = False
     with open_store(results, jobs, resume) as store:
