@@ -1,6 +1,7 @@
 """A linear program as the user states it."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -97,6 +98,18 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r}: {self.rows} rows, {self.columns} columns, {self.nonzeros} nonzeros>"
+
+
+def rechecked(model: object) -> Model:
+    """`model` as it would be built today, since an edit inside one of its arrays has passed no check."""
+    if not isinstance(model, Model):
+        raise ModelError(f"expected a Model, not {type(model).__name__}; read_mps makes one from a file")
+    fresh = copy(model)
+    for label in ("c", "row_lower", "row_upper", "col_lower", "col_upper"):
+        setattr(fresh, label, getattr(model, label))
+    if not (model.A.has_canonical_format and model.A.data.all() and np.isfinite(model.A.data).all()):
+        fresh.A = model.A
+    return fresh
 
 
 def _numbers(label: str, values: Any) -> Floats:

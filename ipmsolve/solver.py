@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ._deadline import Deadline
-from .errors import ModelError, TimeLimitReached
+from .errors import TimeLimitReached
 from .kkt.protocol import Context, create
-from .model import Model
+from .model import Model, rechecked
 from .options import Options
 from .result import Result, Status
 from .run import Callback, IterationLimitReached, Run, SolverMaker, StoppedByCallback
@@ -25,15 +25,13 @@ def solve(model: Model, *, callback: Callback | None = None, **options: Any) -> 
     `callback` is given each `Iteration` as it happens, and stops the run by returning True. That, Ctrl-C and the limits
     all give a `Result` that holds the best point so far.
     """
-    return solve_with(model, Options.from_keywords(**options), callback)
+    return solve_with(rechecked(model), Options.from_keywords(**options), callback)
 
 
 def solve_with(
     model: Model, options: Options, callback: Callback | None = None, make_solver: SolverMaker | None = None
 ) -> Result:
     """`solve`, optionally with a solver of Newton systems that is not in the table of preconditioners."""
-    if not isinstance(model, Model):
-        raise ModelError(f"expected a Model, not {type(model).__name__}; read_mps makes one from a file")
     if options.factor == "cholmod":
         from .kkt.cholmod import require_cholmod
 

@@ -104,6 +104,17 @@ def test_rounded_data_may_contradict_each_other_within_the_tolerance(shortage, s
     assert_proven(model, result)
 
 
+def test_edits_inside_a_models_arrays_are_checked():
+    model = Model([1, 2], [[1, 1], [1, -1]], [1, -1], [4, 1])
+    model.row_lower[:] = model.col_lower[:] = -1e30
+    assert solve(model).status == "unbounded" and model.row_lower[0] == -1e30
+    model.A.data[0] = 0
+    assert_proven(Model(**vars(model)), solve(model))
+    model.c[1] = np.nan
+    with pytest.raises(ipmsolve.ModelError, match=r"c\[1\] is nan"):
+        solve(model)
+
+
 def test_messages_name_what_is_at_fault():
     crossed = solve(Model([1, 1], None, col_lower=[0, 3], col_upper=2, col_names=["a", "b"]))
     assert (crossed.status, crossed.ray) == ("infeasible", None) and "column b" in crossed.message
