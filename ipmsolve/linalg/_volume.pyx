@@ -147,7 +147,8 @@ cdef class VolumeSearch:
         while self.candidates:
             j = self.heap[0]
             listed, self.norm[j] = self.norm[j], self.estimate(j)
-            holds = self.norm[j] > max(least, 0.5 * listed)
+            # An estimate that has overflowed is never above its own half, and would stay on top of the heap for ever.
+            holds = self.norm[j] > max(least, 0.5 * listed) or self.norm[j] == INFINITY
             if holds or not self.norm[j] > least:
                 self.candidates -= 1
                 self.heap[0] = self.heap[self.candidates]

@@ -142,3 +142,11 @@ def test_updates_work_within_the_dense_core():
     matrix = with_units(a)[:, basis.basic]
     np.testing.assert_allclose(matrix @ basis.lu.solve(b), b, atol=1e-8)
     np.testing.assert_allclose(matrix.T @ basis.lu.solve(b, transposed=True), b, atol=1e-8)
+
+
+def test_a_column_enters_although_its_estimate_overflows():
+    chooser = BasisChooser(Csc.from_scipy(np.ones((1, 2))), Deadline())
+    chooser.choose(np.array([1.0, 1e-3, 0.0]), "maxvol")
+    assert chooser.basis.basic.tolist() == [0]
+    chooser.choose(np.array([1e-160, 1e160, 0.0]), "maxvol")
+    assert chooser.basis.basic.tolist() == [1]
