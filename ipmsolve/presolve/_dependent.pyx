@@ -83,9 +83,10 @@ cdef class Elimination(Matrix):
         cdef const Line* column = &self.columns[j]
         cdef Entry other, pivot = column.entry[self.choose_pivot(column)]
         cdef double factor
+        cdef int length
         while column.count > 1:
             other = column.entry[column.count - 1 if column.entry[0].index == pivot.index else 0]
-            factor = -other.value / pivot.value
+            factor, length = -other.value / pivot.value, column.count
             self.match(other.index, pivot.index)
             self.add_matched(other.index, pivot.index, factor)
             self.side[other.index] += factor * self.side[pivot.index]
@@ -93,6 +94,8 @@ cdef class Elimination(Matrix):
             if has_vanished(&self.rows[other.index]):
                 self.drop(other.index)
                 self.work_limit = WORK_TO_FINISH * self.counted_nonzeros
+            if column.count == length:  # the factor has underflowed, so the entry can never cancel
+                break
         self.unlink_row(pivot.index)
         return 0
 

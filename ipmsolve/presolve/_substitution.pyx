@@ -120,7 +120,10 @@ cdef inline bint spreads_penalty(Workspace w, int j, double pivot, double larges
 
 
 cdef bint fill_is_within(Workspace w, int i, int place, int max_fill) except -1 nogil:
-    """Whether pivoting on an entry of row i adds at most `max_fill` nonzeros net, and leaves no doubtful one."""
+    """Whether pivoting on an entry of row i adds at most `max_fill` nonzeros net, and leaves no doubtful one.
+
+    The pivot's column must vanish, which it fails to do where a multiplier underflows or overflows.
+    """
     cdef const Line* row = &w.rows[i]
     cdef const Line* column = &w.columns[row.entry[place].index]
     cdef double factor, old, new
@@ -133,7 +136,7 @@ cdef bint fill_is_within(Workspace w, int i, int place, int max_fill) except -1 
         for p in range(row.count):
             old = w.overlap[p].value
             new = add_or_cancel(old, factor * row.entry[p].value)
-            if is_doubtful(new, old):
+            if is_doubtful(new, old) or (p == place and new != 0.0):
                 return False
             fill += (new != 0.0) - (old != 0.0)
         if fill > max_fill:

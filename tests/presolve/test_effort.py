@@ -1,5 +1,6 @@
 """Presolve takes linear work and stops at the deadline."""
 
+import numpy as np
 import pytest
 
 from ipmsolve._deadline import Deadline
@@ -7,7 +8,7 @@ from ipmsolve.errors import TimeLimitReached
 from ipmsolve.presolve import _reduce, presolve
 from ipmsolve.presolve._workspace import Workspace
 from tests.presolve.shapes import SHAPES, equations_that_fill_in
-from tests.presolve.support import SWEEPS, assert_clean
+from tests.presolve.support import SWEEPS, assert_clean, make
 
 
 def work_per_nonzero(problem):
@@ -35,3 +36,21 @@ def test_a_sweep_stops_at_the_deadline(name):
     deadline.__init__(0)
     with pytest.raises(TimeLimitReached):
         SWEEPS[name](workspace)
+
+
+@pytest.mark.parametrize(("pivot", "other"), [(3.0, 5e-324), (1e-10, 1e300)])
+def test_no_substitution_where_the_multiplier_underflows_or_overflows(pivot, other):
+    a = [[pivot, pivot, 0, 0], [other, 0, 1, 1], [0, 1, 2, -1], [0, 1, 1, 3]]
+    problem = make([1, 1, 1, -1], a, [pivot, 1, -1, 1], [pivot, 3, 2, 5], 0.0, 5.0)
+    workspace = Workspace(problem, Deadline(5))
+    SWEEPS["cheap"](workspace)
+    assert workspace.columns_left == 4
+
+
+def test_elimination_passes_over_an_entry_that_cannot_cancel():
+    # The first column's step makes the pivot of the second 3, and a third of the least number is 0.
+    a = np.array([[0.5, 1, 0, 0, 0], [-1, 1, 0.5, 0, 0], [0, 5e-324, 1, 0.7, 0.3], [0, 0, 0.2, 1, 0.9]])
+    a = np.r_[a, [2 * a[3]]]
+    workspace = Workspace(make(np.ones(5), a, a.sum(axis=1), a.sum(axis=1)), Deadline(5))
+    SWEEPS["dependent equations"](workspace)
+    assert workspace.rows_left == 4
