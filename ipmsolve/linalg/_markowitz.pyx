@@ -20,9 +20,12 @@ from ._sparse cimport Csc
 cdef double CANCELLED = 1e-15
 # BLAS takes over when this share of the active submatrix is filled, unless it has fewer than DENSE_COLUMNS columns.
 cdef double DENSE_SHARE = 0.2
+# Stands for the largest active entry of a column that has not been pruned yet.
+cdef double UNKNOWN = -1.0
 
 cdef enum:
     DENSE_COLUMNS = 32
+    POLL_STEPS = 16  # pivots between readings of the clock
     SEARCHED_LINES = 4  # rows and columns that offer a pivot before the best is taken
     # Costs, in multiply-adds of a sparse solve: of setting up a row or an entry, of updating an entry, and how many
     # of BLAS's multiply-adds go for one.
@@ -112,7 +115,7 @@ cdef int load(Elimination self, Csc a, const int* chosen, double dependence) exc
             if a.value[p] != 0.0:
                 put(self.columns, j, a.index[p], a.value[p])
                 largest = max(largest, fabs(a.value[p]))
-        self.original_largest[j], self.least_pivot[j] = largest, dependence * largest
+        self.original_largest[j], self.least_pivot[j], self.largest[j] = largest, dependence * largest, UNKNOWN
     self.rows.transpose(self.columns, self.size)
     self.work = SETUP_WORK * (<double>self.size + self.columns.used)
     return 0
@@ -182,7 +185,9 @@ cdef int pivot_row_singletons(Elimination self) except -1 nogil:
             continue
         p = first_active(self.rows, i, &self.step_of_column[0])
         j, pivot = self.rows.index[p], self.rows.value[p]
-        prune_column(self, j)
+        # These pivots change no other column. Pruning a long one for each row that it fails would take quadratic time.
+        if self.largest[j] == UNKNOWN:
+            prune_column(self, j)
         if not acceptable(self, j, pivot):
             continue
         k = begin_step(self, i, j, pivot, length(self.columns, j) - 1, 0)
@@ -261,7 +266,7 @@ cdef inline void retire_column(Elimination self, int j) noexcept nogil:
 cdef int eliminate_kernel(Elimination self) except -1 nogil:
     cdef Candidate best
     while self.active_columns:
-        if self.rank % 16 == 0:
+        if self.rank % POLL_STEPS == 0:
             self.deadline.poll()
         if (
             self.active_columns >= DENSE_COLUMNS

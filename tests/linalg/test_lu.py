@@ -77,3 +77,10 @@ def test_wrong_shapes_are_refused():
         LU(3).factorize(Csc.from_scipy(np.eye(2)))
     with pytest.raises(ValueError, match="2 entries"):
         factored(np.eye(2)).solve(np.ones(3))
+
+
+def test_a_long_column_that_fails_many_row_singletons_is_taken_by_the_last():
+    matrix = np.zeros((50, 50))
+    matrix[:, 7] = np.r_[np.full(49, 0.01), 1.0]
+    lu = factored(matrix)
+    assert (lu.rank, lu.rows[0], lu.columns[0]) == (1, 49, 7)
