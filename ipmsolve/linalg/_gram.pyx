@@ -6,6 +6,9 @@ from .._deadline cimport Deadline
 from ._operator cimport Operator
 from ._sparse cimport Csc, column_add, column_dot
 
+cdef enum:
+    POLL_INTERVAL = 1_000_000  # multiply-adds between readings of the clock
+
 
 cdef class Gram(Operator):
     """The product form. Its rounding errors lie along the columns of A, so it keeps the small eigenvalues."""
@@ -81,11 +84,12 @@ def form_lower(
     cdef Csc by_rows = a.transpose()
     cdef double[::1] value = data, column = np.zeros(a.rows)
     cdef int[::1] cursor = a.indptr.copy()  # each column's first entry at or below the current row
-    cdef Py_ssize_t i, j, p, q
+    cdef Py_ssize_t i, j, p, q, until_poll = 0
     cdef double factor
     with nogil:
         for i in range(a.rows):
-            if i % 1024 == 0:
+            if until_poll <= 0:
+                until_poll = POLL_INTERVAL
                 deadline.poll()
             column[i] = diagonal[i]
             for q in range(by_rows.start[i], by_rows.start[i + 1]):
@@ -93,6 +97,7 @@ def form_lower(
                 factor = weights[j] * by_rows.value[q]
                 for p in range(cursor[j], a.start[j + 1]):
                     column[a.index[p]] += factor * a.value[p]
+                until_poll -= a.start[j + 1] - cursor[j]
                 cursor[j] += 1
             for p in range(pattern.start[i], pattern.start[i + 1]):
                 value[p], column[pattern.index[p]] = column[pattern.index[p]], 0.0

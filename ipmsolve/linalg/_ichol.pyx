@@ -21,6 +21,8 @@ from ._woodbury cimport Woodbury
 
 # Complete elimination would leave each pivot at least shift·M_jj. One below this share of that is a breakdown.
 cdef double LEAST_PIVOT = 0.5
+# Multiply-adds between readings of the clock.
+cdef double POLL_WORK = 1e6
 
 
 cdef class IncompleteCholesky(Operator):
@@ -56,6 +58,7 @@ cdef class IncompleteCholesky(Operator):
     def factor(self, Csc lower not None, double shift, double compensation, Deadline deadline not None):
         """Factor M, and return whether that went without a breakdown."""
         cdef Py_ssize_t j
+        cdef double next_poll = self.work
         self.correction = None
         with nogil:
             for j in range(self.size):
@@ -63,7 +66,8 @@ cdef class IncompleteCholesky(Operator):
                 self.root[j], self.added[j] = sqrt(lower.value[lower.start[j]]), 0.0
             j = 0
             while j < self.size and self._eliminate(lower, j, shift, compensation):
-                if j % 64 == 0:
+                if self.work >= next_poll:
+                    next_poll = self.work + POLL_WORK
                     deadline.poll()
                 j += 1
         return j == self.size
