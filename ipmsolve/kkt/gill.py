@@ -137,7 +137,8 @@ def md(kkt: BarrierSystem, mu: float, alpha: float | None) -> Diagonal:
     mu = mu or 1.0  # with no finite bound there is no μ
     if alpha is None:
         squares = mu * kkt.squares.dot(weights)
-        alpha = float(np.sqrt(squares[squares > 0].min())) if squares.any() else 1.0
+        squares = squares[squares > 0]
+        alpha = float(np.sqrt(squares.min())) if squares.size else 1.0
     return Diagonal(np.append(alpha * weights, np.full(kkt.g.rows, mu / alpha)))
 
 

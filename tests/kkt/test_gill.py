@@ -10,7 +10,8 @@ from ipmsolve.errors import SolverFailure
 from ipmsolve.kkt import lanczos
 from ipmsolve.kkt.barrier import BarrierSystem, Partition
 from ipmsolve.kkt.gill import SPLIT_THRESHOLD, Preconditioners, md
-from ipmsolve.kkt.protocol import Context, Effort, Progress, Solution, Tolerance, create
+from ipmsolve.kkt.protocol import Context, Effort, Progress, Solution, System, Tolerance, create
+from ipmsolve.linalg._sparse import Csc
 from ipmsolve.options import Options
 from tests.data import ROOT, real_model
 from tests.kkt.conformance import COLUMNS, ROWS, check_conformance, diagonals, random_system, right_hand_side
@@ -189,3 +190,8 @@ def test_failed_solves_end_a_run_that_makes_no_progress():
     with pytest.raises(SolverFailure, match="SYMMLQ with gill-m1"):
         solver.update(d, e, Progress(3, 1.0, 0.9))
     solver.update(d, e, Progress(3, 1.0, 0.4))
+
+
+def test_md_takes_an_alpha_of_1_where_overflow_leaves_no_row_norm():
+    kkt = BarrierSystem(System(Csc.from_scipy(np.full((1, 1), np.nan)), np.array([False]), np.array([True])), 0.0)
+    assert md(kkt, 0.5, None)(np.ones(2)).tolist() == [1.0, 0.5]
