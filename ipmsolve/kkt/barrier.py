@@ -11,7 +11,6 @@ import numpy as np
 from .._deadline import Deadline
 from ..arrays import Floats, Longs
 from ..linalg._saddle import BasicCorrection, Saddle
-from ..linalg._sparse import Csc
 from ..linalg.basis import BasisChooser
 from .protocol import Solution, System, Tolerance
 
@@ -26,15 +25,9 @@ class BarrierSystem:
 
     def __init__(self, system: System, delta: float) -> None:
         self.system, self.delta = system, delta
-        a, self._slack_rows = system.a, np.flatnonzero(~system.equality)
-        slacks = self._slack_rows.size
-        self.g = Csc(
-            a.rows,
-            np.append(a.indptr, a.nonzeros + 1 + np.arange(slacks)),
-            np.append(a.indices, self._slack_rows),
-            np.append(a.data, np.ones(slacks)),
-        )
-        self.squares = Csc(a.rows, self.g.indptr, self.g.indices, self.g.data**2)
+        self._slack_rows = np.flatnonzero(~system.equality)
+        self.g = system.a.with_units(self._slack_rows)
+        self.squares = self.g.squared()
         self.variables = self.g.columns
         self.h, self.positive_h = np.ones((2, self.variables))
         self.matrix = Saddle(self.h, self.g, delta)

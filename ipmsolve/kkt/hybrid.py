@@ -48,7 +48,7 @@ class HybridSolver(NewtonSolver):
         return self._earlier_work + self._solver.work
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
-        self._diagonals = d, e, progress
+        self._diagonals, self._progress = (d, e), progress
         if isinstance(self._solver, SplittingSolver):
             self._solver.update(d, e, progress)
         elif reason := self._outgrown(self._solver) or self._update_ichol(self._solver):
@@ -59,7 +59,7 @@ class HybridSolver(NewtonSolver):
         if isinstance(self._solver, SplittingSolver):
             return effort
         if effort.converged:
-            if self._diagonals[2].iteration:
+            if self._progress.iteration:
                 self._steps[-1].append(effort.steps)
             return effort
         self._switch(f"ichol did not converge in {effort.steps} steps")
@@ -87,11 +87,11 @@ class HybridSolver(NewtonSolver):
         """Returns why that failed, if it did."""
         before = ichol.work
         try:
-            ichol.update(*self._diagonals)
+            ichol.update(*self._diagonals, self._progress)
         except SolverFailure as failure:
             return str(failure)
         self._update_work = ichol.work - before
-        patience = PATIENCE if self._diagonals[2].iteration else START_PATIENCE
+        patience = PATIENCE if self._progress.iteration else START_PATIENCE
         limit = ceil(patience * self._lu_work / ichol.step_work)
         ichol.step_limit = min(limit, self.context.options.max_inner or MAX_COUNT)
         self._steps.append([])
@@ -100,7 +100,7 @@ class HybridSolver(NewtonSolver):
     def _switch(self, reason: str) -> None:
         self._earlier_work = self._solver.work
         self._take_lu(reason)
-        self._solver.update(*self._diagonals)
+        self._solver.update(*self._diagonals, self._progress)
 
     def _take_lu(self, reason: str) -> None:
         """A failure's advice, which follows a semicolon, is left out of the note."""

@@ -3,8 +3,6 @@
 The factor is that of the sparse columns alone. The dense ones join it as a correction of low rank.
 """
 
-from math import inf
-
 import numpy as np
 
 from .._deadline import Deadline
@@ -16,6 +14,7 @@ from ..linalg._ichol import IncompleteCholesky
 from ..linalg._sparse import Csc
 from ..linalg.symbolic import Graph
 from ..options import MAX_COUNT
+from .failures import Failures
 from .normal import VECTOR_PASSES, NormalEquations
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from .reduction import DENSE_LENGTH, MAX_INDICES, dense_columns
@@ -35,6 +34,8 @@ DENSE_SHARE = 1e-10
 FORMED_WEIGHT = 1e7
 # The run is hopeless when, since its error last halved, this many iterations had a solve that missed its tolerance.
 MAX_FAILURES = 6
+# The passes over A that a solve makes before and after CG.
+OUTER_PASSES = 5
 
 
 class IncompleteCholeskySolver(NewtonSolver):
@@ -57,14 +58,14 @@ class IncompleteCholeskySolver(NewtonSolver):
             self._a = a = system.a.transpose().take_columns(self._order).transpose()
             self._a_sparse = a.take_columns(self._sparse) if self._dense.size else a
             self._a_dense = dense = a.take_columns(self._dense)
-            self._dense_squares = Csc(a.rows, dense.indptr, dense.indices, dense.data**2)
+            self._dense_squares = dense.squared()
             self._factor = IncompleteCholesky(self._pattern, context.options.ichol_fill)
             self._equations = NormalEquations(system.a, context.deadline, self._order)
         self._rank = min(dense.columns, MAX_RANK, CORRECTION_ENTRIES * a.nonzeros // a.rows)
         lengths = np.diff(self._a_sparse.indptr).astype(float)
         self._forming_work = float(lengths @ (lengths + 1)) / 2 + self._pattern.nonzeros
         self._level = 0  # which of SHIFTS last worked
-        self._missed, self._failures, self._error_mark = False, 0, inf
+        self._missed, self._failures = False, Failures(MAX_FAILURES)
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
         self._give_up_if_hopeless(progress)
@@ -81,16 +82,14 @@ class IncompleteCholeskySolver(NewtonSolver):
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
         with self.context.stopwatch.phase("krylov"):
             effort = self._equations.solve(r1, r2, tolerance, out, self.step_limit)
-        self.work += effort.steps * self.step_work + 5 * self._a.nonzeros  # with the passes before and after CG
+        self.work += effort.steps * self.step_work + OUTER_PASSES * self._a.nonzeros
         self._missed |= not effort.converged
         return effort
 
     def _give_up_if_hopeless(self, progress: Progress) -> None:
-        """Poor directions can keep the outer method moving for long, at thousands of steps each."""
-        self._failures, self._missed = self._failures + self._missed, False
-        if progress.iteration <= 1 or progress.error < self._error_mark / 2:
-            self._failures, self._error_mark = 0, progress.error
-        if self._failures >= MAX_FAILURES:
+        self._failures.count += self._missed
+        self._missed = False
+        if self._failures.are_too_many(progress):
             raise SolverFailure("CG with incomplete Cholesky no longer converges; try --precond hybrid or --ichol-fill")
 
     def _set_weights(self, d: Floats, e: Floats) -> Floats:

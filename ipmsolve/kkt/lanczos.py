@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from functools import partial
-from math import inf
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from ..linalg._minres import minres
 from ..linalg._operator import Operator
 from ..linalg._symmlq import symmlq
 from .barrier import BarrierSystem, Partition
+from .failures import Failures
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 
 METHODS = {"symmlq": symmlq, "minres": minres}
@@ -29,7 +29,7 @@ class LanczosSolver(NewtonSolver):
     def __init__(self, system: System, context: Context) -> None:
         super().__init__(system, context)
         self.kkt = BarrierSystem(system, context.options.gill_delta)
-        self._failures, self._marked_error = 0, inf
+        self._failures = Failures(MOST_FAILURES)
         self._good_steps = 0
 
     @abstractmethod
@@ -37,9 +37,7 @@ class LanczosSolver(NewtonSolver):
         """M⁻¹ for the present `kkt`."""
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
-        if progress.iteration <= 1 or progress.error < self._marked_error / 2:
-            self._failures, self._marked_error = 0, progress.error
-        if self._failures >= MOST_FAILURES:
+        if self._failures.are_too_many(progress):
             method = self.context.options.krylov.upper()
             raise SolverFailure(f"{method} with {self.name} no longer converges; try --precond auto")
         self._diagonals = d, e
@@ -54,7 +52,7 @@ class LanczosSolver(NewtonSolver):
         if effort.converged:
             self._good_steps = effort.steps
         else:
-            self._failures += 1
+            self._failures.count += 1
         return effort
 
     def _solve_kkt(self, b: Floats, tolerance: Tolerance) -> tuple[Floats, Effort]:

@@ -54,13 +54,7 @@ class CorrectedFactor:
         self.h = np.empty(a.columns + a.rows)
         self._rows, self._factor, self._deadline = a.rows, factor, deadline
         # A weight enters the factored matrix along its column of A, or else at one place of the diagonal.
-        nodes = np.arange(a.rows + kept.size)
-        self._directions = Csc(
-            nodes.size,
-            np.concatenate([a.indptr, a.nonzeros + 1 + nodes]),
-            np.concatenate([a.indices, nodes]),
-            np.concatenate([a.data, np.ones(nodes.size)]),
-        )
+        self._directions = a.with_units(np.arange(a.rows + kept.size))
         self._direction_of = np.arange(self.h.size)
         self._direction_of[kept] = self.h.size + np.arange(kept.size)
 

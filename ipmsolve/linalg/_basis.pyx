@@ -24,12 +24,7 @@ cdef class Basis:
 
     def __init__(self, Csc a not None, Deadline deadline not None):
         units = np.arange(a.rows, dtype=np.int32)
-        self.matrix = Csc(
-            a.rows,
-            np.concatenate([a.indptr, a.nonzeros + 1 + units]),
-            np.concatenate([a.indices, units]),
-            np.concatenate([a.data, np.ones(a.rows)]),
-        )
+        self.matrix = a.with_units(units)
         self.basic_view = self.basic = a.columns + units
         self.position_view = self.position = np.concatenate([np.full(a.columns, -1, np.int32), units])
         self.lu, self.deadline = LU(a.rows, deadline=deadline), deadline

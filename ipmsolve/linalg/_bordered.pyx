@@ -74,7 +74,8 @@ def bordered_graph(Csc a, kept, Py_ssize_t limit, Deadline deadline):
                 break
             start[i + 1] = used
             if scanned > POLL_INTERVAL:
-                scanned = deadline.poll()
+                scanned = 0
+                deadline.poll()
     return None if used > limit else (indptr, indices[:used])
 
 

@@ -1,6 +1,5 @@
 from .._deadline import Deadline
 from ..arrays import Floats, Ints
-from ._operator import Operator
 from ._sparse import Csc
 
 class Elimination:
@@ -8,6 +7,3 @@ class Elimination:
     def run(self, deadline: Deadline) -> None: ...
     def factors(self) -> tuple[Ints, Csc, Floats, Floats]: ...
     def remainder(self) -> tuple[Ints, Floats]: ...
-
-class Congruence(Operator):
-    def __init__(self, order: Ints, lower: Csc, diagonal: Floats, coupling: Floats) -> None: ...

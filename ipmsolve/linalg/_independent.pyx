@@ -17,6 +17,8 @@ from ._sparse cimport column_dot
 cdef double PIVOT_SHARE = 0.5
 # A column is not solved for if its product with the probe is below this share of the tolerance.
 cdef double PROBE_MARGIN = 0.1
+# A new probe is drawn once rejected columns have cost as much as it does: a solve, and this much for each row.
+cdef double PROBE_ROW_WORK = 4.0
 
 
 def lock_independent(
@@ -47,7 +49,7 @@ def lock_independent(
                 before = basis.lu.work
                 if not enter(basis, j, &weights[0], &locked[0], tolerance):
                     rejected_work += basis.lu.work - before
-                    if rejected_work > basis.lu.entries + 4 * basis.lu.size:
+                    if rejected_work > basis.lu.entries + PROBE_ROW_WORK * basis.lu.size:
                         find_probe(basis, &locked[0], &probe[0])
                         work += rejected_work
                         probed, rejected_work = True, 0.0

@@ -9,6 +9,7 @@ import numpy as np
 
 cdef enum:
     NONE = -1
+    POLL_ROWS = 1024  # rows between readings of the clock
     # A panel is about this many times as high as wide, within the two limits. Wider panels suit DGEMM, but waste
     # the upper half of their diagonal block and leave less to share between threads.
     PANEL_ASPECT = 12
@@ -120,7 +121,7 @@ cdef class Panels:
                 place[order[i]] = i
             # Row i lies in its own supernode, and on the paths that lead there from its earlier neighbours.
             for i in range(self.size):
-                if i % 1024 == 0:
+                if i % POLL_ROWS == 0:
                     deadline.poll()
                 node = node_of[i]
                 self.rows[cursor[node]] = last_row[node] = i

@@ -122,3 +122,16 @@ cdef class Csc:
                     p = source[j] + q - start[j]
                     index[q], value[q] = self.index[p], self.value[p]
         return Csc(self.rows, indptr, indices, data)
+
+    def with_units(self, rows):
+        """A, followed by the unit column of each listed row. A row beyond the last makes the matrix taller."""
+        return Csc(
+            rows.max(initial=self.rows - 1) + 1,
+            np.append(self.indptr, self.nonzeros + 1 + np.arange(rows.size)),
+            np.append(self.indices, rows),
+            np.append(self.data, np.ones(rows.size)),
+        )
+
+    def squared(self):
+        """The matrix of the squares of the entries."""
+        return Csc(self.rows, self.indptr, self.indices, self.data**2)

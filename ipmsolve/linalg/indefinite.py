@@ -11,7 +11,8 @@ import scipy.linalg
 
 from .._deadline import Deadline
 from ..arrays import Floats, Ints
-from ._indefinite import Congruence, Elimination
+from ._congruence import Congruence
+from ._indefinite import Elimination
 from ._operator import Operator
 from ._sparse import Csc
 

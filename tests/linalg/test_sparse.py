@@ -22,3 +22,10 @@ def test_refuses_vectors_of_the_wrong_size():
     for misuse in (lambda: a.dot(np.ones(2)), lambda: a.tdot(np.ones(3)), lambda: a.scaled(np.ones(3), np.ones(3))):
         with pytest.raises(ValueError, match="expected"):
             misuse()
+
+
+def test_unit_columns_follow_the_matrix_and_may_add_rows():
+    a = Csc.from_scipy(np.array([[2.0], [-3.0]]))
+    assert a.with_units(np.array([1])).squared().to_scipy().toarray().tolist() == [[4, 0], [9, 1]]
+    assert a.with_units(np.array([2, 0])).to_scipy().toarray().tolist() == [[2, 0, 1], [-3, 0, 0], [0, 1, 0]]
+    assert a.with_units(np.arange(0)).to_scipy().shape == (2, 1)
