@@ -3,4 +3,3 @@ cdef class Deadline:
     cdef double next_poll
 
     cdef int poll(self) except -1 nogil
-    cdef bint passed(self) noexcept nogil

@@ -29,10 +29,6 @@ cdef class Deadline:
                 PyErr_CheckSignals()
         return 0
 
-    cdef bint passed(self) noexcept nogil:
-        """Whether time is up, for worker threads, which get no signals and should not raise."""
-        return monotonic() >= self.end
-
     def check(self):
         """Raise TimeLimitReached if time is up."""
         self.poll()

@@ -39,7 +39,9 @@ cdef class Pcgls:
         cdef Goal goal = make_goal(inverse, None, b, self.r, None, relative)
         if scale is not None and scale.shape[0] != self.t.shape[0]:
             raise ValueError("the scale must have an entry for each column and each row")
-        cdef const double* scaled_by = NULL if scale is None else &scale[0]
+        cdef const double* scaled_by = NULL
+        if scale is not None:
+            scaled_by = &scale[0]
         cdef double* z = &self.t[self.a.columns]
         cdef double rho = INFINITY, previous
         cdef Py_ssize_t steps = 0

@@ -65,7 +65,12 @@ class Ldl:
         helpers = []
         try:
             for worker in others:
-                helpers.append(self._pool.submit(queue.work, worker, None))
+                try:
+                    helpers.append(self._pool.submit(queue.work, worker, None))
+                except RuntimeError:  # the system has no more threads to give, and the others will manage
+                    self._pool.shutdown(wait=False, cancel_futures=True)
+                    self._pool = None
+                    break
             lost = queue.work(own, self._deadline)
             # On a busy machine a helper may not have started yet. It has nothing left to do, and is not waited for.
             return lost + sum(helper.result() for helper in helpers if not helper.cancel())

@@ -1,5 +1,7 @@
 """The numeric factorisation, against dense NumPy."""
 
+import threading
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -98,6 +100,19 @@ def test_the_factor_does_not_depend_on_the_threads(threads):
             ldl.factorize()
             solutions.append(ldl.factor(np.ones(1200)))
     assert all(np.array_equal(solution, solutions[0]) for solution in solutions)
+
+
+def test_the_factor_is_computed_when_the_system_refuses_a_thread(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    a = with_lengths(np.random.default_rng(0), 1200, [3] * 2000)
+    alone, refused = make_ldl(a), make_ldl(a, threads=2)
+    for ldl in alone, refused:
+        set_values(np.random.default_rng(1), ldl, a, NONE_KEPT)
+        ldl.factorize()
+    assert np.array_equal(alone.factor(np.ones(1200)), refused.factor(np.ones(1200)))
 
 
 @pytest.mark.parametrize("seed", range(5))
