@@ -83,6 +83,9 @@ class Attempt:
             self.failure = str(failure)
 
     def _observe(self, state: State) -> None:
+        if state.widened:
+            self.watch = Watch(self._run.context.options.tol)
+            self._run.note = "the steps were short: moved the point further from its bounds"
         self.watch.observe(state)
         if state.error <= self.least_error:
             self.least_error, self._best = state.error, (state.point.v.copy(), state.point.y.copy())

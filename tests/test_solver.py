@@ -115,6 +115,15 @@ def test_edits_inside_a_models_arrays_are_checked():
         solve(model)
 
 
+def test_a_start_that_is_far_too_small_is_widened():
+    # With no right-hand side, the start knows nothing of the upper bounds that the solution lies on.
+    rng = np.random.default_rng(0)
+    model = Model(rng.normal(size=120), rng.normal(size=(40, 120)), 0, 0, 0, 10 ** rng.uniform(6, 8, 120))
+    result = solve(model, no_scale=True, no_presolve=True)
+    assert result.status == "optimal" and result.iterations < 35
+    assert any("further from its bounds" in (step.note or "") for step in result.history)
+
+
 def test_messages_name_what_is_at_fault():
     crossed = solve(Model([1, 1], None, col_lower=[0, 3], col_upper=2, col_names=["a", "b"]))
     assert (crossed.status, crossed.ray) == ("infeasible", None) and "column b" in crossed.message

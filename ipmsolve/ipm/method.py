@@ -10,7 +10,7 @@ from ..kkt.protocol import NewtonSolver
 from ._point import Point
 from .form import WorkingForm
 from .newton import NewtonSystem
-from .start import starting_point
+from .start import Widener, starting_point
 from .steps import NewtonSteps, PredictorCorrectorSteps
 
 STEP_RULES: dict[str, type[PredictorCorrectorSteps | NewtonSteps]] = {
@@ -34,6 +34,7 @@ class State(NamedTuple):
     dual_step: float
     inner: list[int]
     converged: bool  # whether every solve of the iteration met its tolerance
+    widened: bool  # whether the point is a new, wider start
 
     @property
     def error(self) -> float:
@@ -45,15 +46,17 @@ def iterate(form: WorkingForm, solver: NewtonSolver) -> Iterator[State]:
     newton = NewtonSystem(form, solver)
     rule = STEP_RULES[solver.context.options.method](newton)
     point, primal, dual = starting_point(newton), 0.0, 0.0
+    widener = Widener()
     for iteration in count(1):
-        state = _evaluate(newton, point, primal, dual)
+        widened = iteration > 1 and widener.widen_if_creeping(point, min(primal, dual), newton.converged)
+        state = _evaluate(newton, point, primal, dual, widened)
         yield state
         newton.linearize(iteration, state.error)
         direction, primal, dual = rule.choose(point)
         point.advance(direction, primal, dual)
 
 
-def _evaluate(newton: NewtonSystem, point: Point, primal_step: float, dual_step: float) -> State:
+def _evaluate(newton: NewtonSystem, point: Point, primal_step: float, dual_step: float, widened: bool) -> State:
     form, at = newton.form, newton.equations
     at.evaluate(point)
     if not isfinite(at.mu + at.v_norm + at.y_norm):
@@ -73,4 +76,5 @@ def _evaluate(newton: NewtonSystem, point: Point, primal_step: float, dual_step:
         dual_step=dual_step,
         inner=newton.inner,
         converged=newton.converged,
+        widened=widened,
     )

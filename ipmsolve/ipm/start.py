@@ -1,4 +1,4 @@
-"""Mehrotra's starting point: least-squares estimates, shifted into the interior."""
+"""Mehrotra's starting point: least-squares estimates, shifted into the interior. And a wider one, if need be."""
 
 import numpy as np
 
@@ -15,6 +15,12 @@ SHIFT = 1.5
 LEAST_SHIFT = 0.1
 # A slack over this many times the size of v belongs to a bound that is there in name only.
 FAR = 1e2
+# A start far smaller than the solution shows in this many steps in a row that are shorter than this ...
+CREEPING_STEPS, SHORT_STEP = 5, 0.1
+# ... while this share of its infeasibility is still there.
+STILL_INFEASIBLE = 1e-3
+# The new start is this many times as wide as the iterate has become. An infeasible model creeps too, so few are tried.
+WIDENING, MOST_WIDENINGS = 10.0, 2
 
 
 def starting_point(newton: NewtonSystem) -> Point:
@@ -40,6 +46,25 @@ def starting_point(newton: NewtonSystem) -> Point:
     if t.size:
         point.t[:], point.z[:] = _interior(t, z, max_abs(v))
     return point
+
+
+class Widener:
+    """Iterates cannot move much further than their distance to the bounds, so from too small a start they creep."""
+
+    def __init__(self) -> None:
+        self._short_steps, self._infeasibility, self._widenings = 0, 1.0, 0
+
+    def widen_if_creeping(self, point: Point, step: float, exact: bool) -> bool:
+        """Take note of a step, and move t and z away from 0 if it was one short step too many."""
+        self._infeasibility *= 1 - step
+        self._short_steps = self._short_steps + 1 if exact and step < SHORT_STEP else 0
+        creeping = self._short_steps >= CREEPING_STEPS and self._infeasibility > STILL_INFEASIBLE
+        if not creeping or self._widenings == MOST_WIDENINGS:
+            return False
+        point.t[:] += WIDENING * max_abs(point.v)
+        point.z[:] += WIDENING * max(max_abs(point.y), max_abs(point.z))
+        self._short_steps, self._infeasibility, self._widenings = 0, 1.0, self._widenings + 1
+        return True
 
 
 def _tolerance(newton: NewtonSystem, rhs: Floats) -> Tolerance:
