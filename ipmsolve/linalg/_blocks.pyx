@@ -4,21 +4,23 @@ from libc.math cimport fabs
 from scipy.linalg.cython_blas cimport dgemm
 
 from ._panels cimport Panels, locate_rows
-from ._simd cimport LANES, cloned_void
+from ._simd cimport LANES, cloned_void, has_wide_vectors
 from ._tiles cimport OVERRUN, TILE_COLUMNS, Product, pack_columns, subtract_tile
 
 import numpy as np
 
 cdef enum:
-    # An update goes to DGEMM if it has this depth and this many columns, and to tiles if not.
-    BLAS_DEPTH = 96
-    BLAS_COLUMNS = 64
     # Tiles take the rows in runs of this many, which stay in cache while they meet every column.
     RUN = 128
     # The dense part of A is multiplied this many columns at a time.
     DENSE_DEPTH = 128
     # Entries of the buffer between DGEMM and the scatter, which should stay in the second-level cache.
     PRODUCT_ENTRIES = 49152
+
+# An update goes to DGEMM if it has this depth and this many columns, and to tiles if not. DGEMM wins much sooner
+# where it has 512-bit vectors, which are twice as wide as those of the tiles.
+cdef int BLAS_DEPTH = 16 if has_wide_vectors() else 96
+cdef int BLAS_COLUMNS = 16 if has_wide_vectors() else 64
 
 PADDING = OVERRUN  # entries that must follow the values of a dense part
 

@@ -25,8 +25,10 @@ cdef extern from *:
     #endif
     #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
     #define IPMSOLVE_CLONED_VOID __attribute__((target_clones("fma", "default"), flatten)) void
+    #define IPMSOLVE_WIDE_VECTORS() (__builtin_cpu_supports("avx512f") != 0)
     #else
     #define IPMSOLVE_CLONED_VOID void
+    #define IPMSOLVE_WIDE_VECTORS() 0
     #endif
     #endif
     """
@@ -35,3 +37,4 @@ cdef extern from *:
     const Lanes ZEROS "IPMSOLVE_ZEROS"
     ctypedef void cloned_void "IPMSOLVE_CLONED_VOID"
     void prefetch "IPMSOLVE_PREFETCH"(const void* address) noexcept nogil  # a hint, safe for any address
+    bint has_wide_vectors "IPMSOLVE_WIDE_VECTORS"() noexcept nogil  # whether the processor is known to have 512 bits
