@@ -18,6 +18,9 @@ GROWTH, FIRST_RATE = 1 / 3, 2.0
 SETUP_PASSES, STEP_PASSES = 40.0, 8.0
 # Solving for one column of V, as a share of a forward and a backward solve.
 THIN_SOLVE = 0.15
+# A factorisation is charged this share of its one-thread cost, since it gains from threads and wide vectors and a step
+# does not. The share is fixed, so that the iterates do not depend on `--threads`.
+FACTOR_SHARE = 0.6
 
 
 class AlternateSchedule:
@@ -52,7 +55,7 @@ class DynamicSchedule:
         self._options, self._rate = options, FIRST_RATE
         self._solves = 1 if options.method == "newton" else 2 + (options.correctors or 0)
         size, triangular = a.rows + a.columns, reduction.symbolic.solve_cost
-        self._exact_cost = reduction.update_cost + self._solves * reduction.solve_cost
+        self._exact_cost = FACTOR_SHARE * reduction.update_cost + self._solves * reduction.solve_cost
         self._step_cost = triangular + 2 * a.nonzeros + STEP_PASSES * size
         # Each solve applies the preconditioner once more than it steps.
         self._setup_cost = THIN_SOLVE * min(options.lowrank_q, size) * triangular
