@@ -62,7 +62,5 @@ def spawn(tmp_path):
 
 @pytest.fixture
 def ctrl_c():
-    """A function that presses Ctrl-C, even if the tests were started with it ignored."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield lambda *_, **__: signal.raise_signal(signal.SIGINT)
-    signal.signal(signal.SIGINT, before)
+    """A function that presses Ctrl-C."""
+    return lambda *_, **__: signal.raise_signal(signal.SIGINT)
