@@ -65,11 +65,12 @@ help: ## Show this
 run: $(call needs) ## Solve an example
 	$(IPMSOLVE) examples/planning.mps $(ARGS)
 
+# cython-lint looks for pycodestyle on the PATH.
 test: $(call needs,test plot bench) ## Run the tests, the linters and the type checker
 	$(BIN)/python -m pytest -q -n auto $(ARGS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	@$(BIN)/cython-lint $(KERNELS) && echo "cython-lint: no findings"
+	@PATH="$(BIN):$$PATH" $(BIN)/cython-lint $(KERNELS) && echo "cython-lint: no findings"
 	$(BIN)/mypy
 
 fetch: $(call needs) ## Fetch the three sets below into DATA
