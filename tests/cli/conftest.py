@@ -42,7 +42,7 @@ def spawn(tmp_path):
     started = []
 
     def start(*arguments, prelude="", env=(), **settings):
-        script = f"import signal, sys\nsignal.signal(signal.SIGINT, signal.default_int_handler)\n{prelude}\n"
+        script = f"import signal, sys\n{prelude}\n"
         command = [
             sys.executable,
             "-c",
