@@ -76,6 +76,9 @@ cdef class TaskQueue:
         worker.shift, worker.replaced = self.shift, 0
         with nogil:
             while not self.cancelled:
+                # Before the claim, so that the deadline is seen even if other threads have taken every task.
+                if deadline is not None:
+                    deadline.poll()
                 PyThread_acquire_lock(self.locks[self.tasks], WAIT_LOCK)
                 task = self.claimed
                 self.claimed += 1
@@ -84,8 +87,6 @@ cdef class TaskQueue:
                     break
                 finished[task] = True
                 try:
-                    if deadline is not None:
-                        deadline.poll()
                     if task < self.independent:
                         self.do_subtrees(task, worker)
                     else:

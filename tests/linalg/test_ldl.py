@@ -1,6 +1,7 @@
 """The numeric factorisation, against dense NumPy."""
 
 import threading
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 import pytest
@@ -143,8 +144,18 @@ def test_a_pivot_that_no_shift_saves_is_replaced():
     np.testing.assert_allclose(ldl.factor(np.ones(3)), [1 / 2, 1 / 4, 1])
 
 
-@pytest.mark.parametrize("threads", [1, 2])
-def test_the_deadline_ends_a_factorisation(threads):
+class HelpersFirst(ThreadPoolExecutor):
+    """The schedule of a busy machine, on which a helper does every task before the calling thread claims one."""
+
+    def submit(self, *args):
+        helper = super().submit(*args)
+        wait([helper])
+        return helper
+
+
+@pytest.mark.parametrize(("threads", "pool"), [(1, None), (2, ThreadPoolExecutor), (2, HelpersFirst)])
+def test_the_deadline_ends_a_factorisation(monkeypatch, threads, pool):
+    monkeypatch.setattr("ipmsolve.linalg.ldl.ThreadPoolExecutor", pool)
     deadline = Deadline()
     ldl = make_ldl(with_lengths(np.random.default_rng(0), 1200, [3] * 2000), threads=threads, deadline=deadline)
     deadline.__init__(0)
