@@ -1,6 +1,69 @@
+import json
+import os
 import signal
+import subprocess
+import sys
+from typing import NamedTuple
 
 import pytest
+
+from ipmsolve.cli import main
+from tests.data import ROOT
+
+
+def refuse_constant(name):
+    raise AssertionError(f"{name} is not JSON")
+
+
+class Outcome(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def events(self):
+        return [json.loads(line, parse_constant=refuse_constant) for line in self.out.splitlines()]
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        return Outcome(main([str(argument) for argument in arguments]), *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def spawn(tmp_path):
+    """Starts the command as a process, after the Python statements in `prelude`. For signals, pipes and imports."""
+    started = []
+
+    def start(*arguments, prelude="", env=(), **settings):
+        script = f"import signal, sys\n{prelude}\n"
+        command = [
+            sys.executable,
+            "-c",
+            script + "from ipmsolve.cli import main\nsys.exit(main())",
+            *map(str, arguments),
+        ]
+        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | settings
+        environment = os.environ | {"PYTHONPATH": str(ROOT)} | dict(env)
+        started.append(subprocess.Popen(command, cwd=tmp_path, env=environment, text=True, **streams))
+        return started[-1]
+
+    yield start
+    for process in started:
+        with process:
+            process.kill()
+
+
+@pytest.fixture
+def ctrl_c():
+    """A function that presses Ctrl-C."""
+    return lambda *_, **__: signal.raise_signal(signal.SIGINT)
 
 
 @pytest.fixture(autouse=True)
