@@ -11,7 +11,7 @@ from functools import partial
 
 from ipmsolve import IpmsolveError, Model, read_mps
 from ipmsolve.preconditioners import canonical_name
-from ipmsolve.threads import thread_count
+from ipmsolve.runtime.threads import thread_count
 
 from .common import argument_parser, count, describe_machine, duration, names, show
 from .comparison import Cell, Comparison

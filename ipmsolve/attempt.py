@@ -5,7 +5,6 @@ from math import inf
 
 import numpy as np
 
-from .arrays import Floats
 from .errors import SolverFailure
 from .ipm.form import WorkingForm
 from .ipm.method import State, iterate
@@ -13,6 +12,7 @@ from .ipm.watch import Watch
 from .presolve import Presolved, presolve
 from .problem import Problem
 from .run import Run
+from .runtime.arrays import Floats
 
 # Iterates are checked on the original problem once their residuals are within this factor of the tolerance. They can
 # pass there sooner than here, since a residual inside a slack inequality violates nothing.

@@ -8,8 +8,8 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from .arrays import Floats
 from .errors import ModelError
+from .runtime.arrays import Floats
 
 # A bound of this magnitude or more is no bound, as in HiGHS, CPLEX and SCIP.
 INFINITE_BOUND = 1e20

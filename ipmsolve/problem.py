@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from .arrays import Floats
 from .linalg._sparse import Csc
 from .model import Model
+from .runtime.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from math import nan
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .arrays import Floats
+    from .runtime.arrays import Floats
 
 
 class Status(StrEnum):

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ._deadline import Deadline
 from .errors import TimeLimitReached
 from .kkt.protocol import Context, create
 from .model import Model, rechecked
 from .options import Options
 from .result import Result, Status
 from .run import Callback, IterationLimitReached, Run, SolverMaker, StoppedByCallback
+from .runtime._deadline import Deadline
+from .runtime.clocks import Stopwatch
+from .runtime.threads import single_threaded_blas, thread_count
 from .search import Search, Verdict
-from .threads import single_threaded_blas, thread_count
-from .timing import Stopwatch
 from .verify import Residuals
 
 

@@ -6,11 +6,11 @@ from math import inf, nan
 import numpy as np
 import scipy.linalg
 
-from ..arrays import Floats
 from ..kkt.barrier import BarrierSystem, Partition
 from ..kkt.gill import Inverse, Preconditioners, md
 from ..kkt.protocol import Context, System
 from ..linalg._operator import Diagonal
+from ..runtime.arrays import Floats
 
 
 @dataclass(frozen=True)

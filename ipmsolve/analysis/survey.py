@@ -6,13 +6,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
-from ..arrays import Floats
 from ..errors import ModelError
 from ..kkt.chol import CholeskySolver
 from ..kkt.protocol import Context, Progress, System
 from ..model import Model
 from ..options import Options
 from ..result import Iteration, Result
+from ..runtime.arrays import Floats
 from ..solver import solve_with
 from .spectra import Analyser, Spectra
 

@@ -15,8 +15,8 @@ from .tables import Table
 from .terminal import say, say_field, scientific
 
 if TYPE_CHECKING:
-    from ..arrays import Floats
     from ..model import Model
+    from ..runtime.arrays import Floats
 
 EXAMPLES = """
 ipmsolve info fit2p.mps.bz2

@@ -34,7 +34,7 @@ def load_solver(precond: str) -> None:
     with uninterrupted():
         for module in ("solver", f"kkt.{PRECONDITIONERS[precond].solver.partition(':')[0]}"):
             import_module(f"..{module}", __package__)
-        from ..threads import single_threaded_blas
+        from ..runtime.threads import single_threaded_blas
 
         with single_threaded_blas():
             pass

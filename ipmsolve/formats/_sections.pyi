@@ -1,6 +1,6 @@
 from enum import IntEnum
 
-from ..arrays import Floats, Ints
+from ..runtime.arrays import Floats, Ints
 from ._lines import Lines
 
 class Bound(IntEnum):

@@ -7,10 +7,10 @@ from unicodedata import normalize
 import numpy as np
 import scipy.sparse as sp
 
-from .._deadline import Deadline
-from ..arrays import Floats, Ints, Mask
 from ..errors import ReadError
 from ..model import INFINITE_BOUND, Model
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Floats, Ints, Mask
 from ._sections import Bound, Entries, Sets
 from .statement import Statement
 from .text import quoted

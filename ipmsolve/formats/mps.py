@@ -2,10 +2,10 @@
 
 from typing import IO
 
-from .._deadline import Deadline
 from ..errors import ReadError
 from ..model import Model
 from ..options import Options
+from ..runtime._deadline import Deadline
 from .atomic import FilePath
 from .headers import MpsParser
 from .interpret import Interpreter

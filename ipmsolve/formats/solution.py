@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import OptionError, ReadError
 from ..model import Model
 from ..result import Result, Status
+from ..runtime.arrays import Floats
 from .atomic import FilePath, write_atomically
 from .text import csv_cell
 

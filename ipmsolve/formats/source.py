@@ -14,8 +14,8 @@ from importlib import import_module
 from itertools import chain, islice
 from typing import IO, Any
 
-from .._deadline import Deadline
 from ..errors import IpmsolveError, ReadError
+from ..runtime._deadline import Deadline
 from ._lines import MAX_LINE_BYTES
 from .atomic import FilePath
 

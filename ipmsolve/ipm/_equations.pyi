@@ -1,5 +1,5 @@
-from ..arrays import Floats
 from ..kkt.protocol import Solution
+from ..runtime.arrays import Floats
 from ._point import Point
 from .form import WorkingForm
 

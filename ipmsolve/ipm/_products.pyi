@@ -1,4 +1,4 @@
-from ..arrays import Floats
+from ..runtime.arrays import Floats
 from ._point import Point
 
 def boundary(point: Point, direction: Point) -> tuple[tuple[float, int], tuple[float, int]]: ...

@@ -1,5 +1,5 @@
-from ..arrays import Floats
 from ..linalg._sparse import Csc
+from ..runtime.arrays import Floats
 
 def geometric_sweep(a: Csc, row_scale: Floats, column_scale: Floats) -> None: ...
 def ruiz_sweep(a: Csc, row_scale: Floats, column_scale: Floats) -> float: ...

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, max_abs
 from ..linalg._sparse import Csc
 from ..problem import Problem
+from ..runtime.arrays import Floats, max_abs
 from .scaling import equilibrate, typical_size
 
 # A bound probably stands for "none" if it allows this magnitude ...

@@ -9,10 +9,10 @@ own, so bounds, like rows, need hold only in the limit, and a slack of 1e-12 bes
 
 import numpy as np
 
-from ..arrays import Floats, max_abs
 from ..kkt.protocol import System
 from ..linalg._sparse import Csc
 from ..problem import Problem
+from ..runtime.arrays import Floats, max_abs
 from ._point import Point
 from .scaling import equilibrate, typical_bound, typical_size
 

@@ -4,8 +4,8 @@ from math import sqrt
 
 import numpy as np
 
-from ..arrays import Floats
 from ..kkt.protocol import NewtonSolver, Progress, Solution, Tolerance
+from ..runtime.arrays import Floats
 from ._equations import Equations
 from ._point import Point
 from .form import WorkingForm

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Floats
 from ..linalg._sparse import Csc
+from ..runtime.arrays import Floats
 from ._sweeps import geometric_sweep, ruiz_sweep
 
 # Geometric sweeps undo a bad choice of units, which max-norm sweeps alone cannot see.

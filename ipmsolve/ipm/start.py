@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Floats, max_abs
 from ..kkt.protocol import Progress, Tolerance
+from ..runtime.arrays import Floats, max_abs
 from ._point import Point
 from .newton import NewtonSystem
 

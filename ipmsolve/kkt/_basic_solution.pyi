@@ -1,5 +1,5 @@
-from ..arrays import Floats, Longs, Mask
 from ..linalg._basis import Basis
+from ..runtime.arrays import Floats, Longs, Mask
 from .protocol import Solution
 
 class BasicSolution:

@@ -1,8 +1,8 @@
 from collections.abc import Callable
 
-from ..arrays import Floats, Ints
 from ..linalg._operator import Operator
 from ..linalg._sparse import Csc
+from ..runtime.arrays import Floats, Ints
 from .protocol import Solution, Tolerance
 
 class Callback(Operator):

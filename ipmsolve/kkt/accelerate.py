@@ -5,8 +5,8 @@ Regularisation and replaced pivots change the matrix in few directions, and a Kr
 
 import numpy as np
 
-from .._deadline import Deadline
-from ..arrays import Floats, max_abs
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Floats, max_abs
 from ._refine import Refiner
 from .protocol import Solution, Tolerance
 

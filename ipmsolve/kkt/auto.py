@@ -6,8 +6,8 @@ so where a factor is dear `hybrid` goes first, on trial, and keeps the work for 
 
 from typing import TYPE_CHECKING, cast
 
-from ..arrays import Floats
 from ..errors import SolverFailure
+from ..runtime.arrays import Floats
 from .chol import CholeskySolver
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance, create
 

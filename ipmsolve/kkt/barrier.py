@@ -8,10 +8,10 @@ Each inequality row gets a slack s = E dy. With G = [A I] and H = diag(D, 1/E), 
 
 import numpy as np
 
-from .._deadline import Deadline
-from ..arrays import Floats, Longs
 from ..linalg._saddle import BasicCorrection, Saddle
 from ..linalg.basis import BasisChooser
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Floats, Longs
 from .protocol import Solution, System, Tolerance
 
 # The share of a tolerance that is asked for, which leaves room for the rounding of the last correction.

@@ -9,11 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import SolverFailure
 from ..linalg.ldl import Ldl
-from ..linalg.memory import available_bytes, fits
 from ..linalg.ordering import improved
+from ..runtime.arrays import Floats
+from ..runtime.memory import available_bytes, fits
 from ._refine import Refiner
 from .accelerate import accelerate
 from .cholmod import MEMORY_FACTOR, CholmodLdl

@@ -14,12 +14,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .._deadline import Deadline
-from ..arrays import Floats, Mask
 from ..linalg._lu import LU
 from ..linalg._operator import Diagonal, Operator
 from ..linalg._saddle import BlockInverse
 from ..linalg._sparse import Csc
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Floats, Mask
 from .barrier import BarrierSystem, Partition
 from .lanczos import LanczosSolver, PartitionSolver
 from .protocol import Progress

@@ -6,9 +6,9 @@ each `ichol` iteration is held against an estimate of what `lu` would take.
 
 from math import ceil, log, sqrt
 
-from ..arrays import Floats
 from ..errors import SolverFailure
 from ..options import MAX_COUNT
+from ..runtime.arrays import Floats
 from .ichol import IncompleteCholeskySolver
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from .splitting import SOLVES_PER_UPDATE, SplittingSolver

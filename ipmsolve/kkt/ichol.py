@@ -5,8 +5,6 @@ The factor is that of the sparse columns alone. The dense ones join it as a corr
 
 import numpy as np
 
-from .._deadline import Deadline
-from ..arrays import Floats, Ints
 from ..errors import SolverFailure
 from ..linalg._bordered import bordered_graph
 from ..linalg._gram import Gram, Symmetric, form_lower, lower_pattern
@@ -14,6 +12,8 @@ from ..linalg._ichol import IncompleteCholesky
 from ..linalg._sparse import Csc
 from ..linalg.symbolic import Graph
 from ..options import MAX_COUNT
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Floats, Ints
 from .failures import Failures
 from .normal import VECTOR_PASSES, NormalEquations
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import SolverFailure
 from ..linalg._minres import minres
 from ..linalg._operator import Operator
 from ..linalg._symmlq import symmlq
+from ..runtime.arrays import Floats
 from .barrier import BarrierSystem, Partition
 from .failures import Failures
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance

@@ -9,10 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Longs, max_abs
 from ..linalg._operator import Operator
 from ..linalg._pcgls import Pcgls
 from ..options import MAX_COUNT
+from ..runtime.arrays import Floats, Longs, max_abs
 from .chol import CholeskySolver
 from .lowrank_correction import CorrectedFactor, condition_bound, extreme_ratios, largest_differences
 from .lowrank_schedule import AlternateSchedule, DynamicSchedule

@@ -11,11 +11,11 @@ from math import inf
 
 import numpy as np
 
-from .._deadline import Deadline
-from ..arrays import Floats, Ints
 from ..linalg._cg import cg
 from ..linalg._operator import Operator
 from ..linalg._sparse import Csc
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Floats, Ints
 from ._refine import Callback, Refiner
 from .accelerate import accelerate
 from .protocol import Effort, Solution, Tolerance

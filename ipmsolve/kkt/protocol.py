@@ -21,12 +21,12 @@ from importlib import import_module
 
 import numpy as np
 
-from .._deadline import Deadline
-from ..arrays import Floats, Mask, max_abs
 from ..linalg._sparse import Csc
 from ..options import Options
 from ..preconditioners import PRECONDITIONERS
-from ..timing import Stopwatch
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Floats, Mask, max_abs
+from ..runtime.clocks import Stopwatch
 
 
 @dataclass(frozen=True)

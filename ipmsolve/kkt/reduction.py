@@ -11,13 +11,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._deadline import Deadline
-from ..arrays import Ints
 from ..linalg._bordered import bordered_graph
 from ..linalg._sparse import Csc
 from ..linalg.dense_part import DENSE_SHARE, SHORTEST
 from ..linalg.ordering import by_minimum_degree, minimum_degree_cost
 from ..linalg.symbolic import SOLVES, Graph, Symbolic, analyse
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Ints
 
 # A column is dense if it is longer than this, and than DENSE_RATIO times the mean.
 DENSE_LENGTH = 30

@@ -21,13 +21,13 @@ from math import inf
 
 import numpy as np
 
-from ..arrays import Floats
 from ..linalg._cg import cg
 from ..linalg._minres import minres
 from ..linalg._operator import Operator
 from ..linalg._tableau import BasicMatrix, IndefiniteMatrix, NonbasicMatrix, Tableau
 from ..linalg.basis import QUICK, THOROUGH, BasisChooser
 from ..options import MAX_COUNT
+from ..runtime.arrays import Floats
 from ._basic_solution import BasicSolution
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 

@@ -1,5 +1,5 @@
-from .._deadline import Deadline
-from ..arrays import Ints, Mask
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Ints, Mask
 
 def minimum_degree(
     indptr: Ints,

@@ -8,7 +8,7 @@ with equal lists are merged into one supervariable, and every size and degree co
 from libc.math cimport sqrt
 from libc.stdint cimport int64_t
 
-from .._deadline cimport Deadline
+from ..runtime._deadline cimport Deadline
 
 import numpy as np
 

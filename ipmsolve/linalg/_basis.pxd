@@ -1,6 +1,6 @@
 cimport cython
 
-from .._deadline cimport Deadline
+from ..runtime._deadline cimport Deadline
 from ._lines cimport Packed
 from ._lu cimport LU
 from ._sparse cimport Csc

@@ -1,5 +1,5 @@
-from .._deadline import Deadline
-from ..arrays import Ints
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Ints
 from ._lu import LU
 from ._sparse import Csc
 

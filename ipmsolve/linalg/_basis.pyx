@@ -4,7 +4,7 @@ cimport cython
 
 import numpy as np
 
-from .._deadline cimport Deadline
+from ..runtime._deadline cimport Deadline
 from ._lines cimport Packed
 from ._lu cimport LU
 from ._sparse cimport Csc

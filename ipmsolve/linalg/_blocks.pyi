@@ -1,4 +1,4 @@
-from ..arrays import Floats
+from ..runtime.arrays import Floats
 from ._factor import Factor
 from .dense_part import DensePart
 

@@ -10,8 +10,8 @@ of A and then the kept columns.
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from .._deadline cimport Deadline
-from .._memory cimport reallocate
+from ..runtime._deadline cimport Deadline
+from ..runtime._allocate cimport reallocate
 from ._panels cimport Panel, locate_rows
 from ._simd cimport prefetch
 

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY
 
 import numpy as np
 
-from .._deadline cimport Deadline
+from ..runtime._deadline cimport Deadline
 from ._krylov cimport (
     Best, Goal, add, copy, dot, excess, hopeless, make_goal, precondition, residual, restore_best, start_best
 )

@@ -1,4 +1,4 @@
-from ..arrays import Floats, Ints
+from ..runtime.arrays import Floats, Ints
 from ._operator import Operator
 from ._sparse import Csc
 

@@ -1,5 +1,5 @@
-from .._deadline import Deadline
-from ..arrays import Floats
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Floats
 from ._factor import Factor
 from ._operator import Operator
 from ._sparse import Csc

@@ -9,7 +9,7 @@ from scipy.linalg.cython_blas cimport dgemm, dtrsm
 
 import numpy as np
 
-from .._deadline cimport Deadline
+from ..runtime._deadline cimport Deadline
 from ._factor cimport Column, Factor, column_of
 from ._operator cimport Operator
 from ._panels cimport Panel

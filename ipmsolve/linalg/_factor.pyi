@@ -1,4 +1,4 @@
-from ..arrays import Floats
+from ..runtime.arrays import Floats
 from ._operator import Operator
 from ._panels import Panels
 from ._sparse import Csc

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._deadline cimport Deadline
+from ..runtime._deadline cimport Deadline
 from ._operator cimport Operator
 from ._sparse cimport Csc, column_add, column_dot
 

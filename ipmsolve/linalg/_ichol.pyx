@@ -14,7 +14,7 @@ from libc.string cimport memcpy
 
 import numpy as np
 
-from .._deadline cimport Deadline
+from ..runtime._deadline cimport Deadline
 from ._operator cimport Operator
 from ._sparse cimport Csc, column_add
 from ._woodbury cimport Woodbury

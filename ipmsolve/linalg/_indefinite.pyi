@@ -1,5 +1,5 @@
-from .._deadline import Deadline
-from ..arrays import Floats, Ints
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Floats, Ints
 from ._sparse import Csc
 
 class Elimination:

@@ -9,8 +9,8 @@ from libc.stdlib cimport calloc, free
 
 import numpy as np
 
-from .._deadline cimport Deadline
-from .._memory cimport reallocate
+from ..runtime._deadline cimport Deadline
+from ..runtime._allocate cimport reallocate
 from ._sparse cimport Csc
 
 # No multiplier exceeds the inverse of this. A pivot exists for any value up to 1/2.

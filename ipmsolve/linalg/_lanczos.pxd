@@ -1,4 +1,4 @@
-from .._deadline cimport Deadline
+from ..runtime._deadline cimport Deadline
 from ._krylov cimport Best, Goal
 from ._operator cimport Operator
 

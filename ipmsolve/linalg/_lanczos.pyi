@@ -1,7 +1,7 @@
 from typing import Protocol, type_check_only
 
-from .._deadline import Deadline
-from ..arrays import Floats
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Floats
 from ._operator import Operator
 
 @type_check_only

@@ -12,7 +12,7 @@ from libc.math cimport INFINITY, hypot, sqrt
 
 import numpy as np
 
-from .._deadline cimport Deadline
+from ..runtime._deadline cimport Deadline
 from ._krylov cimport (
     Best, Goal, add, copy, dot, excess, hopeless, make_goal, precondition, residual, restore_best, start_best
 )

@@ -5,7 +5,7 @@ from libc.limits cimport INT_MAX
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
-from .._memory cimport reallocate
+from ..runtime._allocate cimport reallocate
 
 
 cdef class Lines:

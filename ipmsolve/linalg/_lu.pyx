@@ -12,7 +12,7 @@ from libc.string cimport memset
 
 import numpy as np
 
-from .._deadline cimport Deadline
+from ..runtime._deadline cimport Deadline
 from ._core cimport Core, cell, solve_work
 from ._lines cimport Packed, append, put
 from ._markowitz cimport Elimination

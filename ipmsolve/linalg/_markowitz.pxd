@@ -1,6 +1,6 @@
 cimport cython
 
-from .._deadline cimport Deadline
+from ..runtime._deadline cimport Deadline
 from ._core cimport Core
 from ._lines cimport Lines
 from ._sparse cimport Csc

@@ -1,4 +1,4 @@
-from .._deadline import Deadline
+from ..runtime._deadline import Deadline
 
 class Buckets:
     def __init__(self, size: int) -> None: ...

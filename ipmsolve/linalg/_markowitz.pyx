@@ -10,8 +10,8 @@ from libc.string cimport memset
 
 import numpy as np
 
-from .._deadline cimport Deadline
-from .._memory cimport reallocate
+from ..runtime._deadline cimport Deadline
+from ..runtime._allocate cimport reallocate
 from ._core cimport PANEL, cell, factor_panel
 from ._lines cimport Lines, append, length, put, take
 from ._sparse cimport Csc

@@ -1,5 +1,5 @@
-from .._deadline import Deadline
-from ..arrays import Floats, Ints
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Floats, Ints
 
 def find_supernodes(order: Ints, parent: Ints, count: Ints) -> tuple[Ints, Ints, Ints, Ints]: ...
 

@@ -2,8 +2,8 @@
 
 from libc.stdlib cimport free
 
-from .._deadline cimport Deadline
-from .._memory cimport reallocate
+from ..runtime._deadline cimport Deadline
+from ..runtime._allocate cimport reallocate
 
 import numpy as np
 

@@ -8,7 +8,7 @@ from libc.math cimport INFINITY, fabs
 
 import numpy as np
 
-from .._deadline cimport Deadline
+from ..runtime._deadline cimport Deadline
 from ._krylov cimport Goal, add, dot, excess, make_goal
 from ._operator cimport Operator
 from ._sparse cimport Csc, column_add

@@ -1,4 +1,4 @@
-from ..arrays import Floats, Longs
+from ..runtime.arrays import Floats, Longs
 from ._lu import LU
 from ._operator import Operator
 from ._sparse import Csc

@@ -2,7 +2,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Ints, Longs
+from ..runtime.arrays import Floats, Ints, Longs
 
 class Csc:
     rows: int

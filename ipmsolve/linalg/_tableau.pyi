@@ -1,4 +1,4 @@
-from ..arrays import Floats, Longs
+from ..runtime.arrays import Floats, Longs
 from ._basis import Basis
 from ._operator import Operator
 

@@ -1,5 +1,5 @@
-from .._deadline import Deadline
-from ..arrays import Ints
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Ints
 from ._blocks import PanelWorker
 from ._bordered import Assembly
 

@@ -16,8 +16,8 @@ from cpython.pythread cimport (
 )
 from libc.stdlib cimport free
 
-from .._deadline cimport Deadline
-from .._memory cimport reallocate
+from ..runtime._deadline cimport Deadline
+from ..runtime._allocate cimport reallocate
 from ._blocks cimport PanelWorker
 from ._bordered cimport Assembly
 from ._panels cimport Panel, Panels, Update

@@ -8,7 +8,7 @@ from libc.string cimport memset
 
 import numpy as np
 
-from .._memory cimport reallocate
+from ..runtime._allocate cimport reallocate
 from ._core cimport solve_core, solve_work
 from ._lines cimport Lines, Packed, Span
 

@@ -1,4 +1,4 @@
-from ..arrays import Floats
+from ..runtime.arrays import Floats
 from ._basis import Basis
 
 class VolumeSearch:

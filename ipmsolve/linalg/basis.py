@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._deadline import Deadline
-from ..arrays import Floats, Ints, Mask
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Floats, Ints, Mask
 from ._basis import Basis
 from ._independent import lock_independent
 from ._sparse import Csc

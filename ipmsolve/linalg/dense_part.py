@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Longs
+from ..runtime.arrays import Floats, Ints, Longs
 from ._blocks import PADDING
 from ._panels import Panels
 from ._sparse import Csc

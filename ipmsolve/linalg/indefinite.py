@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.linalg
 
-from .._deadline import Deadline
-from ..arrays import Floats, Ints
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Floats, Ints
 from ._congruence import Congruence
 from ._indefinite import Elimination
 from ._operator import Operator

@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 
-from .._deadline import Deadline
-from ..arrays import Floats, Ints
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Floats, Ints
 from ._blocks import PanelWorker
 from ._bordered import Assembly
 from ._factor import Factor

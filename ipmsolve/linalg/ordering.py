@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._deadline import Deadline
-from ..arrays import Mask
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Mask
+from ..runtime.memory import fits
 from ._amd import minimum_degree
 from .dissection import nested_dissection
-from .memory import fits
 from .symbolic import SOLVES, Graph, Symbolic, analyse
 
 # What each method takes, with the analysis of its result, for a node and for an index of a graph.

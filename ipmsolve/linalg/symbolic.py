@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .._deadline import Deadline
-from ..arrays import Ints
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Ints
 from ._etree import column_counts, elimination_tree
 from ._panels import find_supernodes
 

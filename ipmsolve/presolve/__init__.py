@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from .._deadline import Deadline
-from ..arrays import Floats, Ints
 from ..problem import Problem
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Floats, Ints
 from ._bounds import drop_needless_bounds
 from ._cheap import apply_cheap_rules
 from ._dependent import remove_dependent_equations

@@ -1,6 +1,6 @@
 from libc.math cimport fabs
 
-from .._deadline cimport Deadline
+from ..runtime._deadline cimport Deadline
 
 
 cdef struct Entry:

@@ -1,5 +1,5 @@
-from .._deadline import Deadline
 from ..linalg._sparse import Csc
+from ..runtime._deadline import Deadline
 
 class Matrix:
     nonzeros: int

@@ -7,7 +7,7 @@ so an entry leaves in constant time however long its lines are: the last of each
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
-from .._memory cimport reallocate
+from ..runtime._allocate cimport reallocate
 from ..linalg._sparse cimport Csc
 
 # Operations between two looks at the clock: well under a millisecond.

@@ -1,4 +1,4 @@
-from ..arrays import Floats
+from ..runtime.arrays import Floats
 
 class Trail:
     def undo(self, x: Floats, y: Floats, z: Floats) -> None: ...

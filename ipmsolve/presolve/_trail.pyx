@@ -8,7 +8,7 @@ from a tolerance which bounds are active.
 
 from libc.stdlib cimport free
 
-from .._memory cimport reallocate
+from ..runtime._allocate cimport reallocate
 
 
 cdef class Trail:

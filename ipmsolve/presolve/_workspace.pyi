@@ -1,6 +1,6 @@
-from .._deadline import Deadline
-from ..arrays import Ints
 from ..problem import Problem
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Ints
 from ._matrix import Matrix
 from ._trail import Trail
 

@@ -8,8 +8,8 @@ from libc.math cimport fabs
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from .._deadline cimport Deadline
-from .._memory cimport reallocate
+from ..runtime._deadline cimport Deadline
+from ..runtime._allocate cimport reallocate
 from ._activity cimport count_term
 from ._matrix cimport Entry, add_or_cancel, larger
 

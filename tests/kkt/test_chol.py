@@ -7,15 +7,15 @@ import pytest
 import scipy.sparse as sp
 
 import ipmsolve
-from ipmsolve._deadline import Deadline
 from ipmsolve.errors import OptionError, SolverFailure
 from ipmsolve.kkt import reduction
 from ipmsolve.kkt.chol import CholeskySolver
 from ipmsolve.kkt.floors import MAX_STEP, MAX_TOTAL, Floors
 from ipmsolve.kkt.protocol import Context, Progress, Solution, System, Tolerance
-from ipmsolve.linalg import memory
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.options import Options
+from ipmsolve.runtime import memory
+from ipmsolve.runtime._deadline import Deadline
 from tests.data import real_model
 from tests.kkt.conformance import check_conformance, diagonals, random_system, right_hand_side
 

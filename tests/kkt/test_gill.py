@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from ipmsolve import Model, read_mps, solve
-from ipmsolve._deadline import Deadline
 from ipmsolve.analysis.spectra import transformed
 from ipmsolve.errors import SolverFailure
 from ipmsolve.kkt import lanczos
@@ -13,6 +12,7 @@ from ipmsolve.kkt.gill import SPLIT_THRESHOLD, Preconditioners, md
 from ipmsolve.kkt.protocol import Context, Effort, Progress, Solution, System, Tolerance, create
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.options import Options
+from ipmsolve.runtime._deadline import Deadline
 from tests.data import ROOT, real_model
 from tests.kkt.conformance import COLUMNS, ROWS, check_conformance, diagonals, random_system, right_hand_side
 

@@ -4,7 +4,6 @@ import scipy.linalg
 import scipy.sparse as sp
 
 import ipmsolve
-from ipmsolve._deadline import Deadline
 from ipmsolve.errors import OptionError
 from ipmsolve.kkt.lowrank_correction import CorrectedFactor, condition_bound, extreme_ratios, largest_differences
 from ipmsolve.kkt.lowrank_schedule import AlternateSchedule, DynamicSchedule
@@ -13,6 +12,7 @@ from ipmsolve.kkt.reduction import reduce_keeping
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.linalg.ldl import Ldl
 from ipmsolve.options import Options
+from ipmsolve.runtime._deadline import Deadline
 from tests.data import real_model
 from tests.kkt.conformance import check_conformance, diagonals, random_system, right_hand_side
 from tests.random_models import optimal_model

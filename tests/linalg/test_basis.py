@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from ipmsolve._deadline import Deadline
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.linalg._basis import Basis
 from ipmsolve.linalg._independent import lock_independent
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.linalg._volume import VolumeSearch
 from ipmsolve.linalg.basis import THOROUGH, BasisChooser
+from ipmsolve.runtime._deadline import Deadline
 
 RULES = ["paper", "maxvol"]
 

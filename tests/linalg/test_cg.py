@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from ipmsolve._deadline import Deadline
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.linalg._cg import cg
 from ipmsolve.linalg._operator import Diagonal
+from ipmsolve.runtime._deadline import Deadline
 
 
 def run(diagonal, b, inverse=None, x=None, allowed=None, relative=1e-10, max_steps=10**6, seconds=None):

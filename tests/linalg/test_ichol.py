@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from ipmsolve._deadline import Deadline
 from ipmsolve.linalg._gram import Gram, Symmetric, form_lower, lower_pattern
 from ipmsolve.linalg._ichol import IncompleteCholesky
 from ipmsolve.linalg._sparse import Csc
+from ipmsolve.runtime._deadline import Deadline
 
 SIZE = 24
 # Kershaw's matrix: positive definite, yet its no-fill factorisation meets a negative pivot.

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from ipmsolve._deadline import Deadline
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.linalg.indefinite import factor_indefinite
+from ipmsolve.runtime._deadline import Deadline
 
 
 def random_symmetric(seed, size, density):

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from ipmsolve._deadline import Deadline
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.linalg._minres import minres
 from ipmsolve.linalg._operator import Diagonal
 from ipmsolve.linalg._symmlq import symmlq
+from ipmsolve.runtime._deadline import Deadline
 
 both = pytest.mark.parametrize("method", [symmlq, minres])
 

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from ipmsolve._deadline import Deadline
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.linalg._bordered import bordered_graph
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.linalg.ldl import SHIFTS, Ldl
 from ipmsolve.linalg.ordering import by_minimum_degree
 from ipmsolve.linalg.symbolic import Graph
+from ipmsolve.runtime._deadline import Deadline
 
 NONE_KEPT = np.empty(0, np.int32)
 

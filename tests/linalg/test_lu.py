@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from ipmsolve._deadline import Deadline
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.linalg._lu import LU
 from ipmsolve.linalg._sparse import Csc
+from ipmsolve.runtime._deadline import Deadline
 
 
 def random_square(rng, size, per_column):

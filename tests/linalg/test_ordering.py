@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from ipmsolve._deadline import Deadline
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.linalg import ordering
 from ipmsolve.linalg._amd import minimum_degree
 from ipmsolve.linalg.dissection import nested_dissection
 from ipmsolve.linalg.symbolic import Graph, analyse
+from ipmsolve.runtime._deadline import Deadline
 
 
 def graph_of(matrix):

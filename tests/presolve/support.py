@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from ipmsolve import Model, solve
-from ipmsolve._deadline import Deadline
 from ipmsolve.presolve import Presolved, presolve
 from ipmsolve.presolve._bounds import drop_needless_bounds
 from ipmsolve.presolve._cheap import apply_cheap_rules
@@ -20,6 +19,7 @@ from ipmsolve.presolve._sparsify import sparsify
 from ipmsolve.presolve._substitution import remove_slacks, substitute_free_columns
 from ipmsolve.presolve._workspace import Workspace
 from ipmsolve.problem import Problem
+from ipmsolve.runtime._deadline import Deadline
 
 INF = np.inf
 SWEEPS = {

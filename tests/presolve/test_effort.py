@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from ipmsolve._deadline import Deadline
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.presolve import _reduce, presolve
 from ipmsolve.presolve._workspace import Workspace
+from ipmsolve.runtime._deadline import Deadline
 from tests.presolve.shapes import SHAPES, equations_that_fill_in
 from tests.presolve.support import SWEEPS, assert_clean, make
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from ipmsolve import Model, solve
-from ipmsolve._deadline import Deadline
 from ipmsolve.presolve import presolve
 from ipmsolve.problem import Problem
+from ipmsolve.runtime._deadline import Deadline
 from tests.presolve.support import (
     SWEEPS,
     assert_restores,

@@ -6,9 +6,9 @@ import scipy.sparse as sp
 from numpy.testing import assert_allclose, assert_array_equal
 
 from ipmsolve import read_mps
-from ipmsolve._deadline import Deadline
 from ipmsolve.presolve import presolve
 from ipmsolve.problem import Problem
+from ipmsolve.runtime._deadline import Deadline
 from tests.data import real_model
 from tests.presolve.support import (
     INF,

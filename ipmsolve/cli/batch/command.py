@@ -116,7 +116,7 @@ def batch(
 def _share_cores(options: Options, processes: int) -> Options:
     load_reader()
     with uninterrupted():
-        from ...threads import thread_count
+        from ...runtime.threads import thread_count
     cores = thread_count(None)
     threads = thread_count(options.threads or max(cores // processes, 1))
     if processes * threads > cores:

@@ -77,9 +77,9 @@ def _walk(top: str) -> Iterator[str]:
 
 def _is_packed(file: str) -> bool:
     """Netlib's own files have no suffix to know them by."""
-    from ..._deadline import Deadline
     from ...formats.packed import is_packed
     from ...formats.source import open_source
+    from ...runtime._deadline import Deadline
 
     if not os.path.isfile(file):
         return False

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ipmsolve.linalg import memory
+from ipmsolve.runtime import memory
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from cpython.time cimport monotonic
 from libc.math cimport INFINITY
 
-from .errors import TimeLimitReached
+from ..errors import TimeLimitReached
 
 # Python runs a signal's handler only under the GIL, which a kernel takes back at most this often.
 cdef double SIGNAL_INTERVAL = 0.05
