@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 __version__ = "0.2.0"
 
 if TYPE_CHECKING:
+    from .driver.entry import solve as solve
     from .errors import IpmsolveError as IpmsolveError
     from .errors import ModelError as ModelError
     from .errors import OptionError as OptionError
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from .result import Iteration as Iteration
     from .result import Result as Result
     from .result import Status as Status
-    from .solver import solve as solve
 
 _HOMES = {
     "IpmsolveError": "errors",
@@ -36,7 +36,7 @@ _HOMES = {
     "Iteration": "result",
     "Result": "result",
     "Status": "result",
-    "solve": "solver",
+    "solve": "driver.entry",
 }
 __all__ = list(_HOMES)
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
+from ..driver.entry import solve_with
 from ..errors import ModelError
 from ..kkt.chol import CholeskySolver
 from ..kkt.protocol import Context, Progress, System
@@ -13,7 +14,6 @@ from ..model import Model
 from ..options import Options
 from ..result import Iteration, Result
 from ..runtime.arrays import Floats
-from ..solver import solve_with
 from .spectra import Analyser, Spectra
 
 

@@ -118,7 +118,7 @@ def _examine(model: Model, stated: Solution, maximize: bool, tol: float) -> Evid
     """A point from a run that gave up is held to the conditions of an optimum."""
     import numpy as np
 
-    from .. import verify
+    from ..driver import verify
 
     def small(name: str, value: float) -> Finding:
         return Finding(name, value, bool(value <= tol))

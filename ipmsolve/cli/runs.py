@@ -46,7 +46,7 @@ class Run:
         """Solve in the time that reading has left."""
         try:
             load_solver(options.precond)
-            from ..solver import solve_with
+            from ..driver.entry import solve_with
 
             return solve_with(model, self.in_time_left(options), callback)
         except KeyboardInterrupt as stop:

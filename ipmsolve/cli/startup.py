@@ -32,7 +32,7 @@ def load_solver(precond: str) -> None:
     """Load the code of a run and find its BLAS, once, so that no run's time includes that."""
     load_reader()
     with uninterrupted():
-        for module in ("solver", f"kkt.{PRECONDITIONERS[precond].solver.partition(':')[0]}"):
+        for module in ("driver.entry", f"kkt.{PRECONDITIONERS[precond].solver.partition(':')[0]}"):
             import_module(f"..{module}", __package__)
         from ..runtime.threads import single_threaded_blas
 

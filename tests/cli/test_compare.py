@@ -3,8 +3,9 @@ from statistics import fmean
 
 import pytest
 
-from ipmsolve import Iteration, solver
+from ipmsolve import Iteration
 from ipmsolve.cli.compare import Column, comparison
+from ipmsolve.driver import entry as solver
 from tests.cli.models import FLOW, FLOW_OPTIMUM
 
 

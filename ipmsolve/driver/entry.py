@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from .errors import TimeLimitReached
-from .kkt.protocol import Context, create
-from .model import Model, rechecked
-from .options import Options
-from .result import Result, Status
-from .run import Callback, IterationLimitReached, Run, SolverMaker, StoppedByCallback
-from .runtime._deadline import Deadline
-from .runtime.clocks import Stopwatch
-from .runtime.threads import single_threaded_blas, thread_count
-from .search import Search, Verdict
+from ..errors import TimeLimitReached
+from ..kkt.protocol import Context, create
+from ..model import Model, rechecked
+from ..options import Options
+from ..result import Result, Status
+from ..runtime._deadline import Deadline
+from ..runtime.clocks import Stopwatch
+from ..runtime.threads import single_threaded_blas, thread_count
+from .ledger import Callback, IterationLimitReached, Run, SolverMaker, StoppedByCallback
+from .stages import Search, Verdict
 from .verify import Residuals
 
 
@@ -33,7 +33,7 @@ def solve_with(
 ) -> Result:
     """`solve`, optionally with a solver of Newton systems that is not in the table of preconditioners."""
     if options.factor == "cholmod":
-        from .kkt.cholmod import require_cholmod
+        from ..kkt.cholmod import require_cholmod
 
         require_cholmod()
     context = Context(options, thread_count(options.threads), Deadline(options.time_limit), Stopwatch())

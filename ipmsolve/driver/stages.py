@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .answer import Answer, make_answer
-from .attempt import Attempt
-from .ipm.auxiliary import fitted_to, without_huge_bounds
-from .model import Model
-from .problem import Problem
-from .rays import Proof, Prover, name_heaviest
-from .result import Status
-from .run import Run
-from .runtime.arrays import Floats
+from ..ipm.auxiliary import fitted_to, without_huge_bounds
+from ..model import Model
+from ..problem import Problem
+from ..result import Status
+from ..runtime.arrays import Floats
+from .certificates import Proof, Prover, name_heaviest
+from .ledger import Run
+from .pipeline import Attempt
+from .reported_point import Answer, make_answer
 from .verify import Conditions, crossed_bounds
 
 # A relaxation that is solved to this share of the tolerance, yet fails on the model, needs a bound that it left out.

@@ -5,14 +5,14 @@ from math import inf
 
 import numpy as np
 
-from .errors import SolverFailure
-from .ipm.form import WorkingForm
-from .ipm.method import State, iterate
-from .ipm.watch import Watch
-from .presolve import Presolved, presolve
-from .problem import Problem
-from .run import Run
-from .runtime.arrays import Floats
+from ..errors import SolverFailure
+from ..ipm.form import WorkingForm
+from ..ipm.method import State, iterate
+from ..ipm.watch import Watch
+from ..presolve import Presolved, presolve
+from ..problem import Problem
+from ..runtime.arrays import Floats
+from .ledger import Run
 
 # Iterates are checked on the original problem once their residuals are within this factor of the tolerance. They can
 # pass there sooner than here, since a residual inside a slack inequality violates nothing.

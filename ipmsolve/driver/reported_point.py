@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .runtime.arrays import Floats
+from ..runtime.arrays import Floats
 from .verify import Conditions, Residuals
 
 # A bound is there in name only when it is this many times further from 0 than the value that it bounds.

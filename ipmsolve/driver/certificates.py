@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .answer import signed_duals
-from .attempt import Attempt
-from .ipm.auxiliary import feasibility_problem, ray_problem
-from .ipm.scaling import equilibrate
-from .problem import Problem
-from .result import Status
-from .run import Run
-from .runtime.arrays import Floats, max_abs
+from ..ipm.auxiliary import feasibility_problem, ray_problem
+from ..ipm.scaling import equilibrate
+from ..problem import Problem
+from ..result import Status
+from ..runtime.arrays import Floats, max_abs
+from .ledger import Run
+from .pipeline import Attempt
+from .reported_point import signed_duals
 from .verify import Conditions, RayCheck
 
 # Iterates of an auxiliary problem are tried from this accuracy on. Earlier ones can be rays too, but they have not

@@ -7,11 +7,11 @@ import pytest
 
 import ipmsolve
 from ipmsolve import Model, Options, solve
+from ipmsolve.driver.certificates import Prover
+from ipmsolve.driver.entry import solve_with
 from ipmsolve.errors import SolverFailure
 from ipmsolve.kkt.chol import CholeskySolver
 from ipmsolve.preconditioners import PRECONDITIONERS
-from ipmsolve.rays import Prover
-from ipmsolve.solver import solve_with
 from tests.data import real_model
 from tests.random_models import assert_proven, dense_model
 

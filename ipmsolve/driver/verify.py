@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .linalg._sparse import Csc
-from .model import Model
-from .runtime.arrays import Floats, max_abs
+from ..linalg._sparse import Csc
+from ..model import Model
+from ..runtime.arrays import Floats, max_abs
 
 # A residual is relative to the largest bound or cost, but to no more than this many times the terms of its own row or
 # column. Otherwise one huge number in a model would excuse a plain violation anywhere else in it.

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .errors import IpmsolveError
-from .ipm.method import State
-from .kkt.protocol import Context, NewtonSolver, System
-from .result import Iteration
+from ..errors import IpmsolveError
+from ..ipm.method import State
+from ..kkt.protocol import Context, NewtonSolver, System
+from ..result import Iteration
 
 Callback = Callable[[Iteration], object]
 SolverMaker = Callable[[System, Context], NewtonSolver]
