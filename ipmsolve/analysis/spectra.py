@@ -9,7 +9,7 @@ import scipy.linalg
 from ..kkt.barrier import BarrierSystem, Partition
 from ..kkt.gill import Inverse, Preconditioners, md
 from ..kkt.protocol import Context, System
-from ..linalg._operator import Diagonal
+from ..linalg.krylov._operator import Diagonal
 from ..runtime.arrays import Floats
 
 

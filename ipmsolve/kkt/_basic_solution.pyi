@@ -1,4 +1,4 @@
-from ..linalg._basis import Basis
+from ..linalg.lu._basis import Basis
 from ..runtime.arrays import Floats, Longs, Mask
 from .protocol import Solution
 

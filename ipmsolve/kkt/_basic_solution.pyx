@@ -17,7 +17,7 @@ from libc.math cimport INFINITY, fabs
 
 import numpy as np
 
-from ..linalg._basis cimport Basis
+from ..linalg.lu._basis cimport Basis
 from ..linalg._sparse cimport Csc, column_add, column_dot
 
 

@@ -1,7 +1,7 @@
 from collections.abc import Callable
 
-from ..linalg._operator import Operator
 from ..linalg._sparse import Csc
+from ..linalg.krylov._operator import Operator
 from ..runtime.arrays import Floats, Ints
 from .protocol import Solution, Tolerance
 

@@ -8,8 +8,8 @@ Each inequality row gets a slack s = E dy. With G = [A I] and H = diag(D, 1/E), 
 
 import numpy as np
 
-from ..linalg._saddle import BasicCorrection, Saddle
-from ..linalg.basis import BasisChooser
+from ..linalg.indefinite._saddle import BasicCorrection, Saddle
+from ..linalg.lu.selection import BasisChooser
 from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Longs
 from .protocol import Solution, System, Tolerance

@@ -7,10 +7,10 @@ The other choice factors the whole of K, and uses that at the next iteration (se
 import numpy as np
 import scipy.sparse as sp
 
-from ..linalg._operator import Operator
-from ..linalg._saddle import Embedded
 from ..linalg._sparse import Csc
-from ..linalg.indefinite import factor_indefinite
+from ..linalg.indefinite._saddle import Embedded
+from ..linalg.indefinite.factors import factor_indefinite
+from ..linalg.krylov._operator import Operator
 from ..runtime.arrays import Longs
 from .lanczos import PartitionSolver
 

@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import SolverFailure
-from ..linalg.ldl import Ldl
-from ..linalg.ordering import improved
+from ..linalg.cholesky.ldl import Ldl
+from ..linalg.ordering.choice import improved
 from ..runtime.arrays import Floats
 from ..runtime.memory import available_bytes, fits
 from ._refine import Refiner

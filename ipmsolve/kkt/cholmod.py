@@ -10,11 +10,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..errors import OptionError, SolverFailure
-from ..linalg._factor import Factor
-from ..linalg._panels import Panels
 from ..linalg._sparse import Csc
-from ..linalg.ldl import LASTING_LEVEL, SHIFTS
-from ..linalg.symbolic import Symbolic
+from ..linalg.cholesky._factor import Factor
+from ..linalg.cholesky._panels import Panels
+from ..linalg.cholesky.ldl import LASTING_LEVEL, SHIFTS
+from ..linalg.ordering.symbolic import Symbolic
 from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Ints
 

@@ -14,10 +14,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..linalg._lu import LU
-from ..linalg._operator import Diagonal, Operator
-from ..linalg._saddle import BlockInverse
 from ..linalg._sparse import Csc
+from ..linalg.indefinite._saddle import BlockInverse
+from ..linalg.krylov._operator import Diagonal, Operator
+from ..linalg.lu._lu import LU
 from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Mask
 from .barrier import BarrierSystem, Partition

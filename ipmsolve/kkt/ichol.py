@@ -6,11 +6,11 @@ The factor is that of the sparse columns alone. The dense ones join it as a corr
 import numpy as np
 
 from ..errors import SolverFailure
-from ..linalg._bordered import bordered_graph
-from ..linalg._gram import Gram, Symmetric, form_lower, lower_pattern
-from ..linalg._ichol import IncompleteCholesky
 from ..linalg._sparse import Csc
-from ..linalg.symbolic import Graph
+from ..linalg.cholesky._bordered import bordered_graph
+from ..linalg.incomplete._gram import Gram, Symmetric, form_lower, lower_pattern
+from ..linalg.incomplete._ichol import IncompleteCholesky
+from ..linalg.ordering.symbolic import Graph
 from ..options import MAX_COUNT
 from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Ints

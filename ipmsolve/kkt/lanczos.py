@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from ..errors import SolverFailure
-from ..linalg._minres import minres
-from ..linalg._operator import Operator
-from ..linalg._symmlq import symmlq
+from ..linalg.krylov._minres import minres
+from ..linalg.krylov._operator import Operator
+from ..linalg.krylov._symmlq import symmlq
 from ..runtime.arrays import Floats
 from .barrier import BarrierSystem, Partition
 from .failures import Failures

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..linalg._operator import Operator
-from ..linalg._pcgls import Pcgls
+from ..linalg.krylov._operator import Operator
+from ..linalg.krylov._pcgls import Pcgls
 from ..options import MAX_COUNT
 from ..runtime.arrays import Floats, Longs, max_abs
 from .chol import CholeskySolver

@@ -11,9 +11,9 @@ from math import inf
 
 import numpy as np
 
-from ..linalg._cg import cg
-from ..linalg._operator import Operator
 from ..linalg._sparse import Csc
+from ..linalg.krylov._cg import cg
+from ..linalg.krylov._operator import Operator
 from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Ints
 from ._refine import Callback, Refiner

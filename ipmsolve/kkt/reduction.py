@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..linalg._bordered import bordered_graph
 from ..linalg._sparse import Csc
-from ..linalg.dense_part import DENSE_SHARE, SHORTEST
-from ..linalg.ordering import by_minimum_degree, minimum_degree_cost
-from ..linalg.symbolic import SOLVES, Graph, Symbolic, analyse
+from ..linalg.cholesky._bordered import bordered_graph
+from ..linalg.cholesky.dense_part import DENSE_SHARE, SHORTEST
+from ..linalg.ordering.choice import by_minimum_degree, minimum_degree_cost
+from ..linalg.ordering.symbolic import SOLVES, Graph, Symbolic, analyse
 from ..runtime._deadline import Deadline
 from ..runtime.arrays import Ints
 

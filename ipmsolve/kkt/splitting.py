@@ -21,11 +21,11 @@ from math import inf
 
 import numpy as np
 
-from ..linalg._cg import cg
-from ..linalg._minres import minres
-from ..linalg._operator import Operator
-from ..linalg._tableau import BasicMatrix, IndefiniteMatrix, NonbasicMatrix, Tableau
-from ..linalg.basis import QUICK, THOROUGH, BasisChooser
+from ..linalg.krylov._cg import cg
+from ..linalg.krylov._minres import minres
+from ..linalg.krylov._operator import Operator
+from ..linalg.lu._scaled_tableau import BasicMatrix, IndefiniteMatrix, NonbasicMatrix, Tableau
+from ..linalg.lu.selection import QUICK, THOROUGH, BasisChooser
 from ..options import MAX_COUNT
 from ..runtime.arrays import Floats
 from ._basic_solution import BasicSolution

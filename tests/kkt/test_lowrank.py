@@ -10,7 +10,7 @@ from ipmsolve.kkt.lowrank_schedule import AlternateSchedule, DynamicSchedule
 from ipmsolve.kkt.protocol import Context, Progress, Solution, Tolerance, create
 from ipmsolve.kkt.reduction import reduce_keeping
 from ipmsolve.linalg._sparse import Csc
-from ipmsolve.linalg.ldl import Ldl
+from ipmsolve.linalg.cholesky.ldl import Ldl
 from ipmsolve.options import Options
 from ipmsolve.runtime._deadline import Deadline
 from tests.data import real_model

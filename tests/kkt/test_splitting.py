@@ -7,8 +7,8 @@ from ipmsolve import solve
 from ipmsolve.kkt.protocol import Context, Progress, Solution, System, Tolerance
 from ipmsolve.kkt.splitting import SplittingSolver
 from ipmsolve.linalg._sparse import Csc
-from ipmsolve.linalg._tableau import BasicMatrix, IndefiniteMatrix, NonbasicMatrix, Tableau
-from ipmsolve.linalg.basis import BasisChooser
+from ipmsolve.linalg.lu._scaled_tableau import BasicMatrix, IndefiniteMatrix, NonbasicMatrix, Tableau
+from ipmsolve.linalg.lu.selection import BasisChooser
 from ipmsolve.options import Options
 from ipmsolve.runtime._deadline import Deadline
 from tests.kkt.conformance import check_conformance, diagonals, random_system, right_hand_side

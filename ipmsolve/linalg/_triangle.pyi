@@ -1,7 +1,0 @@
-from ._lines import Lines
-
-class Scattered:
-    def __init__(self, size: int) -> None: ...
-
-class Triangle(Lines):
-    def __init__(self, count: int, lower: bool, transposed: bool) -> None: ...

@@ -1,0 +1,13 @@
+from ...runtime._deadline import Deadline
+from ...runtime.arrays import Floats
+from .._sparse import Csc
+from ..krylov._operator import Operator
+
+class IncompleteCholesky(Operator):
+    pivots: Floats
+    work: float
+    def __init__(self, pattern: Csc, fill: int) -> None: ...
+    @property
+    def nonzeros(self) -> int: ...
+    def factor(self, lower: Csc, shift: float, compensation: float, deadline: Deadline) -> bool: ...
+    def add_low_rank(self, u: Csc, weights: Floats, deadline: Deadline) -> None: ...

@@ -1,0 +1,8 @@
+from ...runtime.arrays import Floats
+
+class Operator:
+    size: int
+    def __call__(self, x: Floats) -> Floats: ...
+
+class Diagonal(Operator):
+    def __init__(self, diagonal: Floats) -> None: ...

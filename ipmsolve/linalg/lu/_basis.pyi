@@ -1,0 +1,15 @@
+from ...runtime._deadline import Deadline
+from ...runtime.arrays import Ints
+from .._sparse import Csc
+from ._lu import LU
+
+class Basis:
+    matrix: Csc
+    lu: LU
+    basic: Ints
+    position: Ints
+    exchanges: int
+    repairs: int
+    def __init__(self, a: Csc, deadline: Deadline) -> None: ...
+    def assign(self, columns: Ints, dependence: float) -> None: ...
+    def refresh(self) -> None: ...

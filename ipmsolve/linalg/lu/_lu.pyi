@@ -1,0 +1,20 @@
+from ...runtime._deadline import Deadline
+from ...runtime.arrays import Floats, Ints
+from .._sparse import Csc
+
+class LU:
+    size: int
+    rank: int
+    updates: int
+    entries: float
+    work: float
+    threshold: float
+    dependence: float
+    def __init__(self, size: int, threshold: float = 0.1, deadline: Deadline | None = None) -> None: ...
+    @property
+    def rows(self) -> Ints: ...
+    @property
+    def columns(self) -> Ints: ...
+    def factorize(self, matrix: Csc) -> int: ...
+    def solve(self, b: Floats, transposed: bool = False) -> Floats: ...
+    def triangles(self) -> tuple[Floats, Floats]: ...

@@ -1,0 +1,9 @@
+from ...runtime.arrays import Floats
+from ._basis import Basis
+
+class VolumeSearch:
+    norms: Floats
+    work: float
+    def __init__(self, basis: Basis) -> None: ...
+    def survey(self, scale: Floats) -> None: ...
+    def improve(self, gain: float, patience: float) -> int: ...

@@ -1,0 +1,66 @@
+"""Symbolic analysis: the shape and the cost of a Cholesky factor, known before any of it is allocated."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ...runtime._deadline import Deadline
+from ...runtime.arrays import Ints
+from ..cholesky._panels import find_supernodes
+from ._etree import column_counts, elimination_tree
+
+# Costs are counted in sparse multiply-adds: an indexed load, a product and an indexed store, or about a nanosecond.
+# The weights are fitted to the kernels' times on Netlib, Kennington and larger models.
+FLOP_COST = 0.035  # of a dense block
+SCATTER_COST = 0.7  # one entry of a supernode's update
+ENTRY_COST = 3.0  # clearing, assembling and scaling one entry of L
+NODE_COST = 60.0  # the loops of one supernode
+SOLVE_ENTRY_COST = 0.5  # one entry of L, forward and backward
+SOLVE_ROW_COST = 3.0  # one row index of a supernode, likewise
+# Solves that follow a typical factorisation.
+SOLVES = 4
+
+
+class Graph(NamedTuple):
+    """The pattern of a symmetric matrix: both triangles without the diagonal, in any order."""
+
+    indptr: Ints
+    indices: Ints
+
+
+@dataclass(frozen=True)
+class Symbolic:
+    """The factor of a graph under one order."""
+
+    graph: Graph
+    supernodes: tuple[Ints, Ints, Ints, Ints]  # see find_supernodes
+    nonzeros: int  # of L, with its diagonal
+    flops: float  # the sum of the squared column counts
+    bytes: int  # about what the factor will occupy
+    factor_cost: float  # of a factorisation, in sparse multiply-adds
+    solve_cost: float  # of one forward and one backward solve, likewise
+
+
+def analyse(graph: Graph, order: Ints, deadline: Deadline) -> Symbolic:
+    """The factor that eliminating the nodes of `graph` in `order` gives."""
+    order, parent = elimination_tree(*graph, order)
+    deadline.check()
+    counts = column_counts(*graph, order, parent)
+    deadline.check()
+    supernodes = find_supernodes(order, parent, counts)
+    width, below = supernodes[1].astype(float), supernodes[2].astype(float)
+    entries = width @ (below + (width + 1) / 2)
+    rows = order.size + below.sum()
+    dense_flops = width @ (below * (below + width) + width * width / 3)
+    scatter = below @ below / 2
+    factor_cost = FLOP_COST * dense_flops + SCATTER_COST * scatter + ENTRY_COST * entries + NODE_COST * width.size
+    lengths = counts.astype(float)
+    return Symbolic(
+        graph,
+        supernodes,
+        nonzeros=int(lengths.sum()),
+        flops=float(lengths @ lengths),
+        # The upper halves of the diagonal blocks add under a tenth; a row has its index and at most one update.
+        bytes=int(8.8 * entries + 12 * rows),
+        factor_cost=float(factor_cost),
+        solve_cost=float(SOLVE_ENTRY_COST * entries + SOLVE_ROW_COST * rows),
+    )
