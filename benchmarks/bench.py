@@ -10,7 +10,7 @@ from contextlib import ExitStack, closing
 from functools import partial
 
 from ipmsolve import IpmsolveError, Model, read_mps
-from ipmsolve.preconditioners import canonical_name
+from ipmsolve.kkt.table import canonical_name
 from ipmsolve.runtime.threads import thread_count
 
 from .common import argument_parser, count, describe_machine, duration, names, show

@@ -9,8 +9,8 @@ from threadpoolctl import threadpool_limits
 from ipmsolve import IpmsolveError, Options, read_mps
 from ipmsolve.cli.tables import Table
 from ipmsolve.driver.entry import solve_with
-from ipmsolve.kkt.chol import CholeskySolver
-from ipmsolve.kkt.cholmod import bordered_matrix, require_cholmod
+from ipmsolve.kkt.direct.chol import CholeskySolver
+from ipmsolve.kkt.direct.cholmod import bordered_matrix, require_cholmod
 from ipmsolve.kkt.protocol import Context, Progress, System
 
 from .common import argument_parser, best_times, count, describe_machine, names, show

@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 from ipmsolve import Model, Options, read_mps
 from ipmsolve.cli.tables import Table
 from ipmsolve.driver.entry import solve_with
-from ipmsolve.kkt.chol import CholeskySolver
+from ipmsolve.kkt.direct.chol import CholeskySolver
 from ipmsolve.kkt.protocol import Context, System
 
 from .common import argument_parser, best_times, count, describe_machine, show

@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from .errors import OptionError
-from .preconditioners import canonical_name
+from .kkt.table import canonical_name
 
 # Counts reach the kernels as 32-bit integers.
 MAX_COUNT = 2**31 - 1

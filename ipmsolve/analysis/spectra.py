@@ -6,8 +6,8 @@ from math import inf, nan
 import numpy as np
 import scipy.linalg
 
-from ..kkt.barrier import BarrierSystem, Partition
-from ..kkt.gill import Inverse, Preconditioners, md
+from ..kkt.gill.barrier import BarrierSystem, Partition
+from ..kkt.gill.preconditioners import Inverse, Preconditioners, md
 from ..kkt.protocol import Context, System
 from ..linalg.krylov._operator import Diagonal
 from ..runtime.arrays import Floats

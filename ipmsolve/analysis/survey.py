@@ -8,7 +8,7 @@ from functools import cached_property
 
 from ..driver.entry import solve_with
 from ..errors import ModelError
-from ..kkt.chol import CholeskySolver
+from ..kkt.direct.chol import CholeskySolver
 from ..kkt.protocol import Context, Progress, System
 from ..model import Model
 from ..options import Options

@@ -14,8 +14,8 @@ import click
 
 from ..errors import OptionError
 from ..formats.atomic import check_writable
+from ..kkt.table import canonical_name
 from ..options import SPECS, Options, Spec
-from ..preconditioners import canonical_name
 from .exits import writing
 from .helptext import Flag
 

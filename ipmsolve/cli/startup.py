@@ -6,7 +6,7 @@ from functools import cache
 from importlib import import_module
 from importlib.util import LazyLoader, find_spec, module_from_spec
 
-from ..preconditioners import PRECONDITIONERS
+from ..kkt.table import PRECONDITIONERS
 from .exits import uninterrupted
 
 # SciPy copies every public name of NumPy, and so would load a Fortran parser and a test framework.

@@ -33,7 +33,7 @@ def solve_with(
 ) -> Result:
     """`solve`, optionally with a solver of Newton systems that is not in the table of preconditioners."""
     if options.factor == "cholmod":
-        from ..kkt.cholmod import require_cholmod
+        from ..kkt.direct.cholmod import require_cholmod
 
         require_cholmod()
     context = Context(options, thread_count(options.threads), Deadline(options.time_limit), Stopwatch())

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, cast
 
 from ..errors import SolverFailure
 from ..runtime.arrays import Floats
-from .chol import CholeskySolver
+from .direct.chol import CholeskySolver
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance, create
 
 if TYPE_CHECKING:
-    from .hybrid import HybridSolver
+    from .splitting.hybrid import HybridSolver
 
 # A factor is dear when an iteration with it costs this many multiply-adds for each nonzero, row and column of A,
 # which is about what an iteration of `hybrid` costs.

@@ -23,10 +23,10 @@ import numpy as np
 
 from ..linalg._sparse import Csc
 from ..options import Options
-from ..preconditioners import PRECONDITIONERS
 from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Mask, max_abs
 from ..runtime.clocks import Stopwatch
+from .table import PRECONDITIONERS
 
 
 @dataclass(frozen=True)

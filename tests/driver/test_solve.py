@@ -10,8 +10,8 @@ from ipmsolve import Model, Options, solve
 from ipmsolve.driver.certificates import Prover
 from ipmsolve.driver.entry import solve_with
 from ipmsolve.errors import SolverFailure
-from ipmsolve.kkt.chol import CholeskySolver
-from ipmsolve.preconditioners import PRECONDITIONERS
+from ipmsolve.kkt.direct.chol import CholeskySolver
+from ipmsolve.kkt.table import PRECONDITIONERS
 from tests.data import real_model
 from tests.random_models import assert_proven, dense_model
 

@@ -5,9 +5,9 @@ import scipy.sparse as sp
 from ipmsolve import Model, solve
 from ipmsolve.errors import SolverFailure
 from ipmsolve.kkt import auto
-from ipmsolve.kkt.chol import CholeskySolver
+from ipmsolve.kkt.direct.chol import CholeskySolver
 from ipmsolve.kkt.protocol import Effort
-from ipmsolve.kkt.splitting import SplittingSolver
+from ipmsolve.kkt.splitting.lu import SplittingSolver
 from tests.random_models import assert_proven, dense_model
 
 

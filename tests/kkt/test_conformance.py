@@ -1,6 +1,6 @@
 import pytest
 
-from ipmsolve.preconditioners import PRECONDITIONERS
+from ipmsolve.kkt.table import PRECONDITIONERS
 from tests.kkt.conformance import check_conformance
 
 

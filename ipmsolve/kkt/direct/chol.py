@@ -9,16 +9,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ..errors import SolverFailure
-from ..linalg.cholesky.ldl import Ldl
-from ..linalg.ordering.choice import improved
-from ..runtime.arrays import Floats
-from ..runtime.memory import available_bytes, fits
+from ...errors import SolverFailure
+from ...linalg.cholesky.ldl import Ldl
+from ...linalg.ordering.choice import improved
+from ...runtime.arrays import Floats
+from ...runtime.memory import available_bytes, fits
+from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from ._refine import Refiner
 from .accelerate import accelerate
 from .cholmod import MEMORY_FACTOR, CholmodLdl
 from .floors import Floors
-from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from .reduction import EXPECTED_FACTORIZATIONS, Reduction, choose_reduction
 
 # Plain refinement hands over to its accelerated form after this many steps, or sooner if they gain little.

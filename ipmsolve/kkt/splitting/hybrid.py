@@ -6,12 +6,12 @@ each `ichol` iteration is held against an estimate of what `lu` would take.
 
 from math import ceil, log, sqrt
 
-from ..errors import SolverFailure
-from ..options import MAX_COUNT
-from ..runtime.arrays import Floats
+from ...errors import SolverFailure
+from ...options import MAX_COUNT
+from ...runtime.arrays import Floats
+from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from .ichol import IncompleteCholeskySolver
-from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
-from .splitting import SOLVES_PER_UPDATE, SplittingSolver
+from .lu import SOLVES_PER_UPDATE, SplittingSolver
 
 # A solve by lu, with its share of the update, costs about √m steps, but no more than this ...
 LU_STEPS = 50

@@ -8,11 +8,11 @@ Each inequality row gets a slack s = E dy. With G = [A I] and H = diag(D, 1/E), 
 
 import numpy as np
 
-from ..linalg.indefinite._saddle import BasicCorrection, Saddle
-from ..linalg.lu.selection import BasisChooser
-from ..runtime._deadline import Deadline
-from ..runtime.arrays import Floats, Longs
-from .protocol import Solution, System, Tolerance
+from ...linalg.indefinite._saddle import BasicCorrection, Saddle
+from ...linalg.lu.selection import BasisChooser
+from ...runtime._deadline import Deadline
+from ...runtime.arrays import Floats, Longs
+from ..protocol import Solution, System, Tolerance
 
 # The share of a tolerance that is asked for, which leaves room for the rounding of the last correction.
 MARGIN = 0.9

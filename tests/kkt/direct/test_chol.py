@@ -8,9 +8,9 @@ import scipy.sparse as sp
 
 import ipmsolve
 from ipmsolve.errors import OptionError, SolverFailure
-from ipmsolve.kkt import reduction
-from ipmsolve.kkt.chol import CholeskySolver
-from ipmsolve.kkt.floors import MAX_STEP, MAX_TOTAL, Floors
+from ipmsolve.kkt.direct import reduction
+from ipmsolve.kkt.direct.chol import CholeskySolver
+from ipmsolve.kkt.direct.floors import MAX_STEP, MAX_TOTAL, Floors
 from ipmsolve.kkt.protocol import Context, Progress, Solution, System, Tolerance
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.options import Options
@@ -91,7 +91,7 @@ def test_the_augmented_system_conforms(monkeypatch, seed, free, dependent):
     def keep_all(a, deadline):
         return reduction.reduce_keeping(a, np.arange(a.columns, dtype=np.int32), deadline)
 
-    monkeypatch.setattr("ipmsolve.kkt.chol.choose_reduction", keep_all)
+    monkeypatch.setattr("ipmsolve.kkt.direct.chol.choose_reduction", keep_all)
     check_conformance("chol", 6, free, dependent, seed)
 
 
@@ -134,7 +134,7 @@ def test_the_floors_balance_the_two_errors(error1, error2, updates, rise):
 def test_a_factor_too_big_for_memory_is_refused_before_it_is_allocated(monkeypatch):
     monkeypatch.setattr(memory, "SMALL_BYTES", 0)
     monkeypatch.setattr(memory, "available_bytes", lambda: 100)
-    monkeypatch.setattr("ipmsolve.kkt.chol.Ldl", None)
+    monkeypatch.setattr("ipmsolve.kkt.direct.chol.Ldl", None)
     solver = CholeskySolver(system_of(banded(50)), Context())
     with pytest.raises(SolverFailure, match=r"too big for memory.*--precond hybrid"):
         solver.update(np.ones(100), np.ones(50), Progress(0, 1.0, 1.0))

@@ -11,14 +11,14 @@ from math import inf
 
 import numpy as np
 
-from ..linalg._sparse import Csc
-from ..linalg.krylov._cg import cg
-from ..linalg.krylov._operator import Operator
-from ..runtime._deadline import Deadline
-from ..runtime.arrays import Floats, Ints
-from ._refine import Callback, Refiner
-from .accelerate import accelerate
-from .protocol import Effort, Solution, Tolerance
+from ...linalg._sparse import Csc
+from ...linalg.krylov._cg import cg
+from ...linalg.krylov._operator import Operator
+from ...runtime._deadline import Deadline
+from ...runtime.arrays import Floats, Ints
+from ..direct._refine import Callback, Refiner
+from ..direct.accelerate import accelerate
+from ..protocol import Effort, Solution, Tolerance
 
 # Each correction is a whole run of CG, and they go on only while they divide the error several times over.
 MAX_CORRECTIONS = 6

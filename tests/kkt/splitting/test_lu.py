@@ -5,7 +5,7 @@ import pytest
 
 from ipmsolve import solve
 from ipmsolve.kkt.protocol import Context, Progress, Solution, System, Tolerance
-from ipmsolve.kkt.splitting import SplittingSolver
+from ipmsolve.kkt.splitting.lu import SplittingSolver
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.linalg.lu._scaled_tableau import BasicMatrix, IndefiniteMatrix, NonbasicMatrix, Tableau
 from ipmsolve.linalg.lu.selection import BasisChooser

@@ -5,19 +5,19 @@ The factor is that of the sparse columns alone. The dense ones join it as a corr
 
 import numpy as np
 
-from ..errors import SolverFailure
-from ..linalg._sparse import Csc
-from ..linalg.cholesky._bordered import bordered_graph
-from ..linalg.incomplete._gram import Gram, Symmetric, form_lower, lower_pattern
-from ..linalg.incomplete._ichol import IncompleteCholesky
-from ..linalg.ordering.symbolic import Graph
-from ..options import MAX_COUNT
-from ..runtime._deadline import Deadline
-from ..runtime.arrays import Floats, Ints
-from .failures import Failures
+from ...errors import SolverFailure
+from ...linalg._sparse import Csc
+from ...linalg.cholesky._bordered import bordered_graph
+from ...linalg.incomplete._gram import Gram, Symmetric, form_lower, lower_pattern
+from ...linalg.incomplete._ichol import IncompleteCholesky
+from ...linalg.ordering.symbolic import Graph
+from ...options import MAX_COUNT
+from ...runtime._deadline import Deadline
+from ...runtime.arrays import Floats, Ints
+from ..direct.reduction import DENSE_LENGTH, MAX_INDICES, dense_columns
+from ..failures import Failures
+from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from .normal import VECTOR_PASSES, NormalEquations
-from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
-from .reduction import DENSE_LENGTH, MAX_INDICES, dense_columns
 
 # The (shift, compensation) of `IncompleteCholesky.factor`, tried in turn. Past a compensation of 1, only rounding can
 # cause a breakdown. The least shift gives a dependent row its pivot.

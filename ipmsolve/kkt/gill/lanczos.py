@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from ..errors import SolverFailure
-from ..linalg.krylov._minres import minres
-from ..linalg.krylov._operator import Operator
-from ..linalg.krylov._symmlq import symmlq
-from ..runtime.arrays import Floats
+from ...errors import SolverFailure
+from ...linalg.krylov._minres import minres
+from ...linalg.krylov._operator import Operator
+from ...linalg.krylov._symmlq import symmlq
+from ...runtime.arrays import Floats
+from ..failures import Failures
+from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from .barrier import BarrierSystem, Partition
-from .failures import Failures
-from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 
 METHODS = {"symmlq": symmlq, "minres": minres}
 # Unless `max_inner` is given, a solve ends after this many times the steps that exact arithmetic could need.

@@ -7,11 +7,11 @@ The other choice factors the whole of K, and uses that at the next iteration (se
 import numpy as np
 import scipy.sparse as sp
 
-from ..linalg._sparse import Csc
-from ..linalg.indefinite._saddle import Embedded
-from ..linalg.indefinite.factors import factor_indefinite
-from ..linalg.krylov._operator import Operator
-from ..runtime.arrays import Longs
+from ...linalg._sparse import Csc
+from ...linalg.indefinite._saddle import Embedded
+from ...linalg.indefinite.factors import factor_indefinite
+from ...linalg.krylov._operator import Operator
+from ...runtime.arrays import Longs
 from .lanczos import PartitionSolver
 
 # A nonbasic variable is near its bound if its column of the scaled tableau has a squared norm below this. Those norms

@@ -2,9 +2,9 @@
 
 from math import sqrt
 
-from ..linalg._sparse import Csc
-from ..options import Options
-from .reduction import Reduction
+from ...linalg._sparse import Csc
+from ...options import Options
+from ..direct.reduction import Reduction
 
 # The paper's early stage lasts while the error is at least this.
 EARLY_ERROR = 0.1

@@ -6,12 +6,12 @@ column for each row, whose weight is that row's entry of E.
 
 import numpy as np
 
-from ..linalg._sparse import Csc
-from ..linalg.cholesky._factor import Factor
-from ..linalg.cholesky._lowrank_update import LeadingInverse, ThinColumns
-from ..linalg.krylov._operator import Operator
-from ..runtime._deadline import Deadline
-from ..runtime.arrays import Floats, Ints, Longs
+from ...linalg._sparse import Csc
+from ...linalg.cholesky._factor import Factor
+from ...linalg.cholesky._lowrank_update import LeadingInverse, ThinColumns
+from ...linalg.krylov._operator import Operator
+from ...runtime._deadline import Deadline
+from ...runtime.arrays import Floats, Ints, Longs
 
 
 def extreme_ratios(g: Floats, h: Floats, q: int, q1: int) -> Longs:

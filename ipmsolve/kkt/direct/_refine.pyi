@@ -1,9 +1,9 @@
 from collections.abc import Callable
 
-from ..linalg._sparse import Csc
-from ..linalg.krylov._operator import Operator
-from ..runtime.arrays import Floats, Ints
-from .protocol import Solution, Tolerance
+from ...linalg._sparse import Csc
+from ...linalg.krylov._operator import Operator
+from ...runtime.arrays import Floats, Ints
+from ..protocol import Solution, Tolerance
 
 class Callback(Operator):
     def __init__(self, size: int, function: Callable[[Floats], Floats]) -> None: ...

@@ -11,13 +11,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..linalg._sparse import Csc
-from ..linalg.cholesky._bordered import bordered_graph
-from ..linalg.cholesky.dense_part import DENSE_SHARE, SHORTEST
-from ..linalg.ordering.choice import by_minimum_degree, minimum_degree_cost
-from ..linalg.ordering.symbolic import SOLVES, Graph, Symbolic, analyse
-from ..runtime._deadline import Deadline
-from ..runtime.arrays import Ints
+from ...linalg._sparse import Csc
+from ...linalg.cholesky._bordered import bordered_graph
+from ...linalg.cholesky.dense_part import DENSE_SHARE, SHORTEST
+from ...linalg.ordering.choice import by_minimum_degree, minimum_degree_cost
+from ...linalg.ordering.symbolic import SOLVES, Graph, Symbolic, analyse
+from ...runtime._deadline import Deadline
+from ...runtime.arrays import Ints
 
 # A column is dense if it is longer than this, and than DENSE_RATIO times the mean.
 DENSE_LENGTH = 30

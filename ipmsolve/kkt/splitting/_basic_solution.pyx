@@ -17,8 +17,8 @@ from libc.math cimport INFINITY, fabs
 
 import numpy as np
 
-from ..linalg.lu._basis cimport Basis
-from ..linalg._sparse cimport Csc, column_add, column_dot
+from ...linalg.lu._basis cimport Basis
+from ...linalg._sparse cimport Csc, column_add, column_dot
 
 
 @cython.final

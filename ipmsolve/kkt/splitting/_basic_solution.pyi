@@ -1,6 +1,6 @@
-from ..linalg.lu._basis import Basis
-from ..runtime.arrays import Floats, Longs, Mask
-from .protocol import Solution
+from ...linalg.lu._basis import Basis
+from ...runtime.arrays import Floats, Longs, Mask
+from ..protocol import Solution
 
 class BasicSolution:
     state: Floats

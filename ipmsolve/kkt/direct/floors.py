@@ -10,8 +10,8 @@ from statistics import fmean
 
 import numpy as np
 
-from ..runtime.arrays import Floats, Ints, max_abs
-from .protocol import Solution, System, Tolerance
+from ...runtime.arrays import Floats, Ints, max_abs
+from ..protocol import Solution, System, Tolerance
 
 # The floors at the start. They are highest where D or E is 0 for good, and lowest for a row that is not divided by E.
 MIN_D = 1e-11

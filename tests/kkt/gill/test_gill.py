@@ -6,9 +6,9 @@ import pytest
 from ipmsolve import Model, read_mps, solve
 from ipmsolve.analysis.spectra import transformed
 from ipmsolve.errors import SolverFailure
-from ipmsolve.kkt import lanczos
-from ipmsolve.kkt.barrier import BarrierSystem, Partition
-from ipmsolve.kkt.gill import SPLIT_THRESHOLD, Preconditioners, md
+from ipmsolve.kkt.gill import lanczos
+from ipmsolve.kkt.gill.barrier import BarrierSystem, Partition
+from ipmsolve.kkt.gill.preconditioners import SPLIT_THRESHOLD, Preconditioners, md
 from ipmsolve.kkt.protocol import Context, Effort, Progress, Solution, System, Tolerance, create
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.options import Options

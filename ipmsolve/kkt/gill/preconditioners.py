@@ -14,15 +14,15 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..linalg._sparse import Csc
-from ..linalg.indefinite._saddle import BlockInverse
-from ..linalg.krylov._operator import Diagonal, Operator
-from ..linalg.lu._lu import LU
-from ..runtime._deadline import Deadline
-from ..runtime.arrays import Floats, Mask
+from ...linalg._sparse import Csc
+from ...linalg.indefinite._saddle import BlockInverse
+from ...linalg.krylov._operator import Diagonal, Operator
+from ...linalg.lu._lu import LU
+from ...runtime._deadline import Deadline
+from ...runtime.arrays import Floats, Mask
+from ..protocol import Progress
 from .barrier import BarrierSystem, Partition
 from .lanczos import LanczosSolver, PartitionSolver
-from .protocol import Progress
 
 Inverse: TypeAlias = Diagonal | BlockInverse
 

@@ -7,8 +7,8 @@ matrix of `linalg._bordered`.
 from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy
 
-from ..linalg.krylov._operator cimport Operator
-from ..linalg._sparse cimport Csc, column_add, column_dot
+from ...linalg.krylov._operator cimport Operator
+from ...linalg._sparse cimport Csc, column_add, column_dot
 
 import numpy as np
 

@@ -5,10 +5,10 @@ Regularisation and replaced pivots change the matrix in few directions, and a Kr
 
 import numpy as np
 
-from ..runtime._deadline import Deadline
-from ..runtime.arrays import Floats, max_abs
+from ...runtime._deadline import Deadline
+from ...runtime.arrays import Floats, max_abs
+from ..protocol import Solution, Tolerance
 from ._refine import Refiner
-from .protocol import Solution, Tolerance
 
 # Each step keeps two vectors. There are as many steps as fit this many bytes, within the two limits.
 STORAGE = 2**24

@@ -5,9 +5,9 @@ import pytest
 
 import ipmsolve
 from ipmsolve.errors import SolverFailure
-from ipmsolve.kkt.hybrid import HybridSolver
-from ipmsolve.kkt.ichol import IncompleteCholeskySolver
 from ipmsolve.kkt.protocol import Context, Effort, Progress, Solution, Tolerance
+from ipmsolve.kkt.splitting.hybrid import HybridSolver
+from ipmsolve.kkt.splitting.ichol import IncompleteCholeskySolver
 from tests.kkt.conformance import diagonals, random_system, right_hand_side
 
 TOLERANCE = Tolerance(1e-4, 1e-6, 1e-6)

@@ -5,10 +5,10 @@ import scipy.sparse as sp
 
 import ipmsolve
 from ipmsolve.errors import OptionError
-from ipmsolve.kkt.lowrank_correction import CorrectedFactor, condition_bound, extreme_ratios, largest_differences
-from ipmsolve.kkt.lowrank_schedule import AlternateSchedule, DynamicSchedule
+from ipmsolve.kkt.direct.reduction import reduce_keeping
+from ipmsolve.kkt.lowrank.correction import CorrectedFactor, condition_bound, extreme_ratios, largest_differences
+from ipmsolve.kkt.lowrank.schedule import AlternateSchedule, DynamicSchedule
 from ipmsolve.kkt.protocol import Context, Progress, Solution, Tolerance, create
-from ipmsolve.kkt.reduction import reduce_keeping
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.linalg.cholesky.ldl import Ldl
 from ipmsolve.options import Options

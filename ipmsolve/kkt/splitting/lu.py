@@ -21,15 +21,15 @@ from math import inf
 
 import numpy as np
 
-from ..linalg.krylov._cg import cg
-from ..linalg.krylov._minres import minres
-from ..linalg.krylov._operator import Operator
-from ..linalg.lu._scaled_tableau import BasicMatrix, IndefiniteMatrix, NonbasicMatrix, Tableau
-from ..linalg.lu.selection import QUICK, THOROUGH, BasisChooser
-from ..options import MAX_COUNT
-from ..runtime.arrays import Floats
+from ...linalg.krylov._cg import cg
+from ...linalg.krylov._minres import minres
+from ...linalg.krylov._operator import Operator
+from ...linalg.lu._scaled_tableau import BasicMatrix, IndefiniteMatrix, NonbasicMatrix, Tableau
+from ...linalg.lu.selection import QUICK, THOROUGH, BasisChooser
+from ...options import MAX_COUNT
+from ...runtime.arrays import Floats
+from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from ._basic_solution import BasicSolution
-from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 
 # A variable has settled when the change that centrality allows it, or its multiplier, is below this share of the error
 # allowed in feasibility ...

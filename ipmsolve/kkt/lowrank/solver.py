@@ -9,14 +9,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..linalg.krylov._operator import Operator
-from ..linalg.krylov._pcgls import Pcgls
-from ..options import MAX_COUNT
-from ..runtime.arrays import Floats, Longs, max_abs
-from .chol import CholeskySolver
-from .lowrank_correction import CorrectedFactor, condition_bound, extreme_ratios, largest_differences
-from .lowrank_schedule import AlternateSchedule, DynamicSchedule
-from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
+from ...linalg.krylov._operator import Operator
+from ...linalg.krylov._pcgls import Pcgls
+from ...options import MAX_COUNT
+from ...runtime.arrays import Floats, Longs, max_abs
+from ..direct.chol import CholeskySolver
+from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
+from .correction import CorrectedFactor, condition_bound, extreme_ratios, largest_differences
+from .schedule import AlternateSchedule, DynamicSchedule
 
 # A direction is usable if its errors are within this many times the tolerance: it still halves an infeasibility.
 USABLE = 50.0

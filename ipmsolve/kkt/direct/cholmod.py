@@ -9,14 +9,14 @@ from types import ModuleType
 import numpy as np
 import scipy.sparse as sp
 
-from ..errors import OptionError, SolverFailure
-from ..linalg._sparse import Csc
-from ..linalg.cholesky._factor import Factor
-from ..linalg.cholesky._panels import Panels
-from ..linalg.cholesky.ldl import LASTING_LEVEL, SHIFTS
-from ..linalg.ordering.symbolic import Symbolic
-from ..runtime._deadline import Deadline
-from ..runtime.arrays import Floats, Ints
+from ...errors import OptionError, SolverFailure
+from ...linalg._sparse import Csc
+from ...linalg.cholesky._factor import Factor
+from ...linalg.cholesky._panels import Panels
+from ...linalg.cholesky.ldl import LASTING_LEVEL, SHIFTS
+from ...linalg.ordering.symbolic import Symbolic
+from ...runtime._deadline import Deadline
+from ...runtime.arrays import Floats, Ints
 
 # Its own factor, the copy that it hands over, and ours, in units of ours.
 MEMORY_FACTOR = 5
