@@ -9,7 +9,7 @@ from ..errors import SolverFailure
 from ..ipm.form import WorkingForm
 from ..ipm.method import State, iterate
 from ..ipm.watch import Watch
-from ..presolve import Presolved, presolve
+from ..presolve.rounds import Presolved, presolve
 from ..problem import Problem
 from ..runtime.arrays import Floats
 from .ledger import Run

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ipmsolve.errors import TimeLimitReached
-from ipmsolve.presolve import _reduce, presolve
-from ipmsolve.presolve._workspace import Workspace
+from ipmsolve.presolve.rounds import _reduce, presolve
+from ipmsolve.presolve.state._workspace import Workspace
 from ipmsolve.runtime._deadline import Deadline
 from tests.presolve.shapes import SHAPES, equations_that_fill_in
 from tests.presolve.support import SWEEPS, assert_clean, make

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ipmsolve import Model, solve
-from ipmsolve.presolve import presolve
+from ipmsolve.presolve.rounds import presolve
 from ipmsolve.problem import Problem
 from ipmsolve.runtime._deadline import Deadline
 from tests.presolve.support import (

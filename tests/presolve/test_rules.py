@@ -6,7 +6,7 @@ import scipy.sparse as sp
 from numpy.testing import assert_allclose, assert_array_equal
 
 from ipmsolve import read_mps
-from ipmsolve.presolve import presolve
+from ipmsolve.presolve.rounds import presolve
 from ipmsolve.problem import Problem
 from ipmsolve.runtime._deadline import Deadline
 from tests.data import real_model

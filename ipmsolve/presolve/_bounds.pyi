@@ -1,3 +1,0 @@
-from ._workspace import Workspace
-
-def drop_needless_bounds(w: Workspace) -> int: ...

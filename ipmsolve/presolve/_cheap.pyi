@@ -1,3 +1,0 @@
-from ._workspace import Workspace
-
-def apply_cheap_rules(w: Workspace) -> None: ...

@@ -1,3 +1,0 @@
-from ._workspace import Workspace
-
-def remove_dependent_equations(w: Workspace) -> None: ...

@@ -1,4 +1,0 @@
-from ._workspace import Workspace
-
-class Groups:
-    def __init__(self, w: Workspace) -> None: ...

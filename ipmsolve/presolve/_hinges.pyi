@@ -1,3 +1,0 @@
-from ._workspace import Workspace
-
-def merge_hinges(w: Workspace) -> None: ...

@@ -1,3 +1,0 @@
-from ._workspace import Workspace
-
-def fix_outdone_columns(w: Workspace) -> None: ...

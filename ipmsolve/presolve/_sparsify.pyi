@@ -1,3 +1,0 @@
-from ._workspace import Workspace
-
-def sparsify(w: Workspace) -> None: ...

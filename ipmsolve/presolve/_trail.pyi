@@ -1,4 +1,0 @@
-from ..runtime.arrays import Floats
-
-class Trail:
-    def undo(self, x: Floats, y: Floats, z: Floats) -> None: ...

@@ -1,0 +1,3 @@
+from ..state._workspace import Workspace
+
+def drop_needless_bounds(w: Workspace) -> int: ...

@@ -1,0 +1,3 @@
+from ..state._workspace import Workspace
+
+def apply_cheap_rules(w: Workspace) -> None: ...

@@ -1,0 +1,3 @@
+from ..state._workspace import Workspace
+
+def merge_hinges(w: Workspace) -> None: ...

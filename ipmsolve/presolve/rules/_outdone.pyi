@@ -1,0 +1,3 @@
+from ..state._workspace import Workspace
+
+def fix_outdone_columns(w: Workspace) -> None: ...

@@ -1,0 +1,101 @@
+"""Columns that another column outdoes: it costs no more, serves every row at least as well, and has no upper bound.
+
+In set covering these are the subsets of a set that is no dearer. The outdone column goes to its lower bound. Its
+reduced cost is at least the other's for all multipliers of the right signs, so it comes back with the right sign too.
+"""
+
+from libc.limits cimport INT_MAX
+from libc.math cimport INFINITY
+from libc.stdint cimport uint64_t
+
+from ._columns cimport fix_dominated
+from ..state._matrix cimport Entry, Line
+from ..state._workspace cimport LOWER, UPPER, Workspace, blocked_directions
+
+import numpy as np
+
+# The search earns this many operations per entry of each column that it comes to, and this many per entry of each
+# that it removes. It passes over columns while it is in debt, so it costs little where it finds nothing.
+cdef long long WAGE = 2, REWARD = 500
+
+
+cdef struct Signature:
+    # The rows that stop the column from falling and from rising, each as bit (row mod 64).
+    uint64_t helped, hindered
+
+
+def fix_outdone_columns(Workspace w):
+    cdef uint64_t[::1] memory = np.zeros(2 * w.n + 1, np.uint64)
+    cdef Signature* signatures = <Signature*>&memory[0]
+    cdef double[::1] dense = np.zeros(w.m + 1)
+    cdef long long earned
+    cdef int j, count
+    with nogil:
+        # A column with an upper bound is left helping no row, so it is nobody's rival.
+        for j in range(w.n):
+            if w.variables[j].upper == INFINITY:
+                signatures[j] = signature(w, j)
+                w.spend(w.columns[j].count)
+        earned = w.work
+        for j in range(w.n):
+            count = w.columns[j].count
+            earned += WAGE * count
+            if count and w.work < earned and w.variables[j].lower > -INFINITY:
+                if is_outdone(w, j, signatures, &dense[0]):
+                    fix_dominated(w, j, LOWER)
+                    earned += REWARD * count
+
+
+cdef Signature signature(Workspace w, int j) noexcept nogil:
+    cdef const Line* line = &w.columns[j]
+    cdef Signature rows = Signature(0, 0)
+    cdef uint64_t bit
+    cdef int p, blocked
+    for p in range(line.count):
+        bit = <uint64_t>1 << (line.entry[p].index & 63)
+        blocked = blocked_directions(&w.constraints[line.entry[p].index], line.entry[p].value)
+        rows.helped |= bit if blocked & LOWER else 0
+        rows.hindered |= bit if blocked & UPPER else 0
+    return rows
+
+
+cdef bint is_outdone(Workspace w, int j, const Signature* signatures, double* dense) except -1 nogil:
+    """A rival must be in every row that column j helps, so the shortest of them holds all rivals."""
+    cdef const Line* column = &w.columns[j]
+    cdef const Line* row = NULL
+    cdef const Entry* entry
+    cdef Signature own = signature(w, j)
+    cdef bint outdone = False
+    cdef int p, k, seen = 0, helped = 0, shortest = INT_MAX
+    for p in range(column.count):
+        entry = &column.entry[p]
+        dense[entry.index] = entry.value
+        if blocked_directions(&w.constraints[entry.index], entry.value) & LOWER:
+            helped += 1
+            if w.rows[entry.index].count < shortest:
+                row, shortest = &w.rows[entry.index], w.rows[entry.index].count
+    while helped and seen < shortest and not outdone:
+        k = row.entry[seen].index
+        seen += 1
+        if not (own.helped & ~signatures[k].helped | signatures[k].hindered & ~own.hindered):
+            outdone = k != j and w.variables[k].cost <= w.variables[j].cost and serves_as_well(w, k, dense, helped)
+    w.spend(seen + column.count)
+    for p in range(column.count):
+        dense[column.entry[p].index] = 0.0
+    return outdone
+
+
+cdef bint serves_as_well(Workspace w, int k, const double* dense, int helped) noexcept nogil:
+    """Whether no row minds a unit of column k in place of a unit of `dense`, which helps that many rows."""
+    cdef const Line* rival = &w.columns[k]
+    cdef double a, difference
+    cdef int p, i
+    w.work += rival.count
+    for p in range(rival.count):
+        i = rival.entry[p].index
+        a, difference = dense[i], rival.entry[p].value - dense[i]
+        if difference != 0.0 and blocked_directions(&w.constraints[i], difference) & UPPER:
+            return False
+        if a != 0.0 and blocked_directions(&w.constraints[i], a) & LOWER:
+            helped -= 1
+    return helped == 0

@@ -1,0 +1,144 @@
+"""Rows that are multiples of one another, and columns that are."""
+
+from libc.math cimport INFINITY, fabs
+
+from ..state._activity cimport is_huge
+from ._columns cimport fix_dominated
+from ..state._matrix cimport add_or_cancel, larger, smaller
+from ._multiples cimport agree, find_multiples, is_moderate
+from ..state._trail cimport Point, Step
+from ..state._workspace cimport LOWER, UPPER, Constraint, Variable, Workspace, clear_violation, enqueue
+
+import numpy as np
+
+
+def merge_parallel_rows(Workspace w):
+    """Keep one row of each set of multiples, with the tightest sides of all."""
+    members, leaders, ratios = find_multiples(w, w.rows, w.m, w.n)
+    cdef const int[::1] member = members, leader = leaders
+    cdef const double[::1] ratio = ratios
+    cdef int k, i
+    with nogil:
+        for k in range(member.shape[0]):
+            i = member[k]
+            if leader[i] != i:
+                merge_rows(w, leader[i], i, ratio[i])
+
+
+cdef int merge_rows(Workspace w, int kept, int dropped, double ratio) except -1 nogil:
+    """Row `dropped` is `ratio` times row `kept`."""
+    cdef Constraint* row = &w.constraints[kept]
+    cdef const Constraint* other = &w.constraints[dropped]
+    cdef double lower = (other.lower if ratio > 0.0 else other.upper) / ratio
+    cdef double upper = (other.upper if ratio > 0.0 else other.lower) / ratio
+    cdef int tightened = (lower > row.lower) * LOWER + (upper < row.upper) * UPPER
+    if tightened:
+        if not is_moderate(ratio):
+            return 0
+        row.size = larger(row.size, other.size / fabs(ratio))
+        lower, upper = larger(lower, row.lower), smaller(upper, row.upper)
+        if (lower - upper) * smaller(1.0, fabs(ratio)) > clear_violation(row.size + fabs(lower)):
+            return w.no_optimum()
+        if lower > upper:
+            lower = upper = 0.5 * (lower + upper)
+        w.trail.push(undo_merge_rows, kept, dropped, NULL)
+        w.trail.note(ratio)
+        w.trail.note(tightened)
+        w.set_sides(kept, lower, upper)
+    return w.remove_row(dropped)
+
+
+cdef void undo_merge_rows(const Step* step, Point* point) noexcept nogil:
+    """The multiplier belongs to the row that supplied the side which its sign picks."""
+    cdef double ratio = step.note[0], y = point.y[step.first]
+    if <int>step.note[1] & (LOWER if y > 0.0 else UPPER):
+        point.y[step.first], point.y[step.second] = 0.0, y / ratio
+
+
+def reduce_parallel_columns(Workspace w):
+    """Within each set of multiples, fix the columns that another dominates and merge those of equal unit cost."""
+    members, leaders, ratios = find_multiples(w, w.columns, w.n, w.m)
+    cdef const int[::1] member = members, leader = leaders
+    cdef const double[::1] ratio = ratios
+    cdef int k, first = 0, count = member.shape[0]
+    if not count:
+        return
+    unit_costs = np.empty(count)
+    cdef double[::1] unit_cost = unit_costs
+    for k in range(count):
+        unit_cost[k] = w.variables[member[k]].cost / ratio[member[k]]
+    member = members[np.lexsort((unit_costs, leaders[members]))]
+    with nogil:
+        for k in range(1, count + 1):
+            if k == count or leader[member[k]] != leader[member[first]]:
+                merge_equal_costs(w, &member[first], k - first, &ratio[0])
+                fix_dearer(w, &member[first], k - first, &ratio[0], 1)
+                fix_dearer(w, &member[k - 1], k - first, &ratio[0], -1)
+                first = k
+
+
+cdef int fix_dearer(Workspace w, const int* member, int count, const double* ratio, int step) except -1 nogil:
+    """Once a column can supply the common direction without limit, each dearer one supplies as little as it can.
+
+    `member` is walked by rising unit cost for the direction itself (step 1), by falling cost for its opposite (-1).
+    """
+    cdef bint unlimited = False, rises
+    cdef int k, j
+    for k in range(count):
+        j = member[k * step]
+        if w.columns[j].removed:
+            continue
+        rises = step * ratio[j] > 0.0
+        if unlimited:
+            fix_dominated(w, j, LOWER if rises else UPPER)
+        else:
+            unlimited = w.variables[j].upper == INFINITY if rises else w.variables[j].lower == -INFINITY
+    return 0
+
+
+cdef int merge_equal_costs(Workspace w, const int* member, int count, const double* ratio) except -1 nogil:
+    cdef int k, j, kept = member[0]
+    cdef double relative, cost
+    for k in range(1, count):
+        j = member[k]
+        relative, cost = ratio[j] / ratio[kept], w.variables[j].cost
+        if (agree(cost, relative * w.variables[kept].cost) and is_moderate(relative)
+                and has_plain_bounds(&w.variables[j]) and has_plain_bounds(&w.variables[kept])):
+            merge_columns(w, kept, j, relative)
+        else:
+            kept = j
+    return 0
+
+
+cdef int merge_columns(Workspace w, int kept, int dropped, double ratio) except -1 nogil:
+    """Column `dropped` is `ratio` times column `kept`, which from now on stands for x_kept + ratio * x_dropped."""
+    cdef Variable* column = &w.variables[kept]
+    cdef const Variable* other = &w.variables[dropped]
+    cdef double lower = ratio * (other.lower if ratio > 0.0 else other.upper)
+    cdef double upper = ratio * (other.upper if ratio > 0.0 else other.lower)
+    w.trail.push(undo_merge_columns, kept, dropped, NULL)
+    w.trail.note(ratio)
+    w.trail.note(column.lower)
+    w.trail.note(column.upper)
+    w.trail.note(lower)
+    w.trail.note(upper)
+    column.lower, column.upper = add_or_cancel(column.lower, lower), add_or_cancel(column.upper, upper)
+    w.recount(kept)
+    enqueue(&w.changed_columns, w.columns, kept)
+    return w.remove_column(dropped)
+
+
+cdef void undo_merge_columns(const Step* step, Point* point) noexcept nogil:
+    """Any split within the bounds is as good as another. This one keeps the dropped column nearest to 0."""
+    cdef double ratio = step.note[0], kept_lower = step.note[1], kept_upper = step.note[2]
+    cdef double lower = step.note[3], upper = step.note[4], total = point.x[step.first]
+    cdef double share = smaller(larger(0.0, total - kept_upper), total - kept_lower)
+    share = smaller(larger(share, lower), upper)
+    point.x[step.first], point.x[step.second] = total - share, share / ratio
+    point.z[step.second] = ratio * point.z[step.first]
+
+
+cdef inline bint has_plain_bounds(const Variable* column) noexcept nogil:
+    """Whether no bound is finite yet huge, so that it would swamp the bound that it is added to."""
+    return ((column.lower == -INFINITY or not is_huge(column.lower))
+            and (column.upper == INFINITY or not is_huge(column.upper)))

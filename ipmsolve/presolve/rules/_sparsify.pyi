@@ -1,0 +1,3 @@
+from ..state._workspace import Workspace
+
+def sparsify(w: Workspace) -> None: ...

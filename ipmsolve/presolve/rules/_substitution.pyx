@@ -1,0 +1,232 @@
+"""Columns that an equation expresses by the others: doubletons, implied-free columns and slacks."""
+
+from libc.limits cimport INT_MAX
+from libc.math cimport INFINITY, fabs
+
+from ..state._activity cimport is_huge
+from ._bounds cimport is_implied
+from ..state._matrix cimport Entry, Line, add_or_cancel, is_doubtful, largest_entry
+from ._rows cimport tighten
+from ..state._trail cimport Point, Step, saved_dot
+from ..state._workspace cimport LOWER, UPPER, Constraint, Variable, Workspace, blocked_directions, has_budget, is_equation
+
+# A pivot must be this large beside the rest of its row or of its column, which bounds the growth of the entries.
+cdef double PIVOT_THRESHOLD = 0.01
+# A pivot below this fraction of its row would magnify errors in the restored value, whatever its column holds.
+cdef double SMALLEST_PIVOT = 1e-4
+# Substituting a short column may add this many nonzeros, net of those it removes. A longer one may add none: it copies
+# the pivot row into so many others that the Cholesky factor tends to grow by more than the lost row saves.
+cdef int SHORT_COLUMN = 3, MAX_FILL = 40
+# A cost this many times a modest one is a penalty. Spread over a row, it would make the objective a small difference
+# of huge terms, whose rounding hides the duality gap.
+cdef double PENALTY = 1e5
+
+
+cdef int reduce_doubleton(Workspace w, int i) except -1 nogil:
+    """Eliminate one column of the equation a·x + a'·x' = b. Its bounds pass to the other."""
+    cdef const Line* line = &w.rows[i]
+    cdef int place = w.columns[line.entry[1].index].count < w.columns[line.entry[0].index].count
+    if fabs(line.entry[place].value) < PIVOT_THRESHOLD * fabs(line.entry[1 - place].value):
+        place = 1 - place
+    cdef Entry pivot = line.entry[place]
+    if w.constraints[i].lower != 0.0 and spreads_penalty(w, pivot.index, pivot.value, line.entry[1 - place].value):
+        return 0
+    if not has_budget(w) or not fill_is_within(w, i, place, 0):
+        return 0
+    cdef const Variable* column = &w.variables[pivot.index]
+    cdef double b = w.constraints[i].lower, a = pivot.value
+    cdef double least = a * (column.lower if a > 0.0 else column.upper)
+    cdef double greatest = a * (column.upper if a > 0.0 else column.lower)
+    tighten(w, i, 1 - place, add_or_cancel(-greatest, b), add_or_cancel(-least, b))
+    return substitute(w, i, place)
+
+
+def substitute_free_columns(Workspace w, int shortest, int longest):
+    """Eliminate columns of these lengths whose bounds are implied, each with one of its rows."""
+    cdef int j
+    with nogil:
+        for j in range(w.n):
+            if shortest <= w.columns[j].count <= longest and has_budget(w):
+                w.spend(w.columns[j].count)
+                if is_implied_free(w, j):
+                    substitute_free(w, j)
+
+
+cdef inline bint is_implied_free(Workspace w, int j) noexcept nogil:
+    return is_implied(w, j, LOWER) and is_implied(w, j, UPPER)
+
+
+cdef int substitute_free(Workspace w, int j) except -1 nogil:
+    """Pivot on the shortest row of column j that can be taken as an equation and has a sound entry."""
+    cdef const Line* line = &w.columns[j]
+    cdef double largest = largest_entry(line)
+    cdef int falling = sole_blocker(w, j, LOWER), rising = sole_blocker(w, j, UPPER)
+    cdef int k, p, i, best = -1, shortest = INT_MAX, first = in_shortest_row(w, line)
+    # The shortest row goes first, because judging a pivot costs the length of its row.
+    for k in range(line.count):
+        p = (first + k) % line.count
+        i = line.entry[p].index
+        if w.rows[i].count < shortest and (is_equation(&w.constraints[i]) or p == falling or p == rising):
+            if is_sound_pivot(w, i, j, fabs(line.entry[p].value), largest):
+                best, shortest = p, w.rows[i].count
+    if best < 0:
+        return 0
+    cdef Entry pivot = line.entry[best]
+    cdef const Constraint* row = &w.constraints[pivot.index]
+    cdef double side = row.lower if (best == falling) == (pivot.value > 0.0) else row.upper
+    if is_huge(side) or not fill_is_within(w, pivot.index, pivot.twin, MAX_FILL * (line.count <= SHORT_COLUMN)):
+        return 0
+    w.set_sides(pivot.index, side, side)
+    return substitute(w, pivot.index, pivot.twin)
+
+
+cdef inline int in_shortest_row(Workspace w, const Line* column) noexcept nogil:
+    cdef int p, best = 0
+    for p in range(1, column.count):
+        if w.rows[column.entry[p].index].count < w.rows[column.entry[best].index].count:
+            best = p
+    return best
+
+
+cdef int sole_blocker(Workspace w, int j, int direction) noexcept nogil:
+    """The place of the only row that stops a free column from moving a way that costs nothing or gains, or -1.
+
+    Some optimum has that row tight, and the sign of its restored multiplier follows from those of the other rows.
+    """
+    cdef const Line* line = &w.columns[j]
+    cdef double cost = w.variables[j].cost
+    cdef int p, blocker = -1
+    if (cost < 0.0 if direction == LOWER else cost > 0.0):
+        return -1
+    for p in range(line.count):
+        if blocked_directions(&w.constraints[line.entry[p].index], line.entry[p].value) & direction:
+            if blocker >= 0:
+                return -1
+            blocker = p
+    return blocker
+
+
+cdef bint is_sound_pivot(Workspace w, int i, int j, double pivot, double largest_in_column) noexcept nogil:
+    cdef double largest_in_row = largest_entry(&w.rows[i])
+    w.work += w.rows[i].count
+    if spreads_penalty(w, j, pivot, largest_in_row):
+        return False
+    return (pivot >= PIVOT_THRESHOLD * largest_in_row
+            or pivot >= PIVOT_THRESHOLD * largest_in_column and pivot >= SMALLEST_PIVOT * largest_in_row)
+
+
+cdef inline bint spreads_penalty(Workspace w, int j, double pivot, double largest_in_row) noexcept nogil:
+    return fabs(w.variables[j].cost * largest_in_row) > PENALTY * w.modest_cost * fabs(pivot)
+
+
+cdef bint fill_is_within(Workspace w, int i, int place, int max_fill) except -1 nogil:
+    """Whether pivoting on an entry of row i adds at most `max_fill` nonzeros net, and leaves no doubtful one.
+
+    The pivot's column must vanish, which it fails to do where a multiplier underflows or overflows.
+    """
+    cdef const Line* row = &w.rows[i]
+    cdef const Line* column = &w.columns[row.entry[place].index]
+    cdef double factor, old, new
+    cdef int p, q, fill = -row.count
+    for q in range(column.count):
+        if column.entry[q].index == i:
+            continue
+        factor = -column.entry[q].value / row.entry[place].value
+        w.match(column.entry[q].index, i)
+        for p in range(row.count):
+            old = w.overlap[p].value
+            new = add_or_cancel(old, factor * row.entry[p].value)
+            if is_doubtful(new, old) or (p == place and new != 0.0):
+                return False
+            fill += (new != 0.0) - (old != 0.0)
+        if fill > max_fill:
+            return False
+    return True
+
+
+cdef int substitute(Workspace w, int i, int place) except -1 nogil:
+    """Remove equation i and the column at `place` in it, whose bounds must be implied."""
+    cdef int j = w.rows[i].entry[place].index
+    cdef double pivot = w.rows[i].entry[place].value
+    cdef const Line* column = &w.columns[j]
+    cdef Entry other
+    save_equation(w, i, j, pivot)
+    w.trail.push(undo_multiplier, i, -1, column)
+    w.trail.note(pivot)
+    w.trail.note(w.variables[j].cost)
+    w.clear_cost(j, i, pivot)
+    while column.count > 1:
+        other = column.entry[column.count - 1]
+        if other.index == i:
+            other = column.entry[0]
+        w.add_equation(other.index, i, -other.value / pivot)
+    w.remove_row(i)
+    return w.remove_column(j)
+
+
+cdef int save_equation(Workspace w, int i, int j, double pivot) except -1 nogil:
+    w.trail.push(undo_value, j, -1, &w.rows[i])
+    w.trail.note(pivot)
+    return w.trail.note(w.constraints[i].lower)
+
+
+cdef void undo_value(const Step* step, Point* point) noexcept nogil:
+    """Solve the equation for the column."""
+    cdef double pivot = step.note[0], side = step.note[1]
+    point.x[step.first] = (side - saved_dot(step, point.x, step.first)) / pivot
+
+
+cdef void undo_multiplier(const Step* step, Point* point) noexcept nogil:
+    """Give the equation the multiplier that leaves the column no reduced cost. No other reduced cost changes."""
+    cdef double pivot = step.note[0], cost = step.note[1]
+    point.y[step.first] = (cost - saved_dot(step, point.y, step.first)) / pivot
+
+
+def remove_slacks(Workspace w):
+    """Turn each equation that has a column to itself into a range without that column."""
+    cdef int i, place
+    with nogil:
+        for i in range(w.m):
+            if w.rows[i].count > 1 and is_equation(&w.constraints[i]):
+                place = best_slack(w, i)
+                if place >= 0:
+                    remove_slack(w, i, place)
+                w.spend(w.rows[i].count)
+
+
+cdef int best_slack(Workspace w, int i) noexcept nogil:
+    """The place in row i of the sound column singleton that changes the other costs least, or -1."""
+    cdef const Line* line = &w.rows[i]
+    cdef const Entry* entry
+    cdef double largest = largest_entry(line), change, least_change = INFINITY
+    cdef int p, best = -1
+    for p in range(line.count):
+        entry = &line.entry[p]
+        if w.columns[entry.index].count == 1 and fabs(entry.value) >= PIVOT_THRESHOLD * largest:
+            change = fabs(w.variables[entry.index].cost / entry.value)
+            if change < least_change and not spreads_penalty(w, entry.index, entry.value, largest):
+                best, least_change = p, change
+    return best
+
+
+cdef int remove_slack(Workspace w, int i, int place) except -1 nogil:
+    cdef int j = w.rows[i].entry[place].index
+    cdef double a = w.rows[i].entry[place].value, b = w.constraints[i].lower
+    cdef const Variable* column = &w.variables[j]
+    cdef double least = a * (column.lower if a > 0.0 else column.upper)
+    cdef double greatest = a * (column.upper if a > 0.0 else column.lower)
+    save_equation(w, i, j, a)
+    w.trail.push(undo_slack, i, j, NULL)
+    w.trail.note(a)
+    w.trail.note(column.cost)
+    w.clear_cost(j, i, a)
+    w.remove_column(j)
+    w.set_sides(i, add_or_cancel(-greatest, b), add_or_cancel(-least, b))
+    return 0
+
+
+cdef void undo_slack(const Step* step, Point* point) noexcept nogil:
+    """The range's multiplier becomes the slack's reduced cost, and the equation takes back the slack's cost."""
+    cdef double a = step.note[0], cost = step.note[1]
+    point.z[step.second] = -a * point.y[step.first]
+    point.y[step.first] += cost / a

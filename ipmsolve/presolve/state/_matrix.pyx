@@ -1,0 +1,202 @@
+"""A sparse matrix that can be edited by rows and by columns.
+
+Each entry is held twice, in its row and in its column, and each copy knows the place of the other. Lines are unordered,
+so an entry leaves in constant time however long its lines are: the last of each takes its place.
+"""
+
+from libc.stdlib cimport free
+from libc.string cimport memcpy, memset
+
+from ...runtime._allocate cimport reallocate
+from ...linalg._sparse cimport Csc
+
+# Operations between two looks at the clock: well under a millisecond.
+cdef long long POLL_INTERVAL = 50_000
+# Scattering a target row beats searching it for each entry of the source unless it is this many times longer.
+cdef int SCATTER_RATIO = 8
+
+
+cdef class Matrix:
+    """A copy of `a` without its zeros, and a count of the operations spent on it."""
+
+    def __init__(self, Csc a, Deadline deadline):
+        self.deadline = deadline
+        self.rows = empty_lines(a.rows)
+        self.columns = empty_lines(a.columns)
+        self.m, self.n = a.rows, a.columns
+        self.pool = <Entry*>reallocate(NULL, 2 * <Py_ssize_t>a.nonzeros, sizeof(Entry))
+        self.overlap = <Overlap*>reallocate(NULL, self.n, sizeof(Overlap))
+        self.scattered = <int*>reallocate(NULL, self.n, sizeof(int))
+        memset(self.scattered, -1, self.n * sizeof(int))
+        with nogil:
+            load(self, a)
+
+    def __dealloc__(self):
+        free_lines(self.rows, self.m)
+        free_lines(self.columns, self.n)
+        free(self.pool)
+        free(self.overlap)
+        free(self.scattered)
+
+    cdef int spend(self, long long operations) except -1 nogil:
+        """Count operations, and poll the deadline now and then."""
+        self.work += operations
+        if self.work >= self.next_poll:
+            self.next_poll = self.work + POLL_INTERVAL
+            self.deadline.poll()
+        return 0
+
+    cdef int find(self, int i, int j) noexcept nogil:
+        """The place of entry (i, j) in column j, or -1. Searches the shorter of its two lines."""
+        cdef Line* row = &self.rows[i]
+        cdef Line* column = &self.columns[j]
+        cdef int p
+        self.work += min(row.count, column.count)
+        if row.count < column.count:
+            for p in range(row.count):
+                if row.entry[p].index == j:
+                    return row.entry[p].twin
+        else:
+            for p in range(column.count):
+                if column.entry[p].index == i:
+                    return p
+        return -1
+
+    cdef int match(self, int target, int source) except -1 nogil:
+        """Set overlap[p] to what row `target` holds in the column of entry p of row `source`."""
+        cdef Line* into = &self.rows[target]
+        cdef Line* row = &self.rows[source]
+        cdef bint scatter = into.count // SCATTER_RATIO <= row.count
+        cdef int p, j, place
+        if scatter:
+            for p in range(into.count):
+                self.scattered[into.entry[p].index] = p
+        for p in range(row.count):
+            j = row.entry[p].index
+            if scatter:
+                place = self.scattered[j]
+                self.overlap[p].place = into.entry[place].twin if place >= 0 else -1
+                self.overlap[p].value = into.entry[place].value if place >= 0 else 0.0
+            else:
+                place = self.overlap[p].place = self.find(target, j)
+                self.overlap[p].value = self.columns[j].entry[place].value if place >= 0 else 0.0
+        if scatter:
+            for p in range(into.count):
+                self.scattered[into.entry[p].index] = -1
+        return self.spend(row.count + (into.count if scatter else 0))
+
+    cdef int add_matched(self, int target, int source, double factor) except -1 nogil:
+        """Row `target` += factor * row `source`, straight after `match(target, source)`."""
+        cdef Line* row = &self.rows[source]
+        cdef Entry* entry
+        cdef double value
+        cdef int p, j, place
+        for p in range(row.count):
+            j, place = row.entry[p].index, self.overlap[p].place
+            value = add_or_cancel(self.overlap[p].value, factor * row.entry[p].value)
+            if place < 0:
+                if value != 0.0:
+                    insert(self, target, j, value)
+                continue
+            entry = &self.columns[j].entry[place]
+            if value != 0.0:
+                entry.value = self.rows[target].entry[entry.twin].value = value
+            else:
+                take_out(&self.rows[target], entry.twin, self.columns)
+                take_out(&self.columns[j], place, self.rows)
+                self.nonzeros -= 1
+        return self.spend(row.count)
+
+    cdef int link(self, int i, int j, double value) except -1 nogil:
+        """Add an entry where there is none."""
+        return insert(self, i, j, value)
+
+    cdef void move_last(self, int i, int place) noexcept nogil:
+        """Make an entry the last of row i."""
+        cdef Line* row = &self.rows[i]
+        cdef Entry entry = row.entry[place]
+        take_out(row, place, self.columns)
+        row.entry[row.count] = entry
+        self.columns[entry.index].entry[entry.twin].twin = row.count
+        row.count += 1
+
+    cdef void unlink_row(self, int i) noexcept nogil:
+        self.nonzeros -= self.rows[i].count
+        unlink(&self.rows[i], self.columns, self.rows)
+
+    cdef void unlink_column(self, int j) noexcept nogil:
+        self.nonzeros -= self.columns[j].count
+        unlink(&self.columns[j], self.rows, self.columns)
+
+
+cdef Line* empty_lines(int count) except NULL:
+    cdef Line* lines = <Line*>reallocate(NULL, count, sizeof(Line))
+    memset(lines, 0, count * sizeof(Line))
+    return lines
+
+
+cdef void free_lines(Line* lines, int count) noexcept:
+    cdef int k
+    for k in range(count):
+        if lines[k].moved:
+            free(lines[k].entry)
+    free(lines)
+
+
+cdef int load(Matrix matrix, Csc a) except -1 nogil:
+    cdef Entry* unused = matrix.pool
+    cdef int i, j, p
+    for p in range(a.nonzeros):
+        matrix.rows[a.index[p]].capacity += 1
+    for i in range(matrix.m):
+        matrix.rows[i].entry = unused
+        unused += matrix.rows[i].capacity
+    for j in range(matrix.n):
+        matrix.columns[j].entry, matrix.columns[j].capacity = unused, a.start[j + 1] - a.start[j]
+        unused += matrix.columns[j].capacity
+        for p in range(a.start[j], a.start[j + 1]):
+            if a.value[p] != 0.0:
+                insert(matrix, a.index[p], j, a.value[p])
+        matrix.spend(matrix.columns[j].count)
+    return 0
+
+
+cdef inline int insert(Matrix matrix, int i, int j, double value) except -1 nogil:
+    cdef Line* row = &matrix.rows[i]
+    cdef Line* column = &matrix.columns[j]
+    if row.count == row.capacity:
+        grow(row)
+    if column.count == column.capacity:
+        grow(column)
+    row.entry[row.count] = Entry(j, column.count, value)
+    column.entry[column.count] = Entry(i, row.count, value)
+    row.count += 1
+    column.count += 1
+    matrix.nonzeros += 1
+    return 0
+
+
+cdef int grow(Line* line) except -1 nogil:
+    cdef int capacity = line.capacity + line.capacity // 2 + 2
+    cdef Entry* block = <Entry*>reallocate(line.entry if line.moved else NULL, capacity, sizeof(Entry))
+    if line.count and not line.moved:
+        memcpy(block, line.entry, line.count * sizeof(Entry))
+    line.entry, line.capacity, line.moved = block, capacity, True
+    return 0
+
+
+cdef inline void take_out(Line* line, int place, Line* crossing) noexcept nogil:
+    """Remove one copy of an entry. `crossing` are the lines that hold the twins of this line's entries."""
+    line.count -= 1
+    if place < line.count:
+        line.entry[place] = line.entry[line.count]
+        crossing[line.entry[place].index].entry[line.entry[place].twin].twin = place
+
+
+cdef void unlink(Line* line, Line* crossing, Line* parallel) noexcept nogil:
+    cdef int p
+    for p in range(line.count):
+        take_out(&crossing[line.entry[p].index], line.entry[p].twin, parallel)
+    if line.moved:
+        free(line.entry)
+    line.entry, line.count, line.capacity, line.moved, line.removed = NULL, 0, 0, False, True

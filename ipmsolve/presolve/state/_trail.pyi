@@ -1,0 +1,4 @@
+from ...runtime.arrays import Floats
+
+class Trail:
+    def undo(self, x: Floats, y: Floats, z: Floats) -> None: ...

@@ -1,0 +1,247 @@
+"""The problem while it is being reduced, and the edits from which every reduction is made.
+
+An edit keeps the rows' activity bounds current and queues the lines that it touches for the cheap rules. Activity
+bounds come from stated column bounds only and nothing implied is stored, so no deduction can outlive its reason.
+"""
+
+from libc.math cimport fabs
+from libc.stdlib cimport free
+from libc.string cimport memset
+
+from ...runtime._deadline cimport Deadline
+from ...runtime._allocate cimport reallocate
+from ._activity cimport count_term
+from ._matrix cimport Entry, add_or_cancel, larger
+
+import numpy as np
+
+from ...linalg._sparse import Csc
+from ...problem import Problem
+
+# The operations allowed per row, column and nonzero. Real models need a fraction of this.
+cdef long long WORK_PER_ITEM = 200
+# A sum this much smaller than the largest number that went into it is rounding error, and becomes 0.
+cdef double ROUNDING = 1e-15
+
+
+class NoOptimum(Exception):
+    """The problem looks infeasible or unbounded."""
+
+
+cdef class Workspace(Matrix):
+    """An editable copy of a `Problem`, with every row and column queued."""
+
+    def __init__(self, problem, Deadline deadline):
+        Matrix.__init__(self, problem.a, deadline)
+        self.offset, self.modest_cost, self.trail = problem.offset, modest_size(problem.c), Trail()
+        self.rows_left, self.columns_left = self.m, self.n
+        self.work_limit = WORK_PER_ITEM * (self.nonzeros + self.m + self.n)
+        self.constraints = <Constraint*>reallocate(NULL, self.m, sizeof(Constraint))
+        self.variables = <Variable*>reallocate(NULL, self.n, sizeof(Variable))
+        self.changed_rows = Queue(<int*>reallocate(NULL, self.m, sizeof(int)), 0, 0, self.m)
+        self.changed_columns = Queue(<int*>reallocate(NULL, self.n, sizeof(int)), 0, 0, self.n)
+        self.waiting_columns = Queue(<int*>reallocate(NULL, self.n, sizeof(int)), 0, 0, self.n)
+        load_rows(self, problem.row_lower, problem.row_upper)
+        load_columns(self, problem.col_lower, problem.col_upper, problem.c)
+
+    def __dealloc__(self):
+        free(self.constraints)
+        free(self.variables)
+        free(self.changed_rows.item)
+        free(self.changed_columns.item)
+        free(self.waiting_columns.item)
+
+    cdef void set_sides(self, int i, double lower, double upper) noexcept nogil:
+        cdef Constraint* row = &self.constraints[i]
+        if (lower == -INFINITY) > (row.lower == -INFINITY) or (upper == INFINITY) > (row.upper == INFINITY):
+            queue_columns_of(self, i)
+        row.lower, row.upper = lower, upper
+        enqueue(&self.changed_rows, self.rows, i)
+
+    cdef void shift_sides(self, int i, double shift, double size) noexcept nogil:
+        """Add `shift`, which was computed from numbers of this size, to both sides."""
+        cdef Constraint* row = &self.constraints[i]
+        row.size = larger(row.size, larger(size, fabs(shift)))
+        if shift != 0.0:
+            row.lower, row.upper = denoised(row.lower + shift, row.size), denoised(row.upper + shift, row.size)
+
+    cdef void recount(self, int j) noexcept nogil:
+        """Bring the activities up to date with the bounds of column j.
+
+        That must follow at once when a bound is loosened. After a tightening it can wait, so that many rows can
+        tighten one dense column for the price of one pass over it.
+        """
+        cdef Variable* column = &self.variables[j]
+        if column.counted_lower != column.lower or column.counted_upper != column.upper:
+            count_column(self, j, -1)
+            column.counted_lower, column.counted_upper = column.lower, column.upper
+            count_column(self, j, 1)
+
+    cdef int add_equation(self, int target, int equation, double factor) except -1 nogil:
+        """Row `target` += factor * row `equation`, sides included."""
+        cdef Constraint* row = &self.constraints[target]
+        cdef const Constraint* source = &self.constraints[equation]
+        cdef const Entry* entry
+        cdef double old
+        cdef int p
+        self.match(target, equation)
+        for p in range(self.rows[equation].count):
+            entry, old = &self.rows[equation].entry[p], self.overlap[p].value
+            count_entry(row, &self.variables[entry.index], old, -1)
+            count_entry(row, &self.variables[entry.index], add_or_cancel(old, factor * entry.value), 1)
+            enqueue(&self.changed_columns, self.columns, entry.index)
+        self.shift_sides(target, factor * source.lower, fabs(factor) * source.size)
+        enqueue(&self.changed_rows, self.rows, target)
+        return self.add_matched(target, equation, factor)
+
+    cdef void clear_cost(self, int j, int equation, double pivot) noexcept nogil:
+        """Subtract from the objective the multiple of an equation that leaves column j without cost."""
+        cdef double factor = self.variables[j].cost / pivot
+        self.offset += factor * self.constraints[equation].lower
+        self.add_to_costs(equation, -factor, self.variables[j].cost_size / fabs(pivot))
+
+    cdef void add_to_costs(self, int i, double factor, double size) noexcept nogil:
+        """Costs += factor * row i, where `factor` was computed from numbers of this size."""
+        cdef const Entry* entry
+        cdef Variable* column
+        cdef int p
+        if factor == 0.0:
+            return
+        for p in range(self.rows[i].count):
+            entry = &self.rows[i].entry[p]
+            column = &self.variables[entry.index]
+            column.cost_size = larger(column.cost_size, size * fabs(entry.value))
+            column.cost = denoised(add_or_cancel(column.cost, factor * entry.value), column.cost_size)
+            enqueue(&self.changed_columns, self.columns, entry.index)
+
+    cdef int reuse_column(self, int j, int i, double a, double upper, double cost) except -1 nogil:
+        """Put a new column, between 0 and `upper` and with one entry, in the place of the removed column j."""
+        self.variables[j] = Variable(0.0, upper, cost, fabs(cost), 0.0, upper)
+        self.columns[j].removed = False
+        self.columns_left += 1
+        self.link(i, j, a)
+        count_column(self, j, 1)
+        enqueue(&self.changed_columns, self.columns, j)
+        return self.spend(1)
+
+    cdef int remove_row(self, int i) except -1 nogil:
+        queue_columns_of(self, i)
+        self.unlink_row(i)
+        self.rows_left -= 1
+        return self.spend(1)
+
+    cdef int remove_column(self, int j) except -1 nogil:
+        """Take a column out as if its value were 0."""
+        count_column(self, j, -1)
+        self.unlink_column(j)
+        self.columns_left -= 1
+        return self.spend(1)
+
+    cdef int no_optimum(self) except -1 nogil:
+        with gil:
+            raise NoOptimum()
+
+    def extract(self):
+        """What is left as a `Problem`, and the indices that its rows and its columns had."""
+        rows, columns = kept(self.rows, self.m, self.rows_left), kept(self.columns, self.n, self.columns_left)
+        sides, numbers = np.empty((2, self.rows_left)), np.empty((3, self.columns_left))
+        cdef const int[::1] row = rows, column = columns
+        cdef double[:, ::1] side = sides, number = numbers
+        cdef const Variable* variable
+        cdef int k
+        for k in range(self.rows_left):
+            side[0, k], side[1, k] = self.constraints[row[k]].lower, self.constraints[row[k]].upper
+        for k in range(self.columns_left):
+            variable = &self.variables[column[k]]
+            number[0, k], number[1, k], number[2, k] = variable.cost, variable.lower, variable.upper
+        a = submatrix(self, rows, columns)
+        return Problem(a, numbers[0], sides[0], sides[1], numbers[1], numbers[2], self.offset), rows, columns
+
+
+cdef double modest_size(costs) except -1.0:
+    """The 2nd percentile of the magnitudes that are not 0: most costs of a model can be penalties."""
+    sizes = np.abs(costs[costs != 0.0])
+    place = sizes.size // 50
+    return np.partition(sizes, place)[place] if sizes.size else 0.0
+
+
+cdef int load_rows(Workspace w, const double[:] lower, const double[:] upper) except -1:
+    cdef int i
+    memset(w.constraints, 0, w.m * sizeof(Constraint))
+    for i in range(w.m):
+        if lower[i] > upper[i]:
+            w.no_optimum()
+        w.constraints[i].lower, w.constraints[i].upper = lower[i], upper[i]
+        w.constraints[i].size = fabs(lower[i]) if lower[i] == upper[i] else 0.0
+        enqueue(&w.changed_rows, w.rows, i)
+    return 0
+
+
+cdef int load_columns(Workspace w, const double[:] lower, const double[:] upper, const double[:] cost) except -1:
+    cdef int j
+    with nogil:
+        for j in range(w.n):
+            if lower[j] > upper[j]:
+                w.no_optimum()
+            w.variables[j] = Variable(lower[j], upper[j], cost[j], fabs(cost[j]), lower[j], upper[j])
+            count_column(w, j, 1)
+            enqueue(&w.changed_columns, w.columns, j)
+            w.spend(1)
+    return 0
+
+
+cdef inline double denoised(double number, double size) noexcept nogil:
+    return 0.0 if fabs(number) <= smaller(ROUNDING * size, noise(size)) else number
+
+
+cdef inline void count_entry(Constraint* row, const Variable* column, double a, int sign) noexcept nogil:
+    if a != 0.0:
+        count_term(&row.least, a * (column.counted_lower if a > 0.0 else column.counted_upper), sign)
+        count_term(&row.greatest, a * (column.counted_upper if a > 0.0 else column.counted_lower), sign)
+
+
+cdef void count_column(Workspace w, int j, int sign) noexcept nogil:
+    cdef const Line* line = &w.columns[j]
+    cdef int p
+    for p in range(line.count):
+        count_entry(&w.constraints[line.entry[p].index], &w.variables[j], line.entry[p].value, sign)
+        enqueue(&w.changed_rows, w.rows, line.entry[p].index)
+    w.work += line.count
+
+
+cdef void queue_columns_of(Workspace w, int i) noexcept nogil:
+    cdef int p
+    for p in range(w.rows[i].count):
+        enqueue(&w.changed_columns, w.columns, w.rows[i].entry[p].index)
+    w.work += w.rows[i].count
+
+
+cdef kept(const Line* lines, int count, int left):
+    indices = np.empty(left, np.int32)
+    cdef int[::1] index = indices
+    cdef int k, found = 0
+    for k in range(count):
+        if not lines[k].removed:
+            index[found] = k
+            found += 1
+    return indices
+
+
+cdef submatrix(Workspace w, const int[::1] rows, const int[::1] columns):
+    """The remaining matrix by columns. It is filled row by row, which sorts the indices."""
+    indptr = np.zeros(columns.shape[0] + 1, np.int32)
+    indices, data = np.empty(w.nonzeros, np.int32), np.empty(w.nonzeros)
+    cdef int[::1] start = indptr, index = indices, cursor = np.empty(w.n, np.int32)
+    cdef double[::1] value = data
+    cdef const Entry* entry
+    cdef int k, p
+    with nogil:
+        for k in range(columns.shape[0]):
+            cursor[columns[k]] = start[k]
+            start[k + 1] = start[k] + w.columns[columns[k]].count
+        for k in range(rows.shape[0]):
+            for p in range(w.rows[rows[k]].count):
+                entry = &w.rows[rows[k]].entry[p]
+                index[cursor[entry.index]], value[cursor[entry.index]] = k, entry.value
+                cursor[entry.index] += 1
+    return Csc(rows.shape[0], indptr, indices, data)
