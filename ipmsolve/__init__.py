@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .errors import ModelError as ModelError
     from .errors import OptionError as OptionError
     from .errors import ReadError as ReadError
-    from .formats.mps import read_mps as read_mps
+    from .formats.mps.reader import read_mps as read_mps
     from .formats.solution import read_solution as read_solution
     from .formats.solution import write_solution as write_solution
     from .model import Model as Model
@@ -28,7 +28,7 @@ _HOMES = {
     "ModelError": "errors",
     "OptionError": "errors",
     "ReadError": "errors",
-    "read_mps": "formats.mps",
+    "read_mps": "formats.mps.reader",
     "read_solution": "formats.solution",
     "write_solution": "formats.solution",
     "Model": "model",

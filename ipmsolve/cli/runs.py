@@ -34,7 +34,7 @@ class Run:
     def read(self, time_limit: float | None = None) -> Model:
         """The model. Raises ReadError, or one of `STOPS`."""
         load_reader()
-        from ..formats.mps import read_mps
+        from ..formats.mps.reader import read_mps
 
         began = perf_counter()
         try:

@@ -16,7 +16,7 @@ from typing import IO, Any
 
 from ..errors import IpmsolveError, ReadError
 from ..runtime._deadline import Deadline
-from ._lines import MAX_LINE_BYTES
+from ._cursor import MAX_LINE_BYTES
 from .atomic import FilePath
 
 MAX_TEXT_BYTES = 8 * 2**30

@@ -10,7 +10,7 @@ SETUP = """
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-kernels = Extension("*", ["ipmsolve/formats/*.pyx"], extra_compile_args=["-O0", "-g0"])
+kernels = Extension("*", ["ipmsolve/formats/**/*.pyx"], extra_compile_args=["-O0", "-g0"])
 checks = {"auto_pickle": False, "boundscheck": True, "initializedcheck": True, "wraparound": False, "cdivision": True}
 options = {"shared_utility_qualified_name": "ipmsolve._cyutility", "compiler_directives": checks}
 setup(ext_modules=cythonize([kernels], **options), packages=[], script_args=["build_ext", "--inplace", "--force"])

@@ -163,7 +163,7 @@ def test_expansion_limit(monkeypatch):
 
 
 def test_index_limit(monkeypatch):
-    monkeypatch.setattr("ipmsolve.formats._sections.MAX_SIZE", 512)
+    monkeypatch.setattr("ipmsolve.formats.mps._sections.MAX_SIZE", 512)
     with pytest.raises(ReadError, match=":514: the model has more than the limit of 512 rows"):
         read("ROWS\n" + "".join(f" E R{k}\n" for k in range(600)))
 

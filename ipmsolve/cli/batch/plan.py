@@ -77,7 +77,7 @@ def _walk(top: str) -> Iterator[str]:
 
 def _is_packed(file: str) -> bool:
     """Netlib's own files have no suffix to know them by."""
-    from ...formats.packed import is_packed
+    from ...formats.mps.packed import is_packed
     from ...formats.source import open_source
     from ...runtime._deadline import Deadline
 

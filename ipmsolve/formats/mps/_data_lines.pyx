@@ -7,7 +7,7 @@
     type   set      column   value                   BOUNDS
 """
 
-from ._lines cimport Lines, Span, between, is_blank, is_empty
+from .._cursor cimport Lines, Span, between, is_blank, is_empty
 from ._sections cimport Bound, Entries, Sections, Sets
 
 cdef enum:

@@ -2,12 +2,12 @@
 
 import re
 
-from ..errors import ReadError
-from ..model import MAX_SIZE
-from ._lines import Lines
+from ...errors import ReadError
+from ...model import MAX_SIZE
+from .._cursor import Lines
+from ..source import Source
 from ._packed import Unpacker
 from ._sections import Sections
-from .source import Source
 from .statement import Statement
 
 START = re.compile(rb"^NAME.*\n *(\d+(?: +\d+){7}) *\n *(\d+(?: +\d+){2}) *\n", re.MULTILINE)

@@ -1,4 +1,4 @@
-from ._lines cimport Lines, Span
+from .._cursor cimport Lines, Span
 
 
 cpdef enum Bound:  # the first six are numbered as in the packed format

@@ -7,7 +7,7 @@ of common numbers, the rows, and then the entries of COLUMNS, RHS, RANGES and BO
 from libc.stdio cimport snprintf
 from libc.stdlib cimport strtod
 
-from ._lines cimport Lines, Span, between, is_empty
+from .._cursor cimport Lines, Span, between, is_empty
 from ._sections cimport Bound, Entries, Sections, Sets
 
 cdef enum:

@@ -2,14 +2,14 @@
 
 import re
 
-from ..errors import ReadError
-from ._lines import Lines
-from ._mps import FIXED_WIDTH, SECTIONS, Scanner
+from ...errors import ReadError
+from .._cursor import Lines
+from ..foreign import describe_foreign
+from ..source import Source
+from ..text import quoted
+from ._data_lines import FIXED_WIDTH, SECTIONS, Scanner
 from ._sections import Sections
-from .foreign import describe_foreign
-from .source import Source
 from .statement import Statement
-from .text import quoted
 
 ONE_WORD = ("OBJSENSE", "OBJNAME")
 QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION")

@@ -2,15 +2,15 @@
 
 from typing import IO
 
-from ..errors import ReadError
-from ..model import Model
-from ..options import Options
-from ..runtime._deadline import Deadline
-from .atomic import FilePath
+from ...errors import ReadError
+from ...model import Model
+from ...options import Options
+from ...runtime._deadline import Deadline
+from ..atomic import FilePath
+from ..source import Source, open_source
 from .headers import MpsParser
 from .interpret import Interpreter
 from .packed import is_packed, parse_packed
-from .source import Source, open_source
 from .statement import Statement
 
 

@@ -7,13 +7,13 @@ from unicodedata import normalize
 import numpy as np
 import scipy.sparse as sp
 
-from ..errors import ReadError
-from ..model import INFINITE_BOUND, Model
-from ..runtime._deadline import Deadline
-from ..runtime.arrays import Floats, Ints, Mask
+from ...errors import ReadError
+from ...model import INFINITE_BOUND, Model
+from ...runtime._deadline import Deadline
+from ...runtime.arrays import Floats, Ints, Mask
+from ..text import quoted
 from ._sections import Bound, Entries, Sets
 from .statement import Statement
-from .text import quoted
 
 FREE, EQUAL, LESS, GREATER = b"NELG"
 # For each side of a column: the types that set it, and to what. None stands for the line's value.

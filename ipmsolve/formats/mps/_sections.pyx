@@ -1,11 +1,11 @@
 """What a file states, gathered in flat arrays before any rule gives it a meaning. Both parsers fill these."""
 
-from ._lines cimport is_empty
+from .._cursor cimport is_empty
 
 import numpy as np
 
-from ..model import MAX_SIZE
-from .text import quoted
+from ...model import MAX_SIZE
+from ..text import quoted
 
 cdef enum:
     FIRST_CAPACITY = 256  # a power of two, as the hash table needs

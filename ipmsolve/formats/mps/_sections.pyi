@@ -1,7 +1,7 @@
 from enum import IntEnum
 
-from ..runtime.arrays import Floats, Ints
-from ._lines import Lines
+from ...runtime.arrays import Floats, Ints
+from .._cursor import Lines
 
 class Bound(IntEnum):
     UP = 1
