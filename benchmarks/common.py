@@ -10,7 +10,7 @@ from pathlib import Path
 from time import perf_counter
 
 from ipmsolve import __version__
-from ipmsolve.cli.tables import Table
+from ipmsolve.cli.output.tables import Table
 
 
 def argument_parser(description: str | None, *, data: bool = True) -> argparse.ArgumentParser:

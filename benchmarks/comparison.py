@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ipmsolve.cli.batch.report import SHIFT_SECONDS, shifted_geometric_mean
-from ipmsolve.cli.tables import Table
+from ipmsolve.cli.commands.batch.report import SHIFT_SECONDS, shifted_geometric_mean
+from ipmsolve.cli.output.tables import Table
 
 from .solvers import Outcome
 

@@ -7,7 +7,7 @@ from scipy.linalg.blas import dgemm
 from threadpoolctl import threadpool_limits
 
 from ipmsolve import IpmsolveError, Options, read_mps
-from ipmsolve.cli.tables import Table
+from ipmsolve.cli.output.tables import Table
 from ipmsolve.driver.entry import solve_with
 from ipmsolve.kkt.direct.chol import CholeskySolver
 from ipmsolve.kkt.direct.cholmod import bordered_matrix, require_cholmod

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ipmsolve.cli.tables import Table
+from ipmsolve.cli.output.tables import Table
 
 from .common import argument_parser, count, describe_machine, names, show
 from .models import find_model

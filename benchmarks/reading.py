@@ -4,7 +4,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ipmsolve import read_mps
-from ipmsolve.cli.tables import Table
+from ipmsolve.cli.output.tables import Table
 
 from .common import argument_parser, best_times, count, describe_machine, names, show
 from .models import find_model

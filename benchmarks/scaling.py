@@ -4,7 +4,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ipmsolve import Model, Options, read_mps
-from ipmsolve.cli.tables import Table
+from ipmsolve.cli.output.tables import Table
 from ipmsolve.driver.entry import solve_with
 from ipmsolve.kkt.direct.chol import CholeskySolver
 from ipmsolve.kkt.protocol import Context, System

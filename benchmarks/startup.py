@@ -4,7 +4,7 @@ import subprocess
 import sys
 from functools import partial
 
-from ipmsolve.cli.tables import Table
+from ipmsolve.cli.output.tables import Table
 
 from .common import argument_parser, best_times, count, describe_machine, show
 from .models import find_model

@@ -10,8 +10,8 @@ from typing import Any
 from ipmsolve import Model, read_mps, solve
 from ipmsolve.analysis.spectra import Spectra
 from ipmsolve.analysis.survey import survey
-from ipmsolve.cli.spectrum import LEGEND, MAX_ORDER, PAPER, condition_table
-from ipmsolve.cli.tables import Table
+from ipmsolve.cli.commands.spectrum import LEGEND, MAX_ORDER, PAPER, condition_table
+from ipmsolve.cli.output.tables import Table
 from ipmsolve.options import Options
 
 from .common import argument_parser, show

@@ -7,7 +7,7 @@ from time import process_time
 from typing import Any
 
 from ipmsolve import IpmsolveError, Model, read_mps, solve
-from ipmsolve.cli.tables import Table
+from ipmsolve.cli.output.tables import Table
 
 from .common import argument_parser, count, describe_machine, names, show
 from .models import Case, find_model

@@ -16,7 +16,7 @@ import pytest
 import netlib_fetch
 from benchmarks.models import find_model
 from ipmsolve import read_mps
-from ipmsolve.cli.batch.references import read_references
+from ipmsolve.cli.commands.batch.references import read_references
 from tests.data import ROOT, data_path
 from tests.formats.samples import PACKED_PLAN, PLAN
 

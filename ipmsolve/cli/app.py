@@ -10,9 +10,9 @@ from itertools import pairwise
 import click
 
 from ..errors import IpmsolveError, OptionError
-from . import events, terminal
 from .exits import Exit
 from .helptext import HELP_FLAGS, version_flag, write_examples, write_options, write_preconditioners
+from .output import events, terminal
 
 # Each is the function of that name in the module of that name, imported when it is asked for.
 COMMANDS = {
@@ -40,7 +40,7 @@ class Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = getattr(import_module(f".{cmd_name}", __package__), cmd_name)
+        command: click.Command = getattr(import_module(f".commands.{cmd_name}", __package__), cmd_name)
         return command
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:

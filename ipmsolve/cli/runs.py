@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 from ..errors import TimeLimitReached
 from ..options import Options
 from ..result import Iteration, Result, Status
-from . import events, terminal
 from .exits import CONCLUSIVE, uninterrupted
+from .output import events, terminal
 from .startup import load_reader, load_solver
 
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ import pytest
 
 import ipmsolve
 from ipmsolve.cli.app import COMMANDS, app
-from ipmsolve.cli.batch.report import CSV_COLUMNS
+from ipmsolve.cli.commands.batch.report import CSV_COLUMNS
 from ipmsolve.kkt.table import PRECONDITIONERS
 from tests.cli.models import EXAMPLES, PLANNING, write_model
 from tests.data import ROOT

@@ -10,21 +10,21 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..errors import ModelError, ReadError
-from ..options import SPECS, Options
-from ..result import Result, Status
-from . import events, terminal
-from .exits import CONCLUSIVE, EXIT_OF_STATUS, uninterrupted
-from .flags import check_outputs, flag, format_flag, make_options, plot_flag, solver_flags
-from .helptext import Command
-from .progress import progress_line
-from .runs import STOPS, Run, report_warnings, say_model, stopped, warn_unwritten
-from .startup import load_solver
-from .tables import Table
+from ...errors import ModelError, ReadError
+from ...options import SPECS, Options
+from ...result import Result, Status
+from ..exits import CONCLUSIVE, EXIT_OF_STATUS, uninterrupted
+from ..flags import check_outputs, flag, format_flag, make_options, plot_flag, solver_flags
+from ..helptext import Command
+from ..output import events, terminal
+from ..output.progress import progress_line
+from ..output.tables import Table
+from ..runs import STOPS, Run, report_warnings, say_model, stopped, warn_unwritten
+from ..startup import load_solver
 
 if TYPE_CHECKING:
-    from ..analysis.spectra import Spectra
-    from ..model import Model
+    from ...analysis.spectra import Spectra
+    from ...model import Model
 
 EXAMPLES = """
 ipmsolve spectrum afiro.mps --no-presolve --plot eigenvalues.pdf
@@ -107,7 +107,7 @@ def spectrum(file: str, form: str, plot: Path | None, quiet: bool, **keywords: A
             notes = [] if quiet else [LEGEND]
             replace(condition_table(found), notes=notes + _remarks(result, bool(found), options)).show(form)
         if plot:
-            from . import eigenplot, plots
+            from ..output import eigenplot, plots
 
             plots.save(eigenplot.eigenvalues(model.name or file, found), plot)
     return EXIT_OF_STATUS[result.status]
@@ -117,7 +117,7 @@ def _survey(run: Run, model: Model, options: Options, found: dict[int, Spectra],
     """Solve, and fill `found`. In JSON each iteration is printed as it is analysed."""
     load_solver(options.precond)
     with uninterrupted():
-        from ..analysis.survey import survey
+        from ...analysis.survey import survey
 
     def report(iteration: int, spectra: Spectra) -> None:
         found[iteration] = spectra

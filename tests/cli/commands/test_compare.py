@@ -4,7 +4,7 @@ from statistics import fmean
 import pytest
 
 from ipmsolve import Iteration
-from ipmsolve.cli.compare import Column, comparison
+from ipmsolve.cli.commands.compare import Column, comparison
 from ipmsolve.driver import entry as solver
 from tests.cli.models import FLOW, FLOW_OPTIMUM
 

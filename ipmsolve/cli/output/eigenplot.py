@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..analysis.spectra import Spectra
-from ..runtime.arrays import Floats
+from ...analysis.spectra import Spectra
+from ...runtime.arrays import Floats
 from . import plots
 
 # Eigenvalues up to this size are drawn where they are; all others share a margin of width 1 on each side.

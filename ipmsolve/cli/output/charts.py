@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from ..result import Iteration, Result
+from ...result import Iteration, Result
 from . import plots
 from .terminal import counted
 

@@ -10,22 +10,22 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
-from ..errors import ReadError
-from ..formats.text import quoted
-from ..options import SPECS
-from ..result import Status
-from . import events
-from .exits import CONCLUSIVE, Exit
-from .flags import flag, json_flag, make_options, solver_flags
-from .helptext import Command
-from .runs import Run, report_warnings, say_model
-from .startup import load_reader
-from .tables import Table
-from .terminal import precise, say, say_field, scientific
+from ...errors import ReadError
+from ...formats.text import quoted
+from ...options import SPECS
+from ...result import Status
+from ..exits import CONCLUSIVE, Exit
+from ..flags import flag, json_flag, make_options, solver_flags
+from ..helptext import Command
+from ..output import events
+from ..output.tables import Table
+from ..output.terminal import precise, say, say_field, scientific
+from ..runs import Run, report_warnings, say_model
+from ..startup import load_reader
 
 if TYPE_CHECKING:
-    from ..formats.solution import Solution
-    from ..model import Model
+    from ...formats.solution import Solution
+    from ...model import Model
 
 EXAMPLES = """
 ipmsolve afiro.mps --solution afiro.json
@@ -68,7 +68,7 @@ def check(file: str, solution: str, as_json: bool, quiet: bool, **keywords: Any)
     """
     options = make_options(keywords)
     load_reader()
-    from ..formats.solution import read_solution
+    from ...formats.solution import read_solution
 
     stated = read_solution(solution)
     model = Run(file).read()
@@ -118,7 +118,7 @@ def _examine(model: Model, stated: Solution, maximize: bool, tol: float) -> Evid
     """A point from a run that gave up is held to the conditions of an optimum."""
     import numpy as np
 
-    from ..driver import verify
+    from ...driver import verify
 
     def small(name: str, value: float) -> Finding:
         return Finding(name, value, bool(value <= tol))

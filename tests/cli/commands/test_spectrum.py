@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ipmsolve.cli.spectrum import HEADINGS, MAX_ORDER
+from ipmsolve.cli.commands.spectrum import HEADINGS, MAX_ORDER
 from tests.cli.models import EXAMPLES, PLANNING
 
 BAKERY = EXAMPLES / "nondegenerate.mps"
@@ -72,7 +72,7 @@ def test_ctrl_c_keeps_the_rows_so_far(cli, ctrl_c, monkeypatch):
 
 def test_the_plot(cli):
     pytest.importorskip("matplotlib")
-    from ipmsolve.cli.eigenplot import compress, eigenvalues
+    from ipmsolve.cli.output.eigenplot import compress, eigenvalues
 
     assert cli("spectrum", BAKERY, "--max-iter", 1, "--plot", "p.pdf").code == 5
     assert Path("p.pdf").read_bytes().startswith(b"%PDF")

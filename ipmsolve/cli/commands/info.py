@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from . import events, terminal
-from .flags import json_flag
-from .helptext import Command
-from .runs import Run, report_warnings, say_model
-from .tables import Table
-from .terminal import say, say_field, scientific
+from ..flags import json_flag
+from ..helptext import Command
+from ..output import events, terminal
+from ..output.tables import Table
+from ..output.terminal import say, say_field, scientific
+from ..runs import Run, report_warnings, say_model
 
 if TYPE_CHECKING:
-    from ..model import Model
-    from ..runtime.arrays import Floats
+    from ...model import Model
+    from ...runtime.arrays import Floats
 
 EXAMPLES = """
 ipmsolve info fit2p.mps.bz2

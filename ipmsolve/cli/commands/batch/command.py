@@ -8,16 +8,16 @@ from typing import Any
 
 import click
 
-from ...formats.atomic import write_atomically
-from ...options import Options
-from .. import events, terminal
-from ..events import Event
-from ..exits import Exit, uninterrupted, writing
-from ..flags import check_outputs, flag, json_flag, make_options, output_flag, plot_flag, preconds_flag, solver_flags
-from ..helptext import Command
-from ..progress import ProgressBar
-from ..startup import load_reader
-from ..terminal import counted
+from ....formats.atomic import write_atomically
+from ....options import Options
+from ...exits import Exit, uninterrupted, writing
+from ...flags import check_outputs, flag, json_flag, make_options, output_flag, plot_flag, preconds_flag, solver_flags
+from ...helptext import Command
+from ...output import events, terminal
+from ...output.events import Event
+from ...output.progress import ProgressBar
+from ...output.terminal import counted
+from ...startup import load_reader
 from . import report
 from .plan import Job, find_models, plan
 from .pool import Pool
@@ -116,7 +116,7 @@ def batch(
 def _share_cores(options: Options, processes: int) -> Options:
     load_reader()
     with uninterrupted():
-        from ...runtime.threads import thread_count
+        from ....runtime.threads import thread_count
     cores = thread_count(None)
     threads = thread_count(options.threads or max(cores // processes, 1))
     if processes * threads > cores:
@@ -170,7 +170,7 @@ def _save(records: Sequence[Event], csv: Path | None, plot: Path | None) -> None
         with writing(csv):
             write_atomically(csv, report.as_csv(records))
     if plot and (times := report.solve_times(records)):
-        from .. import charts, plots
+        from ...output import charts, plots
 
         plots.save(charts.performance_profile(times), plot)
     elif plot:

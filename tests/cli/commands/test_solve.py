@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from ipmsolve import Iteration
-from ipmsolve.cli import events, solve
+from ipmsolve.cli.commands import solve
+from ipmsolve.cli.output import events
 from tests.cli.models import FLOW, HOSTILE_NAMES, INFEASIBLE, PLANNING, PLANNING_OPTIMUM, UNBOUNDED, write_model
 
 

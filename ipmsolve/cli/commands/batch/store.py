@@ -9,14 +9,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import BinaryIO
 
-from ... import __version__
-from ...errors import OptionError, ReadError
-from ...formats.atomic import write_atomically
-from ...options import Options
-from .. import events, terminal
-from ..events import SCHEMA, Event
-from ..exits import WriteError, writing
-from ..flags import spell
+from .... import __version__
+from ....errors import OptionError, ReadError
+from ....formats.atomic import write_atomically
+from ....options import Options
+from ...exits import WriteError, writing
+from ...flags import spell
+from ...output import events, terminal
+from ...output.events import SCHEMA, Event
 from .plan import Job, Key
 
 BACKUP_SUFFIX = ".bak"

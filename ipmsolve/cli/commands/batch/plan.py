@@ -10,10 +10,10 @@ from functools import cache
 from itertools import islice
 from pathlib import Path
 
-from ... import __version__
-from ...errors import ReadError
-from ...options import Options
-from ..events import SCHEMA, Event
+from .... import __version__
+from ....errors import ReadError
+from ....options import Options
+from ...output.events import SCHEMA, Event
 from .references import TABLE_NAME, Reference, judge, model_name, read_references
 
 MODEL_SUFFIXES = (".mps", ".mps.gz", ".mps.bz2", ".mps.xz")
@@ -77,9 +77,9 @@ def _walk(top: str) -> Iterator[str]:
 
 def _is_packed(file: str) -> bool:
     """Netlib's own files have no suffix to know them by."""
-    from ...formats.mps.packed import is_packed
-    from ...formats.source import open_source
-    from ...runtime._deadline import Deadline
+    from ....formats.mps.packed import is_packed
+    from ....formats.source import open_source
+    from ....runtime._deadline import Deadline
 
     if not os.path.isfile(file):
         return False

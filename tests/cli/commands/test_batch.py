@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from ipmsolve.cli.batch import pool, report
+from ipmsolve.cli.commands.batch import pool, report
 from ipmsolve.runtime.threads import thread_count
 from tests.cli.models import FLOW, INFEASIBLE, PLANNING, write_model
 from tests.data import data_path

@@ -8,15 +8,15 @@ from dataclasses import asdict
 from math import isfinite
 from typing import TYPE_CHECKING, Any
 
-from .. import __version__
-from ..errors import IpmsolveError, ReadError
-from ..options import Options
-from ..result import Iteration, Result
+from ... import __version__
+from ...errors import IpmsolveError, ReadError
+from ...options import Options
+from ...result import Iteration, Result
+from ..exits import WriteError
 from . import terminal
-from .exits import WriteError
 
 if TYPE_CHECKING:
-    from ..model import Model
+    from ...model import Model
 
 SCHEMA = 1
 Event = dict[str, Any]

@@ -8,11 +8,11 @@ from math import isfinite
 from pathlib import Path
 from typing import NamedTuple
 
-from ...errors import ReadError
-from ...formats.text import quoted
-from ...result import Status
-from ..events import Event
-from ..exits import CONCLUSIVE
+from ....errors import ReadError
+from ....formats.text import quoted
+from ....result import Status
+from ...exits import CONCLUSIVE
+from ...output.events import Event
 
 TABLE_NAME = "expected.tsv"
 # An objective agrees with its reference within this multiple of the run's tolerance, but is not asked for more

@@ -11,18 +11,18 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..options import Options
-from ..result import Iteration, Result, Status
-from . import events, terminal
-from .exits import EXIT_OF_STATUS, Exit, WriteError, uninterrupted
-from .flags import check_outputs, flag, format_flag, make_options, plot_flag, preconds_flag, solver_flags
-from .helptext import Command
-from .progress import progress_line
-from .runs import STOPS, Run, has_objective, report_warnings, say_model, stopped, warn_unwritten
-from .tables import Table
+from ...options import Options
+from ...result import Iteration, Result, Status
+from ..exits import EXIT_OF_STATUS, Exit, WriteError, uninterrupted
+from ..flags import check_outputs, flag, format_flag, make_options, plot_flag, preconds_flag, solver_flags
+from ..helptext import Command
+from ..output import events, terminal
+from ..output.progress import progress_line
+from ..output.tables import Table
+from ..runs import STOPS, Run, has_objective, report_warnings, say_model, stopped, warn_unwritten
 
 if TYPE_CHECKING:
-    from ..model import Model
+    from ...model import Model
 
 EXAMPLES = """
 ipmsolve compare ken-13.mps.bz2 --precond ichol,lu,hybrid
@@ -173,7 +173,7 @@ def _cells(column: Column, notes: list[str] | None) -> dict[int, str]:
 
 
 def _draw(name: str, columns: Sequence[Column], path: Path) -> None:
-    from . import charts, plots
+    from ..output import charts, plots
 
     def label(column: Column) -> str:
         return column.precond if column.status == Status.OPTIMAL else f"{column.precond} ({column.status})"

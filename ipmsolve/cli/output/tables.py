@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ..formats.text import csv_cell, printable
+from ...formats.text import csv_cell, printable
 from . import terminal
 
 GAP = "  "

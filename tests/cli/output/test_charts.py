@@ -5,8 +5,8 @@ import pytest
 
 from tests.cli.models import FLOW, HOSTILE_NAMES, INFEASIBLE, PLANNING
 
-charts = pytest.importorskip("ipmsolve.cli.charts", exc_type=ImportError)
-plots = pytest.importorskip("ipmsolve.cli.plots", exc_type=ImportError)
+charts = pytest.importorskip("ipmsolve.cli.output.charts", exc_type=ImportError)
+plots = pytest.importorskip("ipmsolve.cli.output.plots", exc_type=ImportError)
 
 
 @pytest.mark.parametrize(

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from math import inf, nan
 from statistics import geometric_mean
 
-from ...formats.text import printable
-from .. import events, terminal
-from ..events import Event
-from ..tables import Table
-from ..terminal import precise, scientific, seconds
+from ....formats.text import printable
+from ...output import events, terminal
+from ...output.events import Event
+from ...output.tables import Table
+from ...output.terminal import precise, scientific, seconds
 from .plan import Job
 from .references import SOLVED, Verdict
 

@@ -10,8 +10,8 @@ from contextlib import suppress
 from math import isfinite, isnan
 from typing import TextIO
 
-from ..formats.text import printable
-from .exits import WriteError
+from ...formats.text import printable
+from ..exits import WriteError
 
 WIDTH = 80
 LABEL_WIDTH = 12  # of the left column of a summary

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ..formats.text import printable
+from ...formats.text import printable
 from . import terminal
 
 

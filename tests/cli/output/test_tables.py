@@ -1,7 +1,7 @@
 import pytest
 
-from ipmsolve.cli import terminal
-from ipmsolve.cli.tables import Table
+from ipmsolve.cli.output import terminal
+from ipmsolve.cli.output.tables import Table
 
 
 @pytest.mark.parametrize(

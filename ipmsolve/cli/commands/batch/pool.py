@@ -13,12 +13,12 @@ from multiprocessing.connection import Connection, wait
 from time import monotonic
 from types import TracebackType
 
-from ...errors import IpmsolveError, TimeLimitReached
-from .. import events
-from ..events import Event
-from ..exits import uninterrupted
-from ..runs import Run, stopped
-from ..startup import load_solver
+from ....errors import IpmsolveError, TimeLimitReached
+from ...exits import uninterrupted
+from ...output import events
+from ...output.events import Event
+from ...runs import Run, stopped
+from ...startup import load_solver
 from .plan import Job
 
 # A fork inherits the loaded libraries, which take longer to import than half of Netlib takes to solve.

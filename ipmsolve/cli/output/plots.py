@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..formats.atomic import write_atomically
-from ..formats.text import printable
-from .exits import writing
+from ...formats.atomic import write_atomically
+from ...formats.text import printable
+from ..exits import writing
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart; dashes and markers serve print in grey.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

@@ -10,12 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..options import Options
-from ..result import Iteration, Result
-from . import events, terminal
-from .app import COMMANDS
-from .exits import CONCLUSIVE, EXIT_OF_STATUS, uninterrupted, writing
-from .flags import (
+from ...options import Options
+from ...result import Iteration, Result
+from ..app import COMMANDS
+from ..exits import CONCLUSIVE, EXIT_OF_STATUS, uninterrupted, writing
+from ..flags import (
     check_outputs,
     flag,
     is_standard_output,
@@ -26,8 +25,10 @@ from .flags import (
     solver_flags,
     spell,
 )
-from .helptext import Command
-from .runs import (
+from ..helptext import Command
+from ..output import events, terminal
+from ..output.terminal import counted, precise, say, say_field, scientific, seconds
+from ..runs import (
     STOPS,
     STYLE_OF_STATUS,
     Run,
@@ -38,10 +39,9 @@ from .runs import (
     stopped,
     warn_unwritten,
 )
-from .terminal import counted, precise, say, say_field, scientific, seconds
 
 if TYPE_CHECKING:
-    from ..model import Model
+    from ...model import Model
 
 EXAMPLES = """
 ipmsolve afiro.mps.gz --solution afiro.json
@@ -99,14 +99,14 @@ def solve(file: str, solution: Path | None, plot: Path | None, as_json: bool, qu
 
 def _save(run: Run, model: Model, options: Options, result: Result, solution: Path | None, plot: Path | None) -> None:
     if solution and _has_content(result):
-        from ..formats.solution import write_solution
+        from ...formats.solution import write_solution
 
         with writing(solution):
             write_solution(solution, model, result, maximize=options.maximizes(model.maximize))
     else:
         warn_unwritten(solution)
     if plot and result.history:
-        from . import charts, plots
+        from ..output import charts, plots
 
         plots.save(charts.convergence(model.name or run.file, result, options.tol), plot)
     elif plot:
