@@ -1,38 +1,69 @@
-"""Imports run one way, and nothing reaches for another solver."""
+"""Imports run one way, nothing reaches for another solver, and no folder becomes a heap."""
 
-import ast
+import re
 from importlib.util import resolve_name
 
 import pytest
 
 from tests.data import ROOT
 
-# A module may import from its own layer and from those before it. Shared plain data comes first.
-LAYERS = [
-    {"", "errors", "arrays", "timing", "_deadline", "model", "options", "preconditioners", "result"},
-    {"linalg"},
-    {"problem", "verify", "formats", "kkt"},
-    {"presolve", "ipm"},
-    {"run", "attempt", "answer", "rays", "search", "threads", "solver"},
-    {"analysis"},
-    {"cli", "__main__"},
-]
-SOURCES = [path for path in sorted((ROOT / "ipmsolve").rglob("*.py")) if path != ROOT / "ipmsolve" / "__init__.py"]
+PACKAGE = ROOT / "ipmsolve"
+DATA = {"", "errors", "model", "options", "result", "runtime", "kkt.table"}
+BELOW_THE_METHODS = DATA | {"linalg", "problem"}
+BELOW_THE_DRIVER = BELOW_THE_METHODS | {"kkt", "presolve", "ipm", "vertex"}
+# What each part of the package may import, besides itself.
+ALLOWED = {
+    "errors": set(),
+    "runtime": {"errors"},
+    "linalg": {"errors", "runtime"},
+    "model": DATA,
+    "options": DATA,
+    "result": DATA,
+    "problem": DATA | {"linalg"},
+    "formats": DATA,
+    "kkt": DATA | {"linalg"},
+    "presolve": BELOW_THE_METHODS,
+    "ipm": BELOW_THE_METHODS | {"kkt.protocol"},
+    "vertex": BELOW_THE_METHODS,
+    "driver": BELOW_THE_DRIVER,
+    "analysis": BELOW_THE_DRIVER | {"driver"},
+    "adapters": DATA | {"driver.entry"},
+    "cli": BELOW_THE_DRIVER | {"driver", "analysis", "formats"},
+    "__main__": {"cli"},
+}
+MOST_MODULES = 16
+SOURCES = sorted(path for suffix in ("py", "pyx", "pxd") for path in PACKAGE.rglob(f"*.{suffix}"))
+FOLDERS = sorted({path.parent for path in SOURCES})
 
 
-def layer(module):
-    part = [*module.split("."), ""][1]
-    return next(level for level, names in enumerate(LAYERS) if part in names)
+def label(path):
+    return path.relative_to(ROOT).as_posix()
 
 
-@pytest.mark.parametrize("path", SOURCES, ids=lambda path: str(path.relative_to(ROOT)))
+def imports(path):
+    package = ".".join(path.parent.relative_to(ROOT).parts)
+    found = re.findall(r"^\s*(?:from ([\w.]+) c?import|c?import ([\w.]+))", path.read_text(encoding="utf-8"), re.M)
+    return {resolve_name(source or module, package) for source, module in found}
+
+
+@pytest.mark.parametrize("path", [path for path in SOURCES if path != PACKAGE / "__init__.py"], ids=label)
 def test_imports(path):
-    parts = path.relative_to(ROOT).with_suffix("").parts
-    imported = set()
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            imported |= {alias.name for alias in node.names}
-        elif isinstance(node, ast.ImportFrom):
-            imported.add(resolve_name("." * node.level + (node.module or ""), ".".join(parts[:-1])))
-    assert not any(name.startswith(("highspy", "clarabel", "scipy.optimize")) for name in imported)
-    assert all(layer(name) <= layer(".".join(parts)) for name in imported if name.startswith("ipmsolve"))
+    own = path.relative_to(PACKAGE).with_suffix("").parts[0]
+    for name in imports(path):
+        assert not name.startswith(("highspy", "clarabel"))
+        # `linprog` returns SciPy's own result class; its solvers stay out of reach, as the next test shows.
+        assert own == "adapters" or not name.startswith("scipy.optimize")
+        top, *parts = name.split(".")
+        if top == "ipmsolve":
+            assert {".".join(parts[:1]), ".".join(parts[:2])} & {own, *ALLOWED[own]}, name
+
+
+def test_no_solver_of_scipy_is_called():
+    solver = r"optimize\.(linprog|milp)\(|optimize(\._\w+)? import .*\b(linprog|milp)\b|_highspy|_linprog_highs"
+    assert not [path for path in SOURCES if re.search(solver, path.read_text(encoding="utf-8"))]
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=label)
+def test_a_folder_is_small_and_says_what_it_holds(folder):
+    assert len({path.stem for path in SOURCES if path.parent == folder}) <= MOST_MODULES
+    assert (folder / "__init__.py").read_text(encoding="utf-8").startswith('"""')

@@ -1,1 +1,4 @@
-"""The study of small Newton systems with dense algebra."""
+"""Studies of a model that go beyond one solve.
+
+May import `driver` and all below it. Prints nothing.
+"""

@@ -1,1 +1,4 @@
-"""Files: MPS and Netlib's packed format in, solutions in and out."""
+"""Files: models, solutions and bases, and what they share: sources, a line cursor and atomic writes.
+
+May import the public data and `runtime`, but nothing that solves.
+"""

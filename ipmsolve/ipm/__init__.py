@@ -1,1 +1,5 @@
-"""The interior-point method. It knows Newton-system solvers only through their protocol."""
+"""The interior-point method. Start reading at `iterate` in `method.py`.
+
+Holds the working form, the starting point, the step rules and the watch for stalls. Of `kkt` it may import only
+`protocol`: it knows no preconditioner.
+"""

@@ -1,1 +1,5 @@
-"""Ways of solving the Newton system, one to a file, behind the protocol of `protocol.py`."""
+"""Ways of solving the Newton system, behind the contract of `protocol.py`.
+
+`table` lists them, `auto` chooses among them, and each family has a folder. May import `linalg`, `runtime` and
+`options`.
+"""

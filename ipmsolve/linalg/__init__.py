@@ -1,1 +1,4 @@
-"""Sparse linear algebra. Nothing here knows of linear programs."""
+"""Sparse linear algebra: the matrix `Csc`, and a folder for each kind of factorisation or iteration.
+
+Knows nothing of linear programs, and may import only `runtime` and `errors`.
+"""

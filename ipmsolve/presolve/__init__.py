@@ -1,0 +1,4 @@
+"""Makes a problem smaller before it is solved, and restores a solution of the given problem afterwards.
+
+`rounds` applies the `rules` to the `state`. May import `problem`, `linalg` and `runtime`.
+"""

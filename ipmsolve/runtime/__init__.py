@@ -1,0 +1,4 @@
+"""What every layer needs of the machine: the deadline, threads, clocks, memory and array types.
+
+Imports only `errors`.
+"""

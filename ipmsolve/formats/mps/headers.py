@@ -1,4 +1,4 @@
-"""The outline of an MPS file: its headers and one-word sections. `_mps` reads the data lines between them."""
+"""The outline of an MPS file: its headers and one-word sections. `_data_lines` reads the lines between them."""
 
 import re
 

@@ -5,7 +5,7 @@ import pytest
 
 from ipmsolve import Iteration
 from ipmsolve.cli.commands.compare import Column, comparison
-from ipmsolve.driver import entry as solver
+from ipmsolve.driver import entry
 from tests.cli.models import FLOW, FLOW_OPTIMUM
 
 
@@ -15,14 +15,14 @@ def table_of(outcome):
 
 def fail_with(monkeypatch, precond, failure):
     """Makes the runs of one preconditioner call `failure` first."""
-    real = solver.solve_with
+    real = entry.solve_with
 
     def solve_with(model, options, callback):
         if options.precond == precond:
             failure()
         return real(model, options, callback)
 
-    monkeypatch.setattr(solver, "solve_with", solve_with)
+    monkeypatch.setattr(entry, "solve_with", solve_with)
 
 
 @pytest.mark.parametrize(("count", "systems"), [("first", slice(1)), ("all", slice(None))])
