@@ -19,7 +19,10 @@ if TYPE_CHECKING:
     from .formats.solution import write_solution as write_solution
     from .model import Model as Model
     from .options import Options as Options
+    from .result import Basis as Basis
     from .result import Iteration as Iteration
+    from .result import Pivoting as Pivoting
+    from .result import Ranging as Ranging
     from .result import Result as Result
     from .result import Status as Status
 
@@ -33,7 +36,10 @@ _HOMES = {
     "write_solution": "formats.solution",
     "Model": "model",
     "Options": "options",
+    "Basis": "result",
     "Iteration": "result",
+    "Pivoting": "result",
+    "Ranging": "result",
     "Result": "result",
     "Status": "result",
     "solve": "driver.entry",

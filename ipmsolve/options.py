@@ -48,6 +48,8 @@ class Options:
     no_scale: bool = _option(False, bool, "Method", "Do not equilibrate rows and columns.")
     maximize: bool = _option(False, bool, "Method", "Maximise, whatever the file says.")
     minimize: bool = _option(False, bool, "Method", "Minimise, whatever the file says.")
+    crossover: bool = _option(False, bool, "Method", "Go on from the interior optimum to a vertex and its basis.")
+    ranging: bool = _option(False, bool, "Method", "Find the ranges of costs and bounds. Implies --crossover.")
 
     tol: float = _option(
         1e-8, float, "Limits", "Relative primal residual, dual residual and gap.", high=1, exclusive=True

@@ -45,6 +45,44 @@ class Iteration:
     # "optimality", or the auxiliary problem being solved: "feasibility" or "ray".
     phase: str = "optimality"
     note: str | None = None  # a change of method or of phase at this iteration, and its reason
+    converged: list[bool] = field(default_factory=list)  # for each entry of `inner`: whether it met its tolerance
+    work: dict[str, float] = field(default_factory=dict)  # what else the solver counted, by name
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """A pickle of version 0.1.0 has neither of the last two fields."""
+        vars(self).update({"converged": [], "work": {}} | state)
+
+
+@dataclass(frozen=True)
+class Pivoting:
+    """Where the steps toward a vertex stand, with the fields of the JSON event."""
+
+    stage: str  # "basis", "dual push", "primal push", "dual simplex" or "primal simplex"
+    pivots: int  # so far, in all stages
+    remaining: int  # the variables still to be pushed, or still infeasible
+    seconds: float  # since the solve began
+    note: str | None = None  # why the steps were begun or given up, where that is not plain
+
+
+@dataclass(frozen=True)
+class Basis:
+    """For each column and each row: "basic", "lower", "upper", or "free" for nonbasic at 0.
+
+    A row's word describes its activity.
+    """
+
+    columns: list[str] = field(repr=False)
+    rows: list[str] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Ranging:
+    """Between which values each column's cost, and each row's active bound, leave the basis optimal."""
+
+    cost_lower: Floats
+    cost_upper: Floats
+    bound_lower: Floats
+    bound_upper: Floats
 
 
 @dataclass
@@ -73,3 +111,8 @@ class Result:
     history: list[Iteration] = field(default_factory=list, repr=False)
     # Rows, columns and nonzeros left by presolve; None if it did not run to its end.
     presolved: tuple[int, int, int] | None = None
+    vertex: bool = False  # whether the point is the basic solution of `basis`
+    pivots: int = 0  # basis changes of the crossover and the simplex steps
+    basis: Basis | None = field(default=None, repr=False)
+    ranging: Ranging | None = field(default=None, repr=False)
+    warnings: tuple[str, ...] = ()  # what was asked for and not achieved, such as a vertex

@@ -10,11 +10,11 @@ from ..errors import TimeLimitReached
 from ..kkt.protocol import Context, create
 from ..model import Model, rechecked
 from ..options import Options
-from ..result import Result, Status
+from ..result import Basis, Result, Status
 from ..runtime._deadline import Deadline
 from ..runtime.clocks import Stopwatch
 from ..runtime.threads import single_threaded_blas, thread_count
-from .ledger import Callback, IterationLimitReached, Run, SolverMaker, StoppedByCallback
+from .ledger import Callback, IterationLimitReached, Observer, Run, SolverMaker, StoppedByCallback
 from .stages import Search, Verdict
 from .verify import Residuals
 
@@ -29,16 +29,22 @@ def solve(model: Model, *, callback: Callback | None = None, **options: Any) -> 
 
 
 def solve_with(
-    model: Model, options: Options, callback: Callback | None = None, make_solver: SolverMaker | None = None
+    model: Model,
+    options: Options,
+    callback: Callback | None = None,
+    make_solver: SolverMaker | None = None,
+    *,
+    start: Basis | None = None,
+    observer: Observer | None = None,
 ) -> Result:
     """`solve`, optionally with a solver of Newton systems that is not in the table of preconditioners."""
     if options.factor == "cholmod":
         from ..kkt.direct.cholmod import require_cholmod
 
         require_cholmod()
-    context = Context(options, thread_count(options.threads), Deadline(options.time_limit), Stopwatch())
+    context = Context(options, thread_count(options.threads), Deadline(options.time_limit), Stopwatch(observer))
     sense = -1.0 if options.maximizes(model.maximize) else 1.0
-    run = Run(context, make_solver or partial(create, options.precond), callback, sense)
+    run = Run(context, make_solver or partial(create, options.precond), callback, sense, observer)
     # Overflow in a diverging iterate is noticed and handled; the library prints nothing, warnings included.
     with single_threaded_blas(), np.errstate(all="ignore"):
         search = Search(run, model)

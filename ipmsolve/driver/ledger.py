@@ -8,9 +8,11 @@ import numpy as np
 from ..errors import IpmsolveError
 from ..ipm.method import State
 from ..kkt.protocol import Context, NewtonSolver, System
-from ..result import Iteration
+from ..result import Iteration, Pivoting
 
 Callback = Callable[[Iteration], object]
+# Told the name of each phase of the stopwatch as it opens, and where the pivoting stands.
+Observer = Callable[[str | Pivoting], object]
 SolverMaker = Callable[[System, Context], NewtonSolver]
 
 
@@ -28,6 +30,7 @@ class Run:
     make_solver: SolverMaker
     callback: Callback | None
     sense: float  # -1 if the user's objective was negated to make a minimisation
+    observer: Observer | None = None
     history: list[Iteration] = field(default_factory=list)
     factorizations: int = 0
     note: str | None = None  # to be shown with the next iteration
@@ -54,7 +57,10 @@ class Run:
             seconds=self.context.stopwatch.elapsed(),
             phase=phase,
             note="; ".join(filter(None, (self.note, solver.note))) or None,
+            converged=state.met,
+            work=dict(solver.counts),
         )
+        solver.counts.clear()
         self.note = solver.note = None
         self.history.append(iteration)
         # Only a truth value stops the run: `callback=log.write` returns a count.

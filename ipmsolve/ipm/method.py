@@ -33,7 +33,8 @@ class State(NamedTuple):
     primal_step: float
     dual_step: float
     inner: list[int]
-    converged: bool  # whether every solve of the iteration met its tolerance
+    met: list[bool]  # whether each solve met its tolerance
+    converged: bool  # whether all did
     widened: bool  # whether the point is a new, wider start
 
     @property
@@ -75,6 +76,7 @@ def _evaluate(newton: NewtonSystem, point: Point, primal_step: float, dual_step:
         primal_step=primal_step,
         dual_step=dual_step,
         inner=newton.inner,
+        met=newton.met,
         converged=newton.converged,
         widened=widened,
     )

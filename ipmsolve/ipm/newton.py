@@ -28,12 +28,13 @@ class NewtonSystem:
         self.equations = Equations(form)
         self.change = np.zeros(form.owner.size)  # what the next direction is to do to the products t z
         self.inner: list[int] = []  # the steps of each solve since the last update
-        self.converged = True  # whether all of those solves met their tolerance
+        self.met: list[bool] = []  # whether each of them met its tolerance
+        self.converged = True  # whether all did
         self._solution = Solution.empty(form.system.a)
         self._tolerance = Tolerance(0.0, 0.0, 0.0)
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
-        self.inner, self.converged = [], True
+        self.inner, self.met, self.converged = [], [], True
         self.solver.context.deadline.check()
         self.solver.update(d, e, progress)
 
@@ -42,6 +43,7 @@ class NewtonSystem:
         self.solver.context.deadline.check()
         effort = self.solver.solve(r1, r2, tolerance, self._solution)
         self.inner.append(effort.steps)
+        self.met.append(bool(effort.converged))
         self.converged &= effort.converged
         return self._solution
 

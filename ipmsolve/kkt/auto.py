@@ -7,7 +7,7 @@ so where a factor is dear `hybrid` goes first, on trial, and keeps the work for 
 from typing import TYPE_CHECKING, cast
 
 from ..errors import SolverFailure
-from ..runtime.arrays import Floats
+from ..runtime.arrays import Floats, Ints
 from .direct.chol import CholeskySolver
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance, create
 
@@ -76,6 +76,9 @@ class AutoSolver(NewtonSolver):
 
     def solves_per_update(self) -> float:
         return self._solver.solves_per_update()
+
+    def basic_columns(self) -> Ints | None:
+        return self._solver.basic_columns()
 
     @property
     def _solver(self) -> NewtonSolver:

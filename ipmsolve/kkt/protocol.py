@@ -24,7 +24,7 @@ import numpy as np
 from ..linalg._sparse import Csc
 from ..options import Options
 from ..runtime._deadline import Deadline
-from ..runtime.arrays import Floats, Mask, max_abs
+from ..runtime.arrays import Floats, Ints, Mask, max_abs
 from ..runtime.clocks import Stopwatch
 from .table import PRECONDITIONERS
 
@@ -123,6 +123,7 @@ class NewtonSolver(ABC):
         self.system, self.context = system, context
         self.factorizations = 0  # exact Cholesky or LDLᵀ factorisations so far
         self.note: str | None = None  # a change of method and its reason; the caller clears it when it has shown it
+        self.counts: dict[str, float] = {}  # the `work` of the current iteration, by name; the caller clears it too
 
     @abstractmethod
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
@@ -135,6 +136,10 @@ class NewtonSolver(ABC):
     def solves_per_update(self) -> float:
         """How many solves cost as much as one update, by operation counts. It sets the number of correctors."""
         return 0.0
+
+    def basic_columns(self) -> Ints | None:
+        """The columns of [A I] in the solver's basis, if it keeps one. Crossover starts from them."""
+        return None
 
 
 def create(name: str, system: System, context: Context) -> NewtonSolver:
