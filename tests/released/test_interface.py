@@ -76,7 +76,7 @@ def test_solution_files_keep_their_fields(cli, name):
 
 
 def test_batch_results_are_resumed_whole(cli, tmp_path):
-    models = [shutil.copy(FILES / f"{name}.mps", ".") for name in MODELS]
+    models = [shutil.copy(FILES / f"{name}.mps", f"{name}.mps") for name in MODELS]
     old = (FILES / "batch.jsonl").read_text().replace("/models", tmp_path.resolve().as_posix())
     Path("old.jsonl").write_text(old)
     run = cli("batch", *models, "--precond", "auto,hybrid", "--threads", 1, "--results", "old.jsonl", "--resume")
