@@ -40,7 +40,7 @@ $(call install_list,["build-system"]["requires"])
 $(PIP) --no-build-isolation --editable .
 endef
 
-.PHONY: help run test fetch $(SETS) bench bench-figures table-ken13 table-gill table-lowrank
+.PHONY: help run test test-lowest fetch $(SETS) bench bench-figures table-ken13 table-gill table-lowrank
 # Two pips must not work on one environment, nor two timed runs share the cores.
 .NOTPARALLEL:
 
@@ -72,6 +72,15 @@ test: $(call needs,test plot bench) ## Run the tests, the linters and the type c
 	$(BIN)/ruff format --check .
 	@PATH="$(BIN):$$PATH" $(BIN)/cython-lint $(KERNELS) && echo "cython-lint: no findings"
 	$(BIN)/mypy
+
+# Every ">=" of the package's own dependencies becomes "==", in an environment of its own.
+test-lowest: ## Run the tests on the lowest versions that pyproject.toml allows
+	$(PYTHON) -m venv --clear build/lowest
+	$(PYTHON) -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")' \
+	  | sed 's/>=/==/' > build/lowest/requirements.txt
+	build/lowest/bin/python -m pip --disable-pip-version-check install --quiet \
+	  --requirement build/lowest/requirements.txt pytest pytest-xdist --editable .
+	build/lowest/bin/python -m pytest -q $(or $(ARGS),-n auto)
 
 fetch: $(call needs) ## Fetch the three sets below into DATA
 	$(call fetch,$(or $(ARGS),$(SETS)))

@@ -51,6 +51,9 @@ class AutoSolver(NewtonSolver):
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
         self._diagonals = d, e, progress
+        if progress.iteration and not self.counts:  # the caller has taken them
+            for used in self._solvers.values():
+                used.counts.clear()
         self._failed, self._failures = False, self._failures + 1 if self._failed else 0
         if self._trial is not None:
             allowed = START_SHARE if self._trial <= 1 else CREDIT + self._trial
@@ -124,9 +127,15 @@ class AutoSolver(NewtonSolver):
         self._update()
 
     def _collect(self) -> None:
-        """Pass on what the solver in use has to report."""
+        """Pass on what the solvers have to report. The work of one that was left in this iteration counts too."""
         solver = self._solver
-        self.name, self.factorizations = solver.name, sum(used.factorizations for used in self._solvers.values())
+        self.name, self.factorizations = solver.name, solver.factorizations
+        self.counts.update(solver.counts)
+        if len(self._solvers) > 1:
+            used = self._solvers.values()
+            self.factorizations = sum(each.factorizations for each in used)
+            for name in [name for each in used for name in each.counts]:
+                self.counts[name] = sum(each.counts.get(name, 0) for each in used)
         if solver.note:
             self._remark(solver.note)
             solver.note = None

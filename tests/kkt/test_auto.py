@@ -53,6 +53,22 @@ def test_lu_takes_over_when_the_factor_fails(monkeypatch):
     assert "switched to lu" in result.history[3].note and result.factorizations == 4
 
 
+def test_the_work_of_an_abandoned_attempt_is_counted(monkeypatch):
+    def count_updates(solver):
+        update = solver.update
+
+        def counted(self, *arguments):
+            update(self, *arguments)
+            self.counts["updates"] = self.counts.get("updates", 0) + 1
+
+        monkeypatch.setattr(solver, "update", counted)
+
+    spoil(monkeypatch, CholeskySolver, 3)
+    count_updates(CholeskySolver)
+    count_updates(SplittingSolver)
+    assert [step.work["updates"] for step in solve(dense_model()).history[:5]] == [1, 1, 1, 2, 1]
+
+
 def test_a_named_method_keeps_its_work_and_its_iterate_when_it_fails(monkeypatch):
     spoil(monkeypatch, CholeskySolver, 3)
     result = solve(dense_model(), precond="chol", no_presolve=True)

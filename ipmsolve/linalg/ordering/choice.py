@@ -51,6 +51,8 @@ def improved(first: Symbolic, factorizations: int, deadline: Deadline) -> Symbol
         if not (indices and is_worth(gain, metis_effort, dissections[0] if dissections else first)):
             break
         order = nested_dissection(*graph, seed, deadline.check, apart=metis_effort > LONG_CALL)
+        if order is None:
+            break
         dissections.append(analyse(graph, order, deadline))
         best = min(best, dissections[-1], key=_cost)
         if not fits(best.bytes):

@@ -132,3 +132,15 @@ def test_an_interruption_ends_the_child_process(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         nested_dissection(*grid(150, 2), 1, check, apart=True)
     assert children[0].returncode not in (None, 0)
+
+
+@pytest.mark.parametrize(
+    "startup", ["print('hello')", "import os; os._exit(9)", "import atexit; atexit.register(print)"]
+)
+def test_a_child_that_chatters_or_dies_leaves_minimum_degree(monkeypatch, tmp_path, startup):
+    (tmp_path / "sitecustomize.py").write_text(startup)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setattr(ordering, "LONG_CALL", 0)
+    first = ordering.by_minimum_degree(grid(18, 3), Deadline())
+    assert nested_dissection(*first.graph, 1, Deadline().check, apart=True) is None
+    assert ordering.improved(first, 1000, Deadline()).factor_cost <= first.factor_cost
