@@ -17,7 +17,6 @@ over spoils dual or primal feasibility. `Tolerance` says how much of each kind i
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from importlib import import_module
 
 import numpy as np
 
@@ -26,7 +25,7 @@ from ..options import Options
 from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Ints, Mask, max_abs
 from ..runtime.clocks import Stopwatch
-from .table import PRECONDITIONERS
+from .table import PRECONDITIONERS, solver_class
 
 
 @dataclass(frozen=True)
@@ -143,7 +142,9 @@ class NewtonSolver(ABC):
 
 
 def create(name: str, system: System, context: Context) -> NewtonSolver:
-    """The solver that the table of preconditioners lists under `name`."""
-    module, _, cls = PRECONDITIONERS[name].solver.partition(":")
-    solver: NewtonSolver = getattr(import_module(f".{module}", __package__), cls)(system, context)
-    return solver
+    """The solver that `Options.precond` names: one of the table's, or the user's own."""
+    if name in PRECONDITIONERS:
+        return solver_class(name)(system, context)
+    from .own import OwnSolver
+
+    return OwnSolver(name, system, context)

@@ -1,9 +1,13 @@
 """The table of Newton-system solvers. `--precond`, its help and the conformance test all follow from it."""
 
 from difflib import get_close_matches
-from typing import NamedTuple
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import OptionError
+
+if TYPE_CHECKING:
+    from .protocol import NewtonSolver
 
 
 class Preconditioner(NamedTuple):
@@ -28,11 +32,36 @@ PRECONDITIONERS = {
 ALIASES = {"m1": "gill-m1", "m2": "gill-m2", "m3": "gill-m3", "m4": "gill-m4"}
 
 
-def canonical_name(name: str) -> str:
-    """The table's name for `name`, or an OptionError that suggests the nearest."""
-    key = ALIASES.get(name, name)
+def canonical_name(name: object) -> str:
+    """The table's name for `name`, or an OptionError that suggests the nearest.
+
+    A user's own solver, given as a class or as "MODULE:CLASS", is loaded and checked here, and named the second way.
+    """
+    if isinstance(name, type) or (isinstance(name, str) and ":" in name):
+        from .own import own_name
+
+        return own_name(name)
+    if not isinstance(name, str):
+        raise OptionError(f"precond must be a name, or a subclass of ipmsolve.NewtonSolver, not {name!r}")
+    key = ALIASES.get(name, str(name))
     if key in PRECONDITIONERS:
         return key
     nearest = get_close_matches(name.lower(), [*PRECONDITIONERS, *ALIASES], n=1)
     advice = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(PRECONDITIONERS)}"
     raise OptionError(f"unknown preconditioner {name!r}; {advice}")
+
+
+def solver_class(name: str) -> "type[NewtonSolver]":
+    """The class behind a canonical name, imported if need be."""
+    if name not in PRECONDITIONERS:
+        from .own import own_name
+
+        return own_name(name).solver
+    module, _, cls = PRECONDITIONERS[name].solver.partition(":")
+    found: type[NewtonSolver] = getattr(import_module(f".{module}", __package__), cls)
+    return found
+
+
+def own_traceback(error: object) -> str | None:
+    """The traceback of an exception that came out of a user's own solver or its module; None for any other."""
+    return getattr(error, "own_traceback", None)

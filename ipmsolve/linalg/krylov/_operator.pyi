@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 from ...runtime.arrays import Floats
 
 class Operator:
@@ -6,3 +8,6 @@ class Operator:
 
 class Diagonal(Operator):
     def __init__(self, diagonal: Floats) -> None: ...
+
+class Function(Operator):
+    def __init__(self, size: int, function: Callable[[Floats], Floats]) -> None: ...

@@ -34,3 +34,20 @@ cdef class Diagonal(Operator):
         for i in range(self.size):
             y[i] = self.diagonal[i] * x[i]
         return 0
+
+
+cdef class Function(Operator):
+    """A Python function from vector to vector. It gets a copy, which it may keep or change."""
+
+    cdef object function
+
+    def __init__(self, Py_ssize_t size, function):
+        self.size, self.function = size, function
+
+    cdef int apply(self, const double* x, double* y) except -1 nogil:
+        with gil:
+            image = np.asarray(self.function(np.array(<double[:self.size]><double*>x)), np.float64)
+            if image.shape != (self.size,):
+                raise ValueError(f"{self.function!r} must return an array of shape ({self.size},), not {image.shape}")
+            np.asarray(<double[:self.size]>y)[:] = image
+        return 0
