@@ -1,16 +1,38 @@
 """The options of a run. Each field is a keyword of `solve` and, with hyphens, a flag of the command."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
+from functools import wraps
 from math import inf
 from numbers import Integral, Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from .errors import OptionError
 from .kkt.table import canonical_name
 
 # Counts reach the kernels as 32-bit integers.
 MAX_COUNT = 2**31 - 1
+
+# What `paper` stands for. docs/counts.md gives the source of each value.
+_PLAIN = {"correctors": 0, "safeguards": "off"}
+_OLIVEIRA_OUTER = _PLAIN | {"method": "oliveira"}
+_OLIVEIRA = _OLIVEIRA_OUTER | {"inner_tol": 2.0**-26, "basis": "paper", "basis_refresh": "always"}
+_GILL = _PLAIN | {"method": "gill", "correction": "off", "gill_stop": "preconditioned", "gill_delta": 1e-8}
+_GILL_BASIS = _GILL | {"gill_form": "paper", "gill_basis": "optimal", "gill_conditions": "on"}
+_LOWRANK = _PLAIN | {"method": "newton", "correction": "off", "lowrank_stop": "absolute", "lowrank_capped": "accept"}
+PAPER_SETTINGS: dict[str, Mapping[str, object]] = {
+    **dict.fromkeys(("ichol", "lu", "block", "ssor", "bh-p1", "bh-p2", "bh-p3"), _OLIVEIRA),
+    "hybrid": _OLIVEIRA | {"hybrid_switch": 100},
+    **dict.fromkeys(("gill-m1", "gill-m2", "gill-m3", "gill-m4"), _GILL_BASIS),
+    "gill-md": _GILL | {"gill_alpha": 1.0},
+    "bunch-parlett": _GILL,
+    "lowrank": _LOWRANK,
+}
+# The options that shape the outer method, whatever solves its systems.
+OUTER_METHOD = ("method", "correctors", "safeguards")
+
+Class = TypeVar("Class", bound=type)
 
 
 class Spec(NamedTuple):
@@ -34,14 +56,45 @@ def _choice(group: str, help: str, *choices: str) -> Any:
     return _option(choices[0], str, group, help, choices=choices)
 
 
+def _with_paper_defaults(cls: Class) -> Class:
+    """Let `paper` fill in the keywords that were not given. Once a dataclass has its values, it cannot tell which."""
+    plain = vars(cls)["__init__"]
+
+    @wraps(plain)
+    def init(self: Any, **given: Any) -> None:
+        plain(self, **given)
+        if self.paper:
+            plain(self, **{**PAPER_SETTINGS.get(self.precond, _OLIVEIRA_OUTER), **given})
+
+    setattr(cls, "__init__", init)  # noqa: B010
+    return cls
+
+
+@_with_paper_defaults
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """Checked on construction: a senseless value raises OptionError. `None` leaves the choice to the solver."""
+    """Checked on construction: a senseless value raises OptionError. `None` leaves the choice to the solver.
+
+    `paper` changes the defaults of the keywords that are not given. `dataclasses.replace` gives them all, so it keeps
+    the settings of the paper that `precond` first named.
+    """
 
     precond: str = _option("auto", str, "Method", "How Newton systems are solved.")
-    method: str = _choice("Method", "Predictor-corrector, or the one-solve Newton method.", "mehrotra", "newton")
+    paper: bool = _option(False, bool, "Method", "Run the method as its paper states it. Other flags override this.")
+    method: str = _choice(
+        "Method",
+        "Our predictor-corrector, the one-solve Newton method, or that of Oliveira and Sorensen or of Gill et al.",
+        "mehrotra",
+        "newton",
+        "oliveira",
+        "gill",
+    )
     correctors: int | None = _option(
         None, int, "Method", "Extra centrality correctors; 0 is plain Mehrotra. By default, set by the cost of a solve."
+    )
+    safeguards: str = _choice("Method", "Shield the outer method from inexact solves and a narrow start.", "on", "off")
+    correction: str = _choice(
+        "Method", "Move the residual of gill-*, bunch-parlett and lowrank out of the rows.", "on", "off"
     )
     factor: str = _choice("Method", "Who computes exact Cholesky factors.", "native", "cholmod")
     no_presolve: bool = _option(False, bool, "Method", "Solve the model as it stands.")
@@ -65,6 +118,12 @@ class Options:
     basis: str = _choice(
         "Basis methods", "Choose B by maximum-volume updates, or as the first independent columns.", "maxvol", "paper"
     )
+    basis_refresh: str = _choice(
+        "Basis methods", "With --basis paper, whether lu keeps B for as long as that pays.", "adaptive", "always"
+    )
+    hybrid_switch: int | None = _option(
+        None, int, "Basis methods", "Leave ichol after a solve of more steps than this. By default, by cost."
+    )
     lu_form: str = _choice(
         "Basis methods",
         "The system that lu iterates on: of size m, of size n-m, or the indefinite one under MINRES.",
@@ -78,6 +137,24 @@ class Options:
     gill_form: str = _choice(
         "Gill et al.", "Scale the system so that M1 to M4 survive degeneracy, or take it as it is.", "balanced", "paper"
     )
+    gill_stop: str = _choice(
+        "Gill et al.", "Stop on the true residual, or on the preconditioned one.", "true", "preconditioned"
+    )
+    gill_basis: str = _choice(
+        "Gill et al.",
+        "The B of M1 to M4: as --basis says, by the thresholds of section 6, or an optimal one throughout.",
+        "weights",
+        "thresholds",
+        "optimal",
+    )
+    gill_largest_h: float = _option(20.0, float, "Gill et al.", "The largest H of a column of B.", exclusive=True)
+    gill_candidates: float = _option(
+        1.2, float, "Gill et al.", "The thresholds choose B from this many columns for each row.", exclusive=True
+    )
+    gill_rank_tol: float = _option(
+        1e-4, float, "Gill et al.", "The least diagonal of R that the thresholds count to the rank.", exclusive=True
+    )
+    gill_conditions: str = _choice("Gill et al.", "Report the condition numbers of B, L and U.", "off", "on")
     gill_delta: float = _option(0.0, float, "Gill et al.", "The regularisation delta of the augmented system.", high=1)
     gill_alpha: float | None = _option(
         None, float, "Gill et al.", "The scale alpha of gill-md. By default, estimated.", exclusive=True
@@ -88,6 +165,9 @@ class Options:
 
     # The correction is dense in q. Past this limit, its single calls of LAPACK could outlast a time limit.
     lowrank_q: int = _option(20, int, "Low-rank corrections", "The rank q of the correction.", high=1000)
+    lowrank_q_rule: str = _choice(
+        "Low-rank corrections", "Take q from --lowrank-q, or from the paper's cost model.", "fixed", "cost"
+    )
     lowrank_q1: int | None = _option(
         None, int, "Low-rank corrections", "How many of the q are the largest ratios G/H. By default, half."
     )
@@ -95,6 +175,12 @@ class Options:
         None, int, "Low-rank corrections", "Most CG steps while the error is 0.1 or more. By default, 5 to 7.", low=1
     )
     lowrank_late_steps: int = _option(40, int, "Low-rank corrections", "Most CG steps after that.", low=1)
+    lowrank_stop: str = _choice(
+        "Low-rank corrections", "Stop CG as other methods do, or at a residual of 1e-5.", "relative", "absolute"
+    )
+    lowrank_capped: str = _choice(
+        "Low-rank corrections", "What follows a solve that ends far from its tolerance.", "factor", "accept"
+    )
     lowrank_apply: str = _choice(
         "Low-rank corrections", "Sherman-Morrison-Woodbury, or an update of the factors.", "woodbury", "update"
     )

@@ -11,7 +11,7 @@ import numpy as np
 from ...linalg.indefinite._saddle import BasicCorrection, Saddle
 from ...linalg.lu.selection import BasisChooser
 from ...runtime._deadline import Deadline
-from ...runtime.arrays import Floats, Longs
+from ...runtime.arrays import Floats, Ints, Longs
 from ..protocol import Solution, System, Tolerance
 
 # The share of a tolerance that is asked for, which leaves room for the rounding of the last correction.
@@ -68,6 +68,11 @@ class Partition:
         # The entry of K's vectors for each column of [A I]: its variable, or else its row.
         self._entry = np.append(np.zeros(a.columns, np.int64), kkt.variables + np.arange(a.rows))
         self._entry[self._in_g] = np.arange(kkt.variables)
+
+    @property
+    def columns(self) -> Ints:
+        """Those of [A I] that are in the completed B."""
+        return self._chooser.basis.basic
 
     def update(self) -> None:
         """Choose B for the present H."""

@@ -9,7 +9,7 @@ from ...errors import SolverFailure
 from ...linalg.krylov._minres import minres
 from ...linalg.krylov._operator import Operator
 from ...linalg.krylov._symmlq import symmlq
-from ...runtime.arrays import Floats
+from ...runtime.arrays import Floats, Ints
 from ..failures import Failures
 from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from .barrier import BarrierSystem, Partition
@@ -87,6 +87,9 @@ class PartitionSolver(LanczosSolver):
             self.partition.update()
         with self.context.stopwatch.phase("factor"):
             return self.factor()
+
+    def basic_columns(self) -> Ints:
+        return self.partition.columns.copy()
 
     def _solve_kkt(self, b: Floats, tolerance: Tolerance) -> tuple[Floats, Effort]:
         partition, allowed = self.partition, self.kkt.allowance(tolerance)

@@ -8,7 +8,7 @@ from math import ceil, log, sqrt
 
 from ...errors import SolverFailure
 from ...options import MAX_COUNT
-from ...runtime.arrays import Floats
+from ...runtime.arrays import Floats, Ints
 from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from .ichol import IncompleteCholeskySolver
 from .lu import SOLVES_PER_UPDATE, SplittingSolver
@@ -69,6 +69,9 @@ class HybridSolver(NewtonSolver):
     def solves_per_update(self) -> float:
         """A corrector under ichol also saves iterations of lu."""
         return SOLVES_PER_UPDATE
+
+    def basic_columns(self) -> Ints | None:
+        return self._solver.basic_columns()
 
     def _outgrown(self, ichol: IncompleteCholeskySolver) -> str | None:
         """Why the next iteration is expected to be cheaper with lu, if it is."""

@@ -27,7 +27,7 @@ from ...linalg.krylov._operator import Operator
 from ...linalg.lu._scaled_tableau import BasicMatrix, IndefiniteMatrix, NonbasicMatrix, Tableau
 from ...linalg.lu.selection import QUICK, THOROUGH, BasisChooser
 from ...options import MAX_COUNT
-from ...runtime.arrays import Floats
+from ...runtime.arrays import Floats, Ints
 from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from ._basic_solution import BasicSolution
 
@@ -97,6 +97,9 @@ class SplittingSolver(NewtonSolver):
 
     def solves_per_update(self) -> float:
         return SOLVES_PER_UPDATE
+
+    def basic_columns(self) -> Ints:
+        return self._basis.basic.copy()
 
     def _still_works(self) -> bool:
         """The paper's rule keeps B. That is worth it until the solves have lost to its age what a new one costs."""

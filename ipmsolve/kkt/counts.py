@@ -1,0 +1,42 @@
+"""The names under which solvers report their `work`. docs/counts.md says what each solver counts under them."""
+
+# Summed over the update and the solves of an iteration.
+SUMS = {
+    "products": "products with A or its transpose",
+    "applications": "applications of the preconditioner",
+    "basis_solves": "solves with B or its transpose",
+    "factorizations": "exact symmetric factorisations",
+    "incomplete_factorizations": "attempts at an incomplete factorisation",
+    "refactorizations": "LU factorisations of B",
+    "exchanges": "columns exchanged in B",
+    "repairs": "dependent columns put out of B",
+    "refinements": "steps of iterative refinement",
+    "residual_steps": "conjugate residual steps",
+    "multiply_adds": "multiply-adds, as the solver estimates them",
+}
+# As they stand at the end of an iteration.
+LEVELS = {
+    "nonzeros": "nonzeros of the preconditioner",
+    "fill": "nonzeros of L and U over those of B",
+    "shift": "shift of the diagonal",
+    "compensation": "share of the dropped entries added to the diagonal",
+    "rank": "rank of the correction",
+    "rank_deficiency": "rows that B leaves out",
+    "k2_size": "variables in K2",
+    "k2_share": "share of the variables that are in K2",
+    "cond_b": "condition number of B",
+    "cond_l": "condition number of L",
+    "cond_u": "condition number of U",
+}
+
+
+def add(counts: dict[str, float], **more: float) -> None:
+    for name, value in more.items():
+        counts[name] = counts.get(name, 0) + value
+
+
+def absorb(counts: dict[str, float], inner: dict[str, float]) -> None:
+    """Move the counts of a solver into those of the solver that runs it."""
+    add(counts, **{name: value for name, value in inner.items() if name not in LEVELS})
+    counts.update({name: value for name, value in inner.items() if name in LEVELS})
+    inner.clear()
