@@ -1,5 +1,6 @@
 """The options of a run. Each field is a keyword of `solve` and, with hyphens, a flag of the command."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
@@ -79,7 +80,9 @@ class Options:
     the settings of the paper that `precond` first named.
     """
 
-    precond: str = _option("auto", str, "Method", "How Newton systems are solved.")
+    precond: str = _option(
+        "auto", str, "Method", "How Newton systems are solved: a name below, or MODULE:CLASS for a solver of your own."
+    )
     paper: bool = _option(False, bool, "Method", "Run the method as its paper states it. Other flags override this.")
     method: str = _choice(
         "Method",
@@ -103,6 +106,9 @@ class Options:
     minimize: bool = _option(False, bool, "Method", "Minimise, whatever the file says.")
     crossover: bool = _option(False, bool, "Method", "Go on from the interior optimum to a vertex and its basis.")
     ranging: bool = _option(False, bool, "Method", "Find the ranges of costs and bounds. Implies --crossover.")
+    dump_systems: str | None = _option(
+        None, str, "Method", "Write A, and each iteration's D, E and right-hand sides, here as Matrix Market files."
+    )
 
     tol: float = _option(
         1e-8, float, "Limits", "Relative primal residual, dual residual and gap.", high=1, exclusive=True
@@ -192,11 +198,15 @@ class Options:
     )
 
     def __post_init__(self) -> None:
+        if isinstance(self.dump_systems, os.PathLike):
+            object.__setattr__(self, "dump_systems", os.fspath(self.dump_systems))
         for option in fields(self):
             value = getattr(self, option.name)
-            if value is not None or option.default is not None:
+            if option.name != "precond" and (value is not None or option.default is not None):
                 object.__setattr__(self, option.name, _checked(option.name, value, option.metadata["spec"]))
         object.__setattr__(self, "precond", canonical_name(self.precond))
+        if self.dump_systems == "":
+            raise OptionError("dump_systems must name a folder")
         if self.maximize and self.minimize:
             raise OptionError("maximize and minimize exclude each other")
         if self.lowrank_q1 is not None and self.lowrank_q1 > self.lowrank_q:
