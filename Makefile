@@ -40,7 +40,7 @@ $(call install_list,["build-system"]["requires"])
 $(PIP) --no-build-isolation --editable .
 endef
 
-.PHONY: help run test test-lowest fetch $(SETS) bench bench-figures table-ken13 table-gill table-lowrank
+.PHONY: help run test test-lowest fetch $(SETS) bench bench-warm bench-figures table-ken13 table-gill table-lowrank
 # Two pips must not work on one environment, nor two timed runs share the cores.
 .NOTPARALLEL:
 
@@ -58,7 +58,7 @@ help: ## Show this
 	  "DATA=DIR" "Where models are kept ($(DATA))" \
 	  "FROM=DIR_OR_URL" "Another source of models" \
 	  "RESULTS=DIR" "Where the results of sets go ($(RESULTS))" \
-	  "EXTRAS=..." "Also install these extras: plot, cholmod" \
+	  "EXTRAS=..." "Also install these extras: plot, cholmod, cluster" \
 	  "PYTHON=PATH" "The Python that makes $(VENV) ($(PYTHON))" \
 	  "ENVIRONMENT=DIR" "Use this ready environment, and install nothing"
 
@@ -66,7 +66,7 @@ run: $(call needs) ## Solve an example
 	$(IPMSOLVE) examples/planning.mps $(ARGS)
 
 # cython-lint looks for pycodestyle on the PATH.
-test: $(call needs,test plot bench) ## Run the tests, the linters and the type checker
+test: $(call needs,test plot bench cluster) ## Run the tests, the linters and the type checker
 	$(BIN)/python -m pytest -q -n auto $(ARGS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -95,9 +95,13 @@ $(SETS): $(call needs)
 	$(IPMSOLVE) batch "$(DATA)/$@" --precond $(PRECOND) --jobs $(JOBS) --time-limit $(TIME_LIMIT) \
 	  --results "$(RESULTS)/$@.jsonl" --csv "$(RESULTS)/$@.csv" $(resume) $(ARGS)
 
-bench: $(call needs,bench) ## Time ipmsolve beside HiGHS and Clarabel
+bench: $(call needs,bench) ## Time ipmsolve beside HiGHS, Clarabel or an earlier commit
 	$(call fetch,netlib kennington)
 	$(BIN)/python -m benchmarks.bench "$(DATA)" $(ARGS)
+
+bench-warm: $(call needs) ## Time solves from a basis beside cold ones
+	$(call fetch,netlib kennington)
+	$(BIN)/python -m benchmarks.warm "$(DATA)" $(ARGS)
 
 bench-figures: $(call needs,bench) ## Measure reading, start-up, memory and growth with size
 	$(call fetch,afiro ken-18)

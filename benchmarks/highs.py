@@ -30,10 +30,11 @@ def read(highs: Any, path: Path) -> Any:
     return highs
 
 
-def configured(solver: str, threads: int) -> Any:
-    """An instance that runs "ipx" or "hipo" on the LP relaxation, without crossover."""
+def configured(solver: str, threads: int, crossover: bool = False) -> Any:
+    """An instance that runs "ipx", "hipo" or "simplex", which is the dual method, on the LP relaxation."""
     highs = quiet()
-    options = {"solver": solver, "run_crossover": "off", "solve_relaxation": True, "threads": threads}
+    options = {"solver": solver, "solve_relaxation": True, "threads": threads}
+    options["run_crossover"] = "on" if crossover else "off"
     for name, value in options.items():
         # HiGHS would go on with its default, and another solver would be timed under this one's name.
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:

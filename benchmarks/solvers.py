@@ -1,4 +1,4 @@
-"""One timed solve by ipmsolve or a peer: with presolve, without crossover, at the solver's default tolerances.
+"""One timed solve by ipmsolve or a peer: with presolve, at the solver's default tolerances.
 
 The clock starts when the model is in the solver's own form, so neither reading nor conversion is charged to anyone.
 """
@@ -20,6 +20,7 @@ from ipmsolve import Model
 class Limits:
     seconds: float
     threads: int
+    vertex: bool = False  # whether an optimum must come with its basis
 
 
 @dataclass(frozen=True)
@@ -34,26 +35,33 @@ class Outcome:
 Solver = Callable[[Model, Limits], Outcome]
 
 
-def run_ipmsolve(precond: str, model: Model, limits: Limits) -> Outcome:
+def run_ipmsolve(precond: str, model: Model, limits: Limits, threads: int | None = None) -> Outcome:
+    """It also runs under earlier builds, which know neither `crossover` nor `vertex`."""
     solve = ipmsolve.solve  # the first use imports it
+    options: dict[str, Any] = {"crossover": True} if limits.vertex else {}
     start = perf_counter()
-    result = solve(model, precond=precond, time_limit=limits.seconds, threads=limits.threads)
+    result = solve(model, precond=precond, time_limit=limits.seconds, threads=threads or limits.threads, **options)
     seconds = perf_counter() - start
     phases = {name: time for name, time in result.seconds.items() if name != "solve"}
-    return Outcome(result.status.replace("_", " "), seconds, result.objective, result.iterations, phases)
+    status = result.status.replace("_", " ")
+    if limits.vertex and status == "optimal" and not result.vertex:
+        status = "no vertex"
+    return Outcome(status, seconds, result.objective, result.iterations, phases)
 
 
 def run_highs(solver: str, model: Model, limits: Limits) -> Outcome:
     from .highs import configured
 
-    highs = configured(solver, limits.threads)
+    highs = configured(solver, limits.threads, limits.vertex)
     highs.setOptionValue("time_limit", limits.seconds)
     highs.passModel(_highs_lp(model))
     start = perf_counter()
     highs.run()
     seconds = perf_counter() - start
     info, status = highs.getInfo(), highs.modelStatusToString(highs.getModelStatus()).lower()
-    iterations = max(info.ipm_iteration_count, 0)
+    iterations = max(info.simplex_iteration_count if solver == "simplex" else info.ipm_iteration_count, 0)
+    if limits.vertex and status == "optimal" and not highs.getBasis().valid:
+        status = "no vertex"
     return Outcome(status.removesuffix(" reached"), seconds, info.objective_function_value, iterations)
 
 
@@ -102,5 +110,6 @@ def run_clarabel(model: Model, limits: Limits) -> Outcome:
 PEERS: dict[str, Solver] = {
     "ipx": partial(run_highs, "ipx"),
     "hipo": partial(run_highs, "hipo"),
+    "simplex": partial(run_highs, "simplex"),
     "clarabel": run_clarabel,
 }

@@ -1,13 +1,15 @@
 import os
 import time
 from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 
-from benchmarks import bench, worker
+import ipmsolve
+from benchmarks import bench, builds, worker
 from benchmarks.comparison import Cell, Comparison
 from benchmarks.models import Case
-from benchmarks.solvers import PEERS, Limits, Outcome
+from benchmarks.solvers import PEERS, Limits, Outcome, run_ipmsolve
 from benchmarks.worker import Worker
 from tests.formats.samples import PLAN, read, with_lines
 
@@ -21,6 +23,8 @@ def test_peers_are_given_the_same_model(peer):
     pytest.importorskip(bench.PACKAGES[peer].partition("-")[0])
     outcome = PEERS[peer](read(MAXIMUM), LIMITS)
     assert (outcome.status, outcome.objective) == ("optimal", pytest.approx(7.4))
+    if peer in bench.VERTEX_PEERS:
+        assert PEERS[peer](read(MAXIMUM), Limits(10, 1, vertex=True)).status == "optimal"
     assert PEERS[peer](read(with_lines("BOUNDS", "UP B X 1")), LIMITS).status == "infeasible"
 
 
@@ -81,3 +85,40 @@ def test_whole_run(tmp_path, capsys):
     report = capsys.readouterr().out
     for part in "### right and mistaken", "| mistaken | wrong", "| auto | 1/2 |":
         assert part in report
+
+
+def test_peers_are_stopped_early_and_a_run_goes_on_from_its_results(tmp_path, capsys, monkeypatch):
+    (tmp_path / "set").mkdir()
+    (tmp_path / "set/m.mps").write_text(PLAN)
+    (tmp_path / "set/expected.tsv").write_text("file\tstatus\tobjective\nm.mps\toptimal\t5\n")
+    needs, allowed = [1, 2, 30, 4, 6], []  # ours, ours on one thread, and the three peers
+
+    def run(self, model, limits):
+        allowed.append(limits.seconds)
+        seconds = needs.pop(0)
+        return Outcome("optimal", seconds, 5) if seconds <= limits.seconds else Outcome("time limit", limits.seconds)
+
+    monkeypatch.setattr(Worker, "run", run)
+    monkeypatch.setattr(bench, "describe_machine", lambda *packages: "")
+    flags = "--sets set --crossover --one-thread --quickest --stop-at 10 --repeats 1 --markdown --results"
+    for _ in range(2):
+        bench.main([str(tmp_path), *flags.split(), str(tmp_path / "saved.jsonl")])
+        report = capsys.readouterr().out
+        assert "| auto / quickest peer | 0.25 |" in report and "| auto / one thread | 0.50 |" in report
+        assert "auto / simplex" not in report and "over 10.0000" in report
+    assert allowed == [60, 60, 10, 10, 4]
+
+
+def test_an_optimum_without_a_vertex_is_unsolved_where_one_is_wanted(monkeypatch):
+    interior = SimpleNamespace(status="optimal", vertex=False, objective=1, iterations=1, seconds={})
+    monkeypatch.setattr(ipmsolve, "solve", lambda *arguments, **options: interior, raising=False)
+    statuses = [run_ipmsolve("auto", None, Limits(1, 1, vertex)).status for vertex in (False, True)]
+    assert statuses == ["optimal", "no vertex"]
+
+
+def test_a_build_is_an_environment_or_a_commit(tmp_path):
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin/python").touch()
+    assert builds.python_of(str(tmp_path)) == tmp_path / "bin/python"
+    with pytest.raises(SystemExit, match=r"neither|needs git"):
+        builds.python_of(str(tmp_path / "absent"))
