@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from .errors import ModelError as ModelError
     from .errors import OptionError as OptionError
     from .errors import ReadError as ReadError
+    from .formats.basis import read_basis as read_basis
+    from .formats.basis import write_basis as write_basis
     from .formats.mps.reader import read_mps as read_mps
     from .formats.solution import read_solution as read_solution
     from .formats.solution import write_solution as write_solution
@@ -31,6 +33,8 @@ _HOMES = {
     "ModelError": "errors",
     "OptionError": "errors",
     "ReadError": "errors",
+    "read_basis": "formats.basis",
+    "write_basis": "formats.basis",
     "read_mps": "formats.mps.reader",
     "read_solution": "formats.solution",
     "write_solution": "formats.solution",

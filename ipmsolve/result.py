@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .runtime.arrays import Floats
 
+BASIS_WORDS = ("basic", "lower", "upper", "free")
+
 
 class Status(StrEnum):
     """Why a run ended. A member equals its string: `result.status == "optimal"`."""

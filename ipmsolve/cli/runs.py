@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING
 
 from ..errors import TimeLimitReached
 from ..options import Options
-from ..result import Iteration, Result, Status
+from ..result import Basis, Iteration, Result, Status
 from .exits import CONCLUSIVE, uninterrupted
 from .output import events, terminal
 from .startup import load_reader, load_solver
 
 if TYPE_CHECKING:
+    from ..driver.ledger import Observer
     from ..model import Model
 
 STOPS = (KeyboardInterrupt, TimeLimitReached)
@@ -42,13 +43,21 @@ class Run:
         finally:
             self.read_seconds = perf_counter() - began
 
-    def solve(self, model: Model, options: Options, callback: Callable[[Iteration], None] | None = None) -> Result:
+    def solve(
+        self,
+        model: Model,
+        options: Options,
+        callback: Callable[[Iteration], None] | None = None,
+        *,
+        start: Basis | None = None,
+        observer: Observer | None = None,
+    ) -> Result:
         """Solve in the time that reading has left."""
         try:
             load_solver(options.precond)
             from ..driver.entry import solve_with
 
-            return solve_with(model, self.in_time_left(options), callback)
+            return solve_with(model, self.in_time_left(options), callback, start=start, observer=observer)
         except KeyboardInterrupt as stop:
             return stopped(stop, options, "before the first iteration")
 
@@ -79,11 +88,11 @@ def has_objective(result: Result) -> bool:
     return not isnan(result.objective)
 
 
-def report_warnings(model: Model, as_json: bool) -> None:
-    """What the reader had to assume: on standard error, and in JSON as well."""
-    terminal.warn(model.warnings)
+def report_warnings(subject: Model | Result, as_json: bool) -> None:
+    """What the reader had to assume, or what a run did not achieve: on standard error, and in JSON as well."""
+    terminal.warn(subject.warnings)
     if as_json:
-        for message in model.warnings:
+        for message in subject.warnings:
             events.emit(events.warning(message))
 
 

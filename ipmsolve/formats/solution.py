@@ -8,14 +8,15 @@ import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import repeat
-from math import isfinite, nan
+from math import inf, isfinite, nan
 from typing import Any
 
 import numpy as np
 
+from .. import __version__
 from ..errors import OptionError, ReadError
 from ..model import Model
-from ..result import Result, Status
+from ..result import BASIS_WORDS, Basis, Ranging, Result, Status
 from ..runtime.arrays import Floats
 from .atomic import FilePath, write_atomically
 from .text import csv_cell
@@ -42,6 +43,9 @@ class Solution:
     activity: Floats = field(repr=False)
     y: Floats = field(repr=False)
     ray: Floats | None = field(repr=False)  # of the rows if infeasible, of the columns if unbounded
+    basis: Basis | None = field(default=None, repr=False)
+    ranging: Ranging | None = field(default=None, repr=False)
+    version: str | None = None  # of the ipmsolve that wrote it; 0.1.0 did not say
 
 
 def solution_format(path: FilePath) -> str:
@@ -77,15 +81,20 @@ def read_solution(path: FilePath) -> Solution:
 
 def _document(model: Model, result: Result, maximize: bool) -> dict[str, Any]:
     side = RAY_SIDES.get(result.status)
-    return {
+    document = {
         "schema": SCHEMA,
+        "version": __version__,
         "status": str(result.status),
         "sense": SENSES[bool(maximize)],
         "objective": float(result.objective) if isfinite(result.objective) else None,
         "columns": {"name": model.col_names, "value": _nullable(result.x), "reduced_cost": _nullable(result.z)},
         "rows": {"name": model.row_names, "activity": _nullable(result.activity), "dual": _nullable(result.y)},
         "ray": None if side is None or result.ray is None else {side: _nullable(result.ray)},
+        "basis": result.basis and {"columns": list(result.basis.columns), "rows": list(result.basis.rows)},
     }
+    if result.ranging:
+        document["ranging"] = {name: _nullable(limits) for name, limits in vars(result.ranging).items()}
+    return document
 
 
 def _nullable(vector: Floats) -> list[float | None]:
@@ -101,13 +110,17 @@ def _as_json(document: dict[str, Any]) -> str:
 def _as_csv(document: dict[str, Any]) -> str:
     text = io.StringIO()
     table = csv.writer(text, lineterminator="\n")
-    table.writerow(["kind", "name", "value", "dual", "ray"])
-    table.writerow(["status", document["status"], None, None, None])
-    table.writerow(["objective", document["sense"], document["objective"], None, None])
-    for kind, side in ("column", "columns"), ("row", "rows"):
+    basis, ranging = document["basis"], document.get("ranging")
+    header = ["kind", "name", "value", "dual", "ray"]
+    header += ["basis"] * bool(basis) + ["range_lower", "range_upper"] * bool(ranging)
+    facts = [["status", document["status"]], ["objective", document["sense"], document["objective"]]]
+    table.writerows([header, *(fact + [None] * (len(header) - len(fact)) for fact in facts)])
+    for kind, side, ranged in ("column", "columns", "cost"), ("row", "rows", "bound"):
         names, values, duals = document[side].values()
         ray: Iterable[float | None] = (document["ray"] or {}).get(side, repeat(None))
-        table.writerows(zip(repeat(kind), map(csv_cell, names), values, duals, ray))
+        more = [basis[side]] if basis else []
+        more += [ranging[f"{ranged}_lower"], ranging[f"{ranged}_upper"]] if ranging else []
+        table.writerows(zip(repeat(kind), map(csv_cell, names), values, duals, ray, *more))
     return text.getvalue()
 
 
@@ -145,7 +158,29 @@ def _solution(document: Any) -> Solution:
         activity=_vector(document, "rows.activity", sizes["rows"]),
         y=_vector(document, "rows.dual", sizes["rows"]),
         ray=None if side is None else _vector(document, f"ray.{side}", sizes[side]),
+        basis=None if document.get("basis") is None else Basis(*(_words(document, *side) for side in sizes.items())),
+        ranging=None if document.get("ranging") is None else _ranging(document, sizes),
+        version=None if document.get("version") is None else str(document["version"]),
     )
+
+
+def _words(document: Any, side: str, size: int) -> list[str]:
+    words = _names(document, f"basis.{side}")
+    if len(words) != size:
+        raise ValueError(f"basis.{side} has {len(words)} entries for {size} names")
+    for word in words:
+        if word not in BASIS_WORDS:
+            raise ValueError(f"basis.{side} holds {word!r:.40}; each entry must be one of {', '.join(BASIS_WORDS)}")
+    return words
+
+
+def _ranging(document: Any, sizes: dict[str, int]) -> Ranging:
+    limits = (
+        np.nan_to_num(_vector(document, f"ranging.{ranged}_{end}", sizes[side]), nan=absent)
+        for ranged, side in (("cost", "columns"), ("bound", "rows"))
+        for end, absent in (("lower", -inf), ("upper", inf))
+    )
+    return Ranging(*limits)
 
 
 def _member(document: Any, place: str) -> Any:

@@ -13,7 +13,7 @@ import click
 from ...errors import ReadError
 from ...formats.text import quoted
 from ...options import SPECS
-from ...result import Status
+from ...result import Basis, Status
 from ..exits import CONCLUSIVE, Exit
 from ..flags import flag, json_flag, make_options, solver_flags
 from ..helptext import Command
@@ -79,7 +79,7 @@ def check(file: str, solution: str, as_json: bool, quiet: bool, **keywords: Any)
     report_warnings(model, as_json)
     evidence = _examine(model, stated, maximize, options.tol)
     valid = all(finding.holds for finding in evidence.findings)
-    verdict = _verdict(stated.status, evidence)
+    verdict = _verdict(stated, evidence)
     if as_json:
         claim = {"solution": solution, "status": stated.status, "valid": valid, "message": verdict, "tol": options.tol}
         checks = {name: {"value": value, "holds": holds} for name, value, holds in evidence.findings}
@@ -97,7 +97,8 @@ def _in_order_of(model: Model, stated: Solution, file: str) -> Solution:
     columns = _positions("column", model.col_names, stated.col_names, file)
     ray = None if stated.ray is None else stated.ray[rows if stated.status == Status.INFEASIBLE else columns]
     x, z, y, activity = stated.x[columns], stated.z[columns], stated.y[rows], stated.activity[rows]
-    return replace(stated, x=x, z=z, y=y, activity=activity, ray=ray)
+    basis = stated.basis and Basis([stated.basis.columns[k] for k in columns], [stated.basis.rows[k] for k in rows])
+    return replace(stated, x=x, z=z, y=y, activity=activity, ray=ray, basis=basis, ranging=None)
 
 
 def _positions(kind: str, wanted: Sequence[str], given: Sequence[str], file: str) -> list[int]:
@@ -146,12 +147,28 @@ def _examine(model: Model, stated: Solution, maximize: bool, tol: float) -> Evid
             small("objective_error", abs(stated.objective - point.objective) / (1 + abs(point.objective))),
             small("activity_error", float(activity_errors.max(initial=0.0))),
         ]
+        if stated.basis:
+            findings += _basis_findings(model, stated.basis, stated, maximize, tol)
     return Evidence(findings, point.objective)
 
 
-def _verdict(status: Status, evidence: Evidence) -> str:
+def _basis_findings(model: Model, basis: Basis, stated: Solution, maximize: bool, tol: float) -> list[Finding]:
+    from ...driver.verify_basis import SINGULAR_ERROR, check_basis
+
+    found = check_basis(model, basis, stated.x, stated.y, stated.z, maximize)
+    return [
+        Finding("basis_size", found.surplus, found.surplus == 0),
+        Finding("nonbasic_columns", found.column_distance, found.column_distance == 0),
+        Finding("nonbasic_rows", found.row_residual, found.row_residual <= tol),
+        Finding("basis_multipliers", found.multiplier, found.multiplier <= tol),
+        Finding("basis_singularity", found.solve_error, found.solve_error < SINGULAR_ERROR),
+    ]
+
+
+def _verdict(stated: Solution, evidence: Evidence) -> str:
     failed = [finding.name.replace("_", " ") for finding in evidence.findings if not finding.holds]
-    claim = PROOFS[status if status in CONCLUSIVE else Status.OPTIMAL]
+    status = stated.status if stated.status in CONCLUSIVE else Status.OPTIMAL
+    claim = "the point is an optimal vertex" if status == Status.OPTIMAL and stated.basis else PROOFS[status]
     if failed:
         return f"this does not show that {claim}: {evidence.remark or 'it fails on ' + ', '.join(failed)}"
     return f"{claim}: {evidence.remark}" if evidence.remark else claim

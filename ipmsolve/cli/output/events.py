@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from ... import __version__
 from ...errors import IpmsolveError, ReadError
 from ...options import Options
-from ...result import Iteration, Result
+from ...result import Iteration, Pivoting, Result
 from ..exits import WriteError
 from . import terminal
 
@@ -69,9 +69,13 @@ def iteration(step: Iteration) -> Event:
     return {"event": "iteration", **asdict(step)}
 
 
+def crossover(progress: Pivoting) -> Event:
+    return {"event": "crossover", **asdict(progress)}
+
+
 def result(file: str, outcome: Result, read_seconds: float) -> Event:
     copied = ("precond", "status", "objective", "dual_objective", "primal_residual", "dual_residual", "gap")
-    counts = ("iterations", "inner_iterations", "factorizations")
+    counts = ("iterations", "inner_iterations", "factorizations", "vertex", "pivots")
     left = outcome.presolved
     return {
         "event": "result",
