@@ -14,11 +14,14 @@ if TYPE_CHECKING:
     from .errors import ModelError as ModelError
     from .errors import OptionError as OptionError
     from .errors import ReadError as ReadError
+    from .errors import SolverFailure as SolverFailure
     from .formats.basis import read_basis as read_basis
     from .formats.basis import write_basis as write_basis
     from .formats.mps.reader import read_mps as read_mps
     from .formats.solution import read_solution as read_solution
     from .formats.solution import write_solution as write_solution
+    from .kkt.protocol import Effort as Effort
+    from .kkt.protocol import NewtonSolver as NewtonSolver
     from .model import Model as Model
     from .options import Options as Options
     from .result import Basis as Basis
@@ -33,11 +36,14 @@ _HOMES = {
     "ModelError": "errors",
     "OptionError": "errors",
     "ReadError": "errors",
+    "SolverFailure": "errors",
     "read_basis": "formats.basis",
     "write_basis": "formats.basis",
     "read_mps": "formats.mps.reader",
     "read_solution": "formats.solution",
     "write_solution": "formats.solution",
+    "Effort": "kkt.protocol",
+    "NewtonSolver": "kkt.protocol",
     "Model": "model",
     "Options": "options",
     "Basis": "result",

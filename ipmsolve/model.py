@@ -36,6 +36,7 @@ class Model:
     row_names: list[str]
     col_names: list[str]
     warnings: list[str]  # what the reader had to assume
+    relaxed: int = 0  # how many columns the file marks as integer; they are continuous here
 
     def __init__(
         self,

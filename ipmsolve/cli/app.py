@@ -10,6 +10,7 @@ from itertools import pairwise
 import click
 
 from ..errors import IpmsolveError, OptionError
+from ..kkt.table import own_traceback
 from .exits import Exit
 from .helptext import HELP_FLAGS, version_flag, write_examples, write_options, write_preconditioners
 from .output import events, terminal
@@ -101,9 +102,11 @@ def _dispatch(arguments: list[str]) -> int:
     except click.ClickException as error:
         error.show()
         failure: Exception = OptionError(error.format_message())
-    except (IpmsolveError, MemoryError, OSError) as error:
+    except Exception as error:
+        if not (isinstance(error, IpmsolveError | MemoryError | OSError) or own_traceback(error)):
+            raise
         failure = error
-        terminal.complain(events.describe(events.error(error)))
+        events.complain(events.error(error))
     if _asks_for_json(arguments):
         events.emit_last(events.error(failure))
     return Exit.USAGE if isinstance(failure, OptionError) else Exit.FAILED

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import click
+from click.core import ParameterSource
 
 from ..errors import OptionError
 from ..formats.atomic import check_writable
@@ -23,8 +24,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 FORMATS = ("table", "json", "csv", "markdown", "latex")
+# What each extra installs. A hint names that, since a user with a wheel has no folder to install the extra from.
+EXTRAS = {"plot": "matplotlib", "cholmod": "'scikit-sparse<0.5'", "cluster": "distributed"}
 _DEFAULTS = Options()
-_METAVARS = {"time_limit": "SECONDS"}
+_METAVARS = {"time_limit": "SECONDS", "dump_systems": "DIR"}
 _METAVAR_OF_KIND = {int: "N", float: "X", str: "NAME"}
 
 
@@ -68,10 +71,17 @@ def _settings(name: str, spec: Spec) -> dict[str, Any]:
     }
 
 
+def typed(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Without the flags that were not typed and still have their defaults, which `--paper` may then replace."""
+    context = click.get_current_context()
+    untyped = {name for name in keywords if context.get_parameter_source(name) == ParameterSource.DEFAULT}
+    return {name: value for name, value in keywords.items() if name not in untyped or value != getattr(_DEFAULTS, name)}
+
+
 def make_options(keywords: Mapping[str, Any]) -> Options:
     """Options from the values of `solver_flags`. A complaint names flags, not keywords."""
     try:
-        options = Options(**keywords)
+        options = Options(**typed(keywords))
     except OptionError as error:
         given = {name for name, value in keywords.items() if value != getattr(_DEFAULTS, name) or "_" in name}
         message = re.sub(r"(?<!')\b\w+", lambda word: flag_name(word[0]) if word[0] in given else word[0], str(error))
@@ -87,9 +97,7 @@ def make_options(keywords: Mapping[str, Any]) -> Options:
 
 def require_extra(feature: str, module: str, extra: str, first: str = "") -> None:
     if find_spec(module) is None:
-        raise OptionError(
-            f"{feature} needs an extra: {first}run pip install '.[{extra}]' in the ipmsolve source folder"
-        )
+        raise OptionError(f"{feature} needs the extra {extra!r}: {first}run pip install {EXTRAS[extra]}")
 
 
 def preconds_flag(default: str) -> Callable[[Function], Function]:

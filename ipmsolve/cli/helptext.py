@@ -56,7 +56,8 @@ def write_options(
 
 def write_preconditioners(formatter: click.HelpFormatter) -> None:
     with formatter.section("Preconditioners"):
-        formatter.write_dl([(name, entry.summary) for name, entry in PRECONDITIONERS.items()])
+        rows = [(name, entry.summary) for name, entry in PRECONDITIONERS.items()]
+        formatter.write_dl([*rows, ("MODULE:CLASS", "your own subclass of ipmsolve.NewtonSolver")])
 
 
 def write_examples(formatter: click.HelpFormatter, examples: str) -> None:

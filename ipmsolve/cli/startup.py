@@ -6,7 +6,7 @@ from functools import cache
 from importlib import import_module
 from importlib.util import LazyLoader, find_spec, module_from_spec
 
-from ..kkt.table import PRECONDITIONERS
+from ..kkt.table import solver_class
 from .exits import uninterrupted
 
 # SciPy copies every public name of NumPy, and so would load a Fortran parser and a test framework.
@@ -32,8 +32,8 @@ def load_solver(precond: str) -> None:
     """Load the code of a run and find its BLAS, once, so that no run's time includes that."""
     load_reader()
     with uninterrupted():
-        for module in ("driver.entry", f"kkt.{PRECONDITIONERS[precond].solver.partition(':')[0]}"):
-            import_module(f"..{module}", __package__)
+        import_module("..driver.entry", __package__)
+        solver_class(precond)
         from ..runtime.threads import single_threaded_blas
 
         with single_threaded_blas():

@@ -46,6 +46,7 @@ class Solution:
     basis: Basis | None = field(default=None, repr=False)
     ranging: Ranging | None = field(default=None, repr=False)
     version: str | None = None  # of the ipmsolve that wrote it; 0.1.0 did not say
+    relaxed: int = 0  # as in `Model`
 
 
 def solution_format(path: FilePath) -> str:
@@ -87,6 +88,7 @@ def _document(model: Model, result: Result, maximize: bool) -> dict[str, Any]:
         "status": str(result.status),
         "sense": SENSES[bool(maximize)],
         "objective": float(result.objective) if isfinite(result.objective) else None,
+        "relaxed": model.relaxed,
         "columns": {"name": model.col_names, "value": _nullable(result.x), "reduced_cost": _nullable(result.z)},
         "rows": {"name": model.row_names, "activity": _nullable(result.activity), "dual": _nullable(result.y)},
         "ray": None if side is None or result.ray is None else {side: _nullable(result.ray)},
@@ -114,6 +116,8 @@ def _as_csv(document: dict[str, Any]) -> str:
     header = ["kind", "name", "value", "dual", "ray"]
     header += ["basis"] * bool(basis) + ["range_lower", "range_upper"] * bool(ranging)
     facts = [["status", document["status"]], ["objective", document["sense"], document["objective"]]]
+    if document["relaxed"]:
+        facts.append(["relaxed", "integer columns", document["relaxed"]])
     table.writerows([header, *(fact + [None] * (len(header) - len(fact)) for fact in facts)])
     for kind, side, ranged in ("column", "columns", "cost"), ("row", "rows", "bound"):
         names, values, duals = document[side].values()
@@ -144,6 +148,9 @@ def _solution(document: Any) -> Solution:
     objective = _member(document, "objective")
     if not _is_number(objective):
         raise ValueError("objective must be a number or null")
+    relaxed = document.get("relaxed", 0)
+    if type(relaxed) is not int or relaxed < 0:
+        raise ValueError("relaxed must be a count of columns")
     col_names, row_names = _names(document, "columns.name"), _names(document, "rows.name")
     sizes = {"columns": len(col_names), "rows": len(row_names)}
     side = RAY_SIDES.get(status) if document.get("ray") is not None else None
@@ -161,6 +168,7 @@ def _solution(document: Any) -> Solution:
         basis=None if document.get("basis") is None else Basis(*(_words(document, *side) for side in sizes.items())),
         ranging=None if document.get("ranging") is None else _ranging(document, sizes),
         version=None if document.get("version") is None else str(document["version"]),
+        relaxed=relaxed,
     )
 
 

@@ -6,7 +6,18 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ipmsolve import Model, OptionError, ReadError, Result, Status, read_solution, write_solution
+from ipmsolve import (
+    Basis,
+    Model,
+    OptionError,
+    Ranging,
+    ReadError,
+    Result,
+    Status,
+    __version__,
+    read_solution,
+    write_solution,
+)
 
 STORED = Path(__file__).with_name("solution-schema-1.json")
 MODEL = Model([1, 2], [[1, 1]], row_names=["\x1b[31m"], col_names=["=1+1", "crêpe"])
@@ -19,11 +30,42 @@ RESULT = Result(
     activity=np.array([-1e300]),
     ray=np.array([1.0, 0.0]),
 )
+VERTEX = replace(
+    RESULT,
+    status=Status.OPTIMAL,
+    ray=None,
+    basis=Basis(["basic", "lower"], ["upper"]),
+    ranging=Ranging(*map(np.array, ([-np.inf, 1.0], [2.0, np.inf], [0.0], [np.inf]))),
+)
 
 
 def test_writes_schema_1(tmp_path):
     write_solution(tmp_path / "s.json", MODEL, RESULT, maximize=True)
-    assert (tmp_path / "s.json").read_text() == STORED.read_text()
+    written, stored = (json.loads(path.read_text()) for path in (tmp_path / "s.json", STORED))
+    assert written == stored | {"version": __version__, "relaxed": 0, "basis": None}
+
+
+def test_basis_and_ranges_are_written_and_read_back(tmp_path):
+    write_solution(tmp_path / "s.json", MODEL, VERTEX)
+    assert json.loads((tmp_path / "s.json").read_text())["ranging"]["cost_lower"] == [None, 1.0]
+    solution = read_solution(tmp_path / "s.json")
+    assert solution.basis == VERTEX.basis and solution.version == __version__
+    np.testing.assert_equal(vars(solution.ranging), vars(VERTEX.ranging))
+    write_solution(tmp_path / "s.csv", MODEL, VERTEX)
+    assert [row[5:] for row in csv.reader((tmp_path / "s.csv").read_text("utf-8").splitlines())] == [
+        ["basis", "range_lower", "range_upper"],
+        *[["", "", ""]] * 2,
+        ["basic", "", "2.0"],
+        ["lower", "1.0", ""],
+        ["upper", "0.0", ""],
+    ]
+
+
+@pytest.mark.parametrize(("rows", "cause"), [(["up"], "basis.rows holds 'up'"), ([], "has 0 entries for 1 names")])
+def test_a_bad_basis_is_refused(tmp_path, rows, cause):
+    write_solution(tmp_path / "s.json", MODEL, replace(VERTEX, basis=replace(VERTEX.basis, rows=rows)))
+    with pytest.raises(ReadError, match=cause):
+        read_solution(tmp_path / "s.json")
 
 
 def test_reads_schema_1_exactly():

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from ... import __version__
 from ...errors import IpmsolveError, ReadError
+from ...kkt.table import own_traceback
 from ...options import Options
 from ...result import Iteration, Pivoting, Result
 from ..exits import WriteError
@@ -89,6 +90,8 @@ def result(file: str, outcome: Result, read_seconds: float) -> Event:
 
 def error(cause: BaseException | str, file: str | None = None) -> Event:
     """`file` is blamed unless the cause names a file of its own."""
+    if trace := own_traceback(cause):
+        return error(f"your solver raised {cause!r}", file) | {"traceback": trace}
     line, message = None, str(cause)
     if isinstance(cause, ReadError | WriteError):
         file, line, message = cause.file, getattr(cause, "line", None), cause.message
@@ -97,6 +100,13 @@ def error(cause: BaseException | str, file: str | None = None) -> Event:
     elif not isinstance(cause, IpmsolveError | OSError | str):
         message = f"internal error: {cause!r}"
     return {"event": "error", "file": file, "line": line, "message": message}
+
+
+def complain(failure: Event) -> None:
+    """An error event on standard error, after its traceback if a user's own solver is at fault."""
+    for line in failure.get("traceback", "").splitlines():
+        terminal.complain(line)
+    terminal.complain(describe(failure))
 
 
 def describe(failure: Event) -> str:

@@ -31,6 +31,7 @@ class Interpreter:
         self._row_names, self._col_names = sections.rows.texts(), sections.columns.texts()
         self._types = sections.row_types.key
         self._warnings = list(statement.warnings)
+        self._integers = 0
 
     def model(self) -> Model:
         objective = self._objective_row()
@@ -43,7 +44,7 @@ class Interpreter:
         col_lower, col_upper = self._column_bounds()
         self._warn_of_look_alikes()
         self._deadline.check()
-        return Model(
+        model = Model(
             c,
             matrix,
             row_lower[constraints],
@@ -57,6 +58,8 @@ class Interpreter:
             col_names=self._col_names,
             warnings=self._warnings,
         )
+        note_relaxation(model, self._integers)
+        return model
 
     def _objective_row(self) -> Mask:
         """True at the objective row, if there is one."""
@@ -135,9 +138,7 @@ class Interpreter:
         self._warn(bounds, ~_marks(size, runs.owner)[bounds.owner], message)
 
         marked[bounds.owner[bounds.key >= Bound.BV]] = True
-        if count := int(marked.sum()):
-            columns = "1 integer column is" if count == 1 else f"{count} integer columns are"
-            self._warnings.append(f"{columns} read as continuous: this is the LP relaxation")
+        self._integers = int(marked.sum())
         return lower, upper
 
     def _apply_bounds(self, side: Floats, setters: dict[Bound, float | None], absurd: float) -> tuple[Mask, Mask]:
@@ -187,6 +188,13 @@ class Interpreter:
 
     def _error(self, line: int, message: str) -> ReadError:
         return ReadError(self._sections.lines.file, int(line), message)
+
+
+def note_relaxation(model: Model, integers: int) -> None:
+    model.relaxed = integers
+    if integers:
+        columns = "1 integer column is" if integers == 1 else f"{integers} integer columns are"
+        model.warnings.append(f"{columns} read as continuous: this is the LP relaxation")
 
 
 def _marks(size: int, places: Any) -> Mask:

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ipmsolve import Iteration
-from ipmsolve.cli.commands import solve
+from ipmsolve.cli import reports
 from ipmsolve.cli.output import events
 from tests.cli.models import FLOW, HOSTILE_NAMES, INFEASIBLE, PLANNING, PLANNING_OPTIMUM, UNBOUNDED, write_model
 
@@ -48,7 +48,13 @@ def test_json_has_null_for_what_is_not_finite():
 @pytest.mark.parametrize("value", [0.0, 1e-300, 9.9999999e99, 1e300, inf, nan])
 def test_an_iteration_keeps_its_columns_whatever_its_figures(value):
     step = Iteration(9999, "lu", [10**6, 10**6], -value, value, value, value, value, value, 1.0, 1.0, 99999.0)
-    assert len(solve.iteration_line(step)) == len(solve.HEADING) < 80
+    assert len(reports.iteration_line(step)) == len(reports.HEADING) < 80
+
+
+@pytest.mark.parametrize(("inner", "shown"), [([7, 5], "12*"), ([40_000, 0], "40k*")])
+def test_a_solve_that_missed_its_tolerance_is_marked(inner, shown):
+    line = reports.iteration_line(Iteration(1, "lu", inner, *[1.0] * 9, converged=[True, False]))
+    assert line.split()[-2] == shown and len(line) == len(reports.HEADING)
 
 
 def test_the_table_tells_factorisations_from_corrections(cli):
@@ -95,7 +101,7 @@ def test_an_output_may_not_replace_the_input(cli, tmp_path):
 
 @pytest.mark.parametrize(
     ("module", "arguments", "extra"),
-    [("matplotlib", ["--plot", "p.png"], "[plot]"), ("sksparse", ["--factor", "cholmod"], "[cholmod]")],
+    [("matplotlib", ["--plot", "p.png"], "pip install matplotlib"), ("sksparse", ["--factor", "cholmod"], "scikit-")],
 )
 def test_a_missing_extra_is_found_before_reading(cli, monkeypatch, module, arguments, extra):
     for name in [module, *(name for name in sys.modules if name.startswith(f"{module}."))]:
@@ -119,7 +125,7 @@ def test_the_time_limit_covers_reading(cli, monkeypatch):
 
 
 def test_ctrl_c_while_solving_reports_and_writes_the_best_point(cli, ctrl_c, monkeypatch):
-    monkeypatch.setattr(solve.JsonReport, "iteration", lambda self, step: step.iteration == 2 and ctrl_c())
+    monkeypatch.setattr(reports.JsonReport, "iteration", lambda self, step: step.iteration == 2 and ctrl_c())
     stopped = cli(FLOW, "--json", "--solution", "out.json")
     result, saved = stopped.events[-1], json.loads(Path("out.json").read_text())
     assert (stopped.code, result["status"], saved["status"]) == (130, "interrupted", "interrupted")
