@@ -212,7 +212,11 @@ cdef class Panels:
                 subtree[s] += work[s]
                 if panel.height == panel.width:
                     continue
-                parent[s] = self.panel_of[rows[panel.width]]
+                # Children hang from the first panel of a supernode, or its subtree would not be contiguous.
+                k = self.panel_of[rows[panel.width]]
+                while k - 1 > s and self.panels[k - 1].rows + self.panels[k - 1].width == self.panels[k].rows:
+                    k -= 1
+                parent[s] = k
                 subtree[parent[s]] += subtree[s]
                 # An update of contiguous rows needs no scatter.
                 entry_cost = 2 * FLOP_COST * width
