@@ -11,11 +11,14 @@ from functools import cache
 from threading import Lock
 from typing import Any
 
-import scipy.linalg.cython_blas  # noqa: F401  (the controller sees only libraries that are already loaded)
 from threadpoolctl import ThreadpoolController
 
+# A BLAS that takes its threads from one of these OpenMP libraries keeps a setting for each calling thread.
+OPENMP_LAYERS = ("openmp", "intel", "gnu")
+
 _lock = Lock()
-_limits: list[Any] = []  # one for each run under way; the first remembers the caller's own setting
+_runs: list[object] = []  # a token for each run under way
+_held: dict[Any, int] = {}  # the caller's own setting of each library that has one for the whole process
 
 
 def thread_count(asked: int | None) -> int:
@@ -23,19 +26,49 @@ def thread_count(asked: int | None) -> int:
     return min(asked or cores, cores)
 
 
-@cache
-def _controller() -> Any:
-    return ThreadpoolController()
-
-
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
-    """The setting is the whole process's, so it is restored only when the last of several concurrent runs ends."""
-    with _lock:
-        _limits.append(None if _limits else _controller().limit(limits=1, user_api="blas"))
+    """A setting that is the whole process's is restored only when the last of several concurrent runs ends."""
+    own: dict[Any, int] = {}
+    token = object()
     try:
+        with _lock:
+            _runs.append(token)
+            for library in _libraries():
+                if (threads := library.get_num_threads() or 1) > 1:
+                    (own if getattr(library, "threading_layer", None) in OPENMP_LAYERS else _held)[library] = threads
+                    _set(library, 1)
         yield
     finally:
         with _lock:
-            if limit := _limits.pop():
-                limit.restore_original_limits()
+            if token in _runs:
+                _runs.remove(token)
+            while not _runs and _held:
+                _set(*_held.popitem())
+            while own:
+                _set(*own.popitem())
+
+
+@cache
+def _libraries() -> list[Any]:
+    import scipy.linalg.cython_blas  # noqa: F401  (the controller sees only libraries that are already loaded)
+
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
+
+
+def _set(library: Any, threads: int) -> None:
+    library.set_num_threads(threads)
+    # Newer threadpoolctl ignores all other threads until this one lets go, and another may have to restore the setting.
+    if release := getattr(library, "clear_controlling_thread", None):
+        release()
+
+
+def _forget_other_threads() -> None:
+    """The child of a fork has none of the parent's other threads, one of which may have held the lock."""
+    global _lock
+    _lock = Lock()
+    _runs.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_other_threads)
