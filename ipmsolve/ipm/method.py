@@ -1,6 +1,6 @@
 """The main loop of the primal-dual interior-point method."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import count
 from math import isfinite
 from typing import NamedTuple
@@ -10,12 +10,14 @@ from ..kkt.protocol import NewtonSolver
 from ._point import Point
 from .form import WorkingForm
 from .newton import NewtonSystem
+from .paper import PAPER_RULES, unit_start
 from .start import Widener, starting_point
-from .steps import NewtonSteps, PredictorCorrectorSteps
+from .steps import NewtonSteps, PredictorCorrectorSteps, StepRule
 
-STEP_RULES: dict[str, type[PredictorCorrectorSteps | NewtonSteps]] = {
+STEP_RULES: dict[str, Callable[[NewtonSystem], StepRule]] = {
     "mehrotra": PredictorCorrectorSteps,
     "newton": NewtonSteps,
+    **PAPER_RULES,
 }
 
 
@@ -45,11 +47,12 @@ class State(NamedTuple):
 def iterate(form: WorkingForm, solver: NewtonSolver) -> Iterator[State]:
     """The starting point, then each iterate, for as long as the caller asks."""
     newton = NewtonSystem(form, solver)
-    rule = STEP_RULES[solver.context.options.method](newton)
-    point, primal, dual = starting_point(newton), 0.0, 0.0
-    widener = Widener()
+    method = solver.context.options.method
+    rule, widener = STEP_RULES[method](newton), Widener()
+    point, primal, dual = unit_start(form) if method == "gill" else starting_point(newton), 0.0, 0.0
     for iteration in count(1):
-        widened = iteration > 1 and widener.widen_if_creeping(point, min(primal, dual), newton.converged)
+        may_widen = newton.guarded and iteration > 1
+        widened = may_widen and widener.widen_if_creeping(point, min(primal, dual), newton.converged)
         state = _evaluate(newton, point, primal, dual, widened)
         yield state
         newton.linearize(iteration, state.error)

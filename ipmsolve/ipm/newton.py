@@ -25,6 +25,7 @@ class NewtonSystem:
 
     def __init__(self, form: WorkingForm, solver: NewtonSolver) -> None:
         self.form, self.solver = form, solver
+        self.guarded = solver.context.options.safeguards == "on"  # against inexact solves and a narrow start
         self.equations = Equations(form)
         self.change = np.zeros(form.owner.size)  # what the next direction is to do to the products t z
         self.inner: list[int] = []  # the steps of each solve since the last update
@@ -61,8 +62,10 @@ class NewtonSystem:
         at = self.equations
         at.reduce(self.change)
         solution = self.solve(at.r1, at.r2, self._tolerance)
-        at.expand(self.change, solution, self._tolerance.centrality, direction)
-        return 1.0 if self.converged else MOST_DAMAGE / max(solution.excess(self._tolerance, at.d, at.e), MOST_DAMAGE)
+        at.expand(self.change, solution, self._tolerance.centrality if self.guarded else 0.0, direction)
+        if self.converged or not self.guarded:
+            return 1.0
+        return MOST_DAMAGE / max(solution.excess(self._tolerance, at.d, at.e), MOST_DAMAGE)
 
     def _choose_tolerance(self, error: float) -> Tolerance:
         """Errors fall with μ. A primal error r moves the objective by y·r and a dual one by v·r: less than the gap."""

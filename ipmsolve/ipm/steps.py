@@ -1,7 +1,7 @@
 """The two ways of choosing a step: Mehrotra's predictor-corrector with Gondzio's correctors, and plain Newton."""
 
 from math import log2
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from ._point import Point
 from ._products import aim, aim_at_box, aim_second_order, best_blends, boundary, mean_product
@@ -41,6 +41,10 @@ class Step(NamedTuple):
     dual: float
 
 
+class StepRule(Protocol):
+    def choose(self, point: Point) -> Step: ...
+
+
 class NewtonSteps:
     """One solve in each iteration."""
 
@@ -69,7 +73,7 @@ class PredictorCorrectorSteps:
         newton.find_direction(affine)
         primal, dual = _longest_steps(point, affine)
         target = mu * min(mean_product(point, affine, primal, dual) / mu, 1.0) ** 3 if mu else 0.0
-        if not newton.converged:
+        if newton.guarded and not newton.converged:
             target, correctors = max(target, _least_target(newton)), 0
 
         aim_second_order(point, affine, BOLDNESS * target if correctors else target, newton.change)
