@@ -25,16 +25,21 @@ MEMORY_FACTOR = 5
 def require_cholmod() -> ModuleType:
     """scikit-sparse's module, or an OptionError that says how to get it."""
     try:
-        return import_module("sksparse.cholmod")
+        module = import_module("sksparse.cholmod")
     except ImportError as error:
         raise OptionError(
             f"the factor 'cholmod' needs scikit-sparse ({error}); "
             "install SuiteSparse (Debian: libsuitesparse-dev), then pip install 'ipmsolve[cholmod]'"
         ) from None
+    if not hasattr(module, "analyze"):
+        raise OptionError(
+            "the factor 'cholmod' needs scikit-sparse 0.4, whose interface 0.5 dropped; pip install 'scikit-sparse<0.5'"
+        )
+    return module
 
 
 def bordered_matrix(a: Csc, kept: Ints, weights: Floats, diagonal: Floats) -> sp.csc_matrix:
-    """The matrix that `linalg.ldl.Ldl` factors, written out."""
+    """The matrix that `linalg.cholesky.ldl.Ldl` factors, written out."""
     columns, eliminated = a.to_scipy(), weights.copy()
     eliminated[kept] = 0.0
     matrix = columns @ sp.diags_array(eliminated) @ columns.T
@@ -45,7 +50,7 @@ def bordered_matrix(a: Csc, kept: Ints, weights: Floats, diagonal: Floats) -> sp
 
 
 class CholmodLdl:
-    """Stands in for `linalg.ldl.Ldl`."""
+    """Stands in for `linalg.cholesky.ldl.Ldl`."""
 
     def __init__(self, a: Csc, kept: Ints, symbolic: Symbolic, deadline: Deadline) -> None:
         self._a, self._kept, self._deadline, self._cholmod = a, kept, deadline, require_cholmod()

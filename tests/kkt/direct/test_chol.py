@@ -1,6 +1,7 @@
 """The direct solver: its choice of reduction, its refinement, its floors and its failures."""
 
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -158,3 +159,9 @@ def test_dense_columns_free_columns_and_dependent_rows_of_real_models(factor, na
     result = ipmsolve.solve(ipmsolve.read_mps(path), precond="chol", factor=factor, no_presolve=True)
     assert result.status == "optimal"
     assert result.objective == pytest.approx(float(expected["objective"]), rel=1e-6)
+
+
+def test_a_later_scikit_sparse_is_refused_with_advice(monkeypatch):
+    monkeypatch.setitem(sys.modules, "sksparse.cholmod", SimpleNamespace(cho_factor=None))
+    with pytest.raises(OptionError, match=r"scikit-sparse<0\.5"):
+        ipmsolve.solve(ipmsolve.Model([1.0], [[1.0]], [1.0], [2.0]), factor="cholmod")
