@@ -31,7 +31,7 @@ PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
 define install_list
 @$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))$(1), sep="\n")' \
   | sed '/^ipmsolve/d' > $(VENV)/requirements.txt
-$(PIP) --requirement $(VENV)/requirements.txt
+$(PIP) --no-compile --requirement $(VENV)/requirements.txt
 endef
 
 define install
@@ -40,7 +40,7 @@ $(call install_list,["build-system"]["requires"])
 $(PIP) --no-build-isolation --editable .
 endef
 
-.PHONY: help run test test-lowest fetch $(SETS) bench bench-warm bench-figures table-ken13 table-gill table-lowrank
+.PHONY: help run test test-tools test-lowest wheel fetch $(SETS) bench bench-warm bench-figures table-ken13 table-gill table-lowrank
 # Two pips must not work on one environment, nor two timed runs share the cores.
 .NOTPARALLEL:
 
@@ -66,12 +66,15 @@ run: $(call needs) ## Solve an example
 	$(IPMSOLVE) examples/planning.mps $(ARGS)
 
 # cython-lint looks for pycodestyle on the PATH.
-test: $(call needs,test plot bench cluster) ## Run the tests, the linters and the type checker
+test: $(call needs,test plot bench cluster tools) ## Run the tests, the linters and the type checker
 	$(BIN)/python -m pytest -q -n auto $(ARGS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	@PATH="$(BIN):$$PATH" $(BIN)/cython-lint $(KERNELS) && echo "cython-lint: no findings"
 	$(BIN)/mypy
+
+test-tools: $(call needs,test bench tools applications) ## Test the adapters, with COBRApy and PyPSA
+	$(BIN)/python -m pytest -q tests/adapters $(ARGS)
 
 # Every ">=" of the package's own dependencies becomes "==", in an environment of its own.
 test-lowest: ## Run the tests on the lowest versions that pyproject.toml allows
@@ -81,6 +84,14 @@ test-lowest: ## Run the tests on the lowest versions that pyproject.toml allows
 	build/lowest/bin/python -m pip --disable-pip-version-check install --quiet \
 	  --requirement build/lowest/requirements.txt pytest pytest-xdist --editable .
 	build/lowest/bin/python -m pytest -q $(or $(ARGS),-n auto)
+
+# The wheel is built from the source distribution, which proves that complete. auditwheel looks for patchelf on the PATH.
+wheel: ## Build a manylinux wheel into dist
+	$(PYTHON) -m venv --clear build/wheel
+	build/wheel/bin/python -m pip --disable-pip-version-check install --quiet build auditwheel patchelf
+	build/wheel/bin/python -m build --outdir build/wheel/unrepaired
+	PATH="$(CURDIR)/build/wheel/bin:$$PATH" auditwheel repair --strip --wheel-dir dist build/wheel/unrepaired/*.whl
+	cp build/wheel/unrepaired/*.tar.gz dist
 
 fetch: $(call needs) ## Fetch the three sets below into DATA
 	$(call fetch,$(or $(ARGS),$(SETS)))
@@ -110,11 +121,10 @@ bench-figures: $(call needs,bench) ## Measure reading, start-up, memory and grow
 	$(BIN)/python -m benchmarks.memory "$(DATA)" $(ARGS)
 	$(BIN)/python -m benchmarks.scaling $(ARGS)
 
-# The paper's settings: its choice of B, no extra correctors, and the square root of machine epsilon as tolerance.
 table-ken13: $(call needs) ## Oliveira and Sorensen's Table 4.1
 	$(call fetch,ken-13)
 	$(IPMSOLVE) compare "$$(ls "$(DATA)"/kennington/ken-13.mps* | grep -v '\.bad$$' | head -n 1)" \
-	  --precond ichol,lu,hybrid --basis paper --correctors 0 --tol 1.5e-8 --inner-tol 1.5e-8 $(ARGS)
+	  --precond ichol,lu,hybrid --paper $(ARGS)
 
 table-gill: $(call needs) ## Tables 2 and 3 of Gill, Murray, Ponceleon and Saunders
 	$(call fetch,afiro)

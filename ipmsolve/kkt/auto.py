@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, cast
 
 from ..errors import SolverFailure
 from ..runtime.arrays import Floats, Ints
+from .counts import absorb
 from .direct.chol import CholeskySolver
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance, create
 
@@ -51,9 +52,6 @@ class AutoSolver(NewtonSolver):
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
         self._diagonals = d, e, progress
-        if progress.iteration and not self.counts:  # the caller has taken them
-            for used in self._solvers.values():
-                used.counts.clear()
         self._failed, self._failures = False, self._failures + 1 if self._failed else 0
         if self._trial is not None:
             allowed = START_SHARE if self._trial <= 1 else CREDIT + self._trial
@@ -129,13 +127,10 @@ class AutoSolver(NewtonSolver):
     def _collect(self) -> None:
         """Pass on what the solvers have to report. The work of one that was left in this iteration counts too."""
         solver = self._solver
-        self.name, self.factorizations = solver.name, solver.factorizations
-        self.counts.update(solver.counts)
-        if len(self._solvers) > 1:
-            used = self._solvers.values()
-            self.factorizations = sum(each.factorizations for each in used)
-            for name in [name for each in used for name in each.counts]:
-                self.counts[name] = sum(each.counts.get(name, 0) for each in used)
+        self.name, self.factorizations = solver.name, 0
+        for used in self._solvers.values():
+            self.factorizations += used.factorizations
+            absorb(self.counts, used.counts)
         if solver.note:
             self._remark(solver.note)
             solver.note = None
