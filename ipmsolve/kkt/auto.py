@@ -33,6 +33,8 @@ MOST_RECOVERIES = 3
 
 
 class AutoSolver(NewtonSolver):
+    name = "chol"
+
     def __init__(self, system: System, context: Context) -> None:
         super().__init__(system, context)
         self._solvers: dict[str, NewtonSolver] = {}
