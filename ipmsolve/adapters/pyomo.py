@@ -1,0 +1,230 @@
+"""ipmsolve for Pyomo. Importing this module makes `SolverFactory("ipmsolve")` work, in both of Pyomo's factories."""
+
+import io
+import logging
+import sys
+from collections.abc import Iterable
+from contextlib import ExitStack
+from datetime import UTC, datetime
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyomo.common.collections import ComponentMap
+from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.common.timing import HierarchicalTimer
+from pyomo.contrib.solver.common import util
+from pyomo.contrib.solver.common.base import Availability, LegacySolverWrapper, SolverBase
+from pyomo.contrib.solver.common.config import SolverConfig
+from pyomo.contrib.solver.common.factory import SolverFactory
+from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
+from pyomo.contrib.solver.common.solution_loader import SolutionLoader
+from pyomo.core import Constraint, maximize
+from pyomo.core.staleflag import StaleFlagManager
+from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompiler, StandardFormFormat
+
+from .. import __version__
+from ..model import Model
+from ..result import Result, Status
+from .log import Writer, to_streams
+from .session import Session, Settings
+
+_LOGGER = logging.getLogger("pyomo.ipmsolve")
+_CONDITIONS = {
+    Status.OPTIMAL: TerminationCondition.convergenceCriteriaSatisfied,
+    Status.INFEASIBLE: TerminationCondition.provenInfeasible,
+    Status.UNBOUNDED: TerminationCondition.unbounded,
+    Status.ITERATION_LIMIT: TerminationCondition.iterationLimit,
+    Status.TIME_LIMIT: TerminationCondition.maxTimeLimit,
+    Status.STALLED: TerminationCondition.minStepLength,
+    Status.INTERRUPTED: TerminationCondition.interrupted,
+}
+
+
+class _Compiled(NamedTuple):
+    model: Model
+    variables: list[Any]
+    constraints: list[Any]
+
+
+class Ipmsolve(SolverBase):
+    """`solver_options` takes the options of `ipmsolve.solve`; `relax=True` there drops integrality.
+
+    The solver keeps its last basis for the next solve. The `Result` is `results.extra_info.result`.
+    """
+
+    CONFIG = SolverConfig()
+
+    def __init__(self, **keywords: Any) -> None:
+        super().__init__(**keywords)
+        self._session = Session()
+        # The session knows components by `id`, which Python gives to another object once the first is gone.
+        self._known: _Compiled | None = None
+
+    def available(self) -> Any:
+        return Availability.FullLicense
+
+    def version(self) -> tuple[int, ...]:
+        return tuple(int(part) for part in __version__.split(".") if part.isdigit())
+
+    def solve(self, model: Any, **keywords: Any) -> Any:
+        started, log = perf_counter(), io.StringIO()
+        config = self.config(value=keywords, preserve_implicit=True)
+        if config.timer is None:
+            config.timer = HierarchicalTimer()
+        results = Results()
+        results.solver_name, results.solver_version, results.solver_config = self.name, self.version(), config
+        results.timing_info.start_timestamp = datetime.now(UTC)
+        results.solution_loader = _Loader(model)
+        StaleFlagManager.mark_all_as_stale()
+
+        message = self._fill(results, model, to_streams(log, *config.tee))
+        results.solver_log, results.extra_info.message = log.getvalue(), message
+        outcome = f"ipmsolve ended with {results.termination_condition.name}: {message}."
+        if config.raise_exception_on_nonoptimal_result and results.solution_status != SolutionStatus.optimal:
+            raise util.NoOptimalSolutionError(f"{outcome} Set raise_exception_on_nonoptimal_result=False to go on.")
+        if config.load_solutions:
+            self._load(results, outcome)
+        results.timing_info.timer, results.timing_info.wall_time = config.timer, perf_counter() - started
+        return results
+
+    def _fill(self, results: Any, block: Any, write: Writer) -> str | None:
+        """Solve, enter the outcome in `results`, and return the cause of any status but optimal."""
+        config = results.solver_config
+        limits = {"time_limit": config.time_limit, "threads": config.threads or None}
+        settings = Settings.of(limits | config.solver_options.value())
+        objective = util.get_objective(block)
+        try:
+            compiled = _compiled(block, objective, config.symbolic_solver_labels)
+        except InfeasibleConstraintException as error:  # a constraint without variables, which fails
+            results.termination_condition = TerminationCondition.provenInfeasible
+            write(f"infeasible: {error}")
+            return str(error)
+        model, variables, constraints = compiled
+        integers = [j for j, variable in enumerate(variables) if not variable.is_continuous()]
+        if integers and not settings.relax:
+            model.col_names = [variable.name for variable in variables]
+        settings.refuse_integers(model, integers, util.IncompatibleModelError, "set the solver option relax=True")
+
+        keys = list(map(id, variables)), list(map(id, constraints))
+        config.timer.start("solve")
+        try:
+            result = self._session.solve(model, settings, keys=keys, write=write, warn=_LOGGER.warning)
+        finally:
+            config.timer.stop("solve")
+        if result.basis:
+            self._known = compiled
+
+        results.termination_condition = _CONDITIONS[result.status]
+        results.extra_info.result = result
+        if settings.is_feasible(result):
+            is_optimal = result.status == Status.OPTIMAL
+            results.solution_status = SolutionStatus.optimal if is_optimal else SolutionStatus.feasible
+            results.solution_loader = _Loader(block, (compiled, result))
+            if objective is not None:
+                results.incumbent_objective = result.objective
+                results.objective_bound = result.dual_objective if is_optimal else None
+        return result.message
+
+    def _load(self, results: Any, outcome: str) -> None:
+        if results.solution_status == SolutionStatus.noSolution:
+            raise util.NoFeasibleSolutionError(f"{outcome} There is nothing to load; set load_solutions=False.")
+        results.solution_loader.load_solution()
+
+
+class _ClassicIpmsolve(LegacySolverWrapper, Ipmsolve):
+    """What `pyomo.environ.SolverFactory` gives. Like GLPK and CBC there, it returns a failure and does not raise it."""
+
+    def solve(self, model: Any, tee: Any = False, *, logfile: str | None = None, **keywords: Any) -> Any:
+        with ExitStack() as stack:
+            if logfile is not None:
+                file = stack.enter_context(open(logfile, "w", encoding="utf-8"))
+                tee = [file, sys.stdout if tee is True else tee]
+            return super().solve(model, tee=tee, **keywords)
+
+    def _load(self, results: Any, outcome: str) -> None:
+        if results.solution_status == SolutionStatus.noSolution:
+            _LOGGER.warning(f"{outcome} No solution was loaded.")
+        else:
+            results.solution_loader.load_vars()
+
+    def _map_results(self, model: Any, results: Any) -> Any:
+        classic, solution = super()._map_results(model, results)
+        classic.solver.name, classic.solver.message = self.name, results.extra_info.message
+        return classic, solution
+
+
+class _Loader(SolutionLoader):
+    """Pyomo's signs are ours. As with its other solvers, a variable that is fixed or in no row has no entry."""
+
+    def __init__(self, block: Any, solved: tuple[_Compiled, Result] | None = None) -> None:
+        self._pyomo_model, self._solved = block, solved
+
+    def get_number_of_solutions(self) -> int:
+        return 0 if self._solved is None else 1
+
+    def get_vars(self, vars_to_load: Iterable[Any] | None = None) -> Any:
+        if self._solved is None:
+            raise util.NoSolutionError()
+        compiled, result = self._solved
+        return _chosen(ComponentMap(zip(compiled.variables, result.x.tolist(), strict=True)), vars_to_load)
+
+    def get_reduced_costs(self, vars_to_load: Iterable[Any] | None = None) -> Any:
+        if self._solved is None:
+            raise util.NoReducedCostsError()
+        compiled, result = self._solved
+        return _chosen(ComponentMap(zip(compiled.variables, result.z.tolist(), strict=True)), vars_to_load)
+
+    def get_duals(self, cons_to_load: Iterable[Any] | None = None) -> dict[Any, float]:
+        if self._solved is None:
+            raise util.NoDualsError()
+        compiled, result = self._solved
+        duals = dict(zip(compiled.constraints, result.y.tolist(), strict=True))
+        if cons_to_load is None:
+            cons_to_load = self._pyomo_model.component_data_objects(Constraint, active=True)
+        # The compiler leaves out a constraint that has no variables or no bounds. Its price is 0.
+        return {constraint: duals.get(constraint, 0.0) for constraint in cons_to_load}
+
+    def load_import_suffixes(self) -> None:
+        if self._solved is None:
+            self._collect_and_clear_import_suffixes()
+        else:
+            super().load_import_suffixes()
+
+
+def _chosen(values: Any, variables: Iterable[Any] | None) -> Any:
+    return values if variables is None else ComponentMap((v, values[v]) for v in variables if v in values)
+
+
+def _compiled(block: Any, objective: Any, with_names: bool) -> _Compiled:
+    try:
+        form = LinearStandardFormCompiler().write(block, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None)
+    except ValueError as error:  # a nonlinear term, or a component such as an SOS constraint
+        raise util.IncompatibleModelError(f"ipmsolve solves linear programs only. {error}") from None
+    kinds, sides = np.array([row.bound_type for row in form.rows], dtype=int), np.array(form.rhs, dtype=float)
+    lower, upper = np.where(kinds == BoundType.UPPER, -np.inf, sides), np.where(kinds == BoundType.LOWER, np.inf, sides)
+    # A range comes as its upper row and then its lower one. Joined again, it has one dual and one word in a basis.
+    seconds = np.flatnonzero(
+        [i > 0 and row.constraint is form.rows[i - 1].constraint for i, row in enumerate(form.rows)]
+    )
+    lower[seconds - 1] = lower[seconds]
+    kept = np.delete(np.arange(sides.size), seconds)
+    constraints, variables = [form.rows[i].constraint for i in kept], form.columns
+    bounds = [variable.bounds for variable in variables]
+    model = Model(
+        np.zeros(len(variables)) if objective is None else form.c.toarray()[0],
+        form.A[kept] if seconds.size else form.A,
+        lower[kept],
+        upper[kept],
+        [pair[0] for pair in bounds],
+        [pair[1] for pair in bounds],
+        offset=0.0 if objective is None else form.c_offset[0],
+        maximize=objective is not None and objective.sense == maximize,
+        # Pyomo builds a name by a search, which can take longer than the solve.
+        row_names=[constraint.name for constraint in constraints] if with_names else None,
+        col_names=[variable.name for variable in variables] if with_names else None,
+    )
+    return _Compiled(model, variables, constraints)
+
+
+SolverFactory.register("ipmsolve", doc="ipmsolve, an interior-point LP solver")(Ipmsolve, _ClassicIpmsolve)
