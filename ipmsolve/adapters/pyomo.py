@@ -2,7 +2,6 @@
 
 import io
 import logging
-import sys
 from collections.abc import Iterable
 from contextlib import ExitStack
 from datetime import UTC, datetime
@@ -137,10 +136,16 @@ class _ClassicIpmsolve(LegacySolverWrapper, Ipmsolve):
 
     def solve(self, model: Any, tee: Any = False, *, logfile: str | None = None, **keywords: Any) -> Any:
         with ExitStack() as stack:
+            stack.callback(self._restore, self.options.value(), self.config.time_limit)
             if logfile is not None:
-                file = stack.enter_context(open(logfile, "w", encoding="utf-8"))
-                tee = [file, sys.stdout if tee is True else tee]
+                tee = [stack.enter_context(open(logfile, "w", encoding="utf-8")), tee]
             return super().solve(model, tee=tee, **keywords)
+
+    def _restore(self, options: dict[str, Any], time_limit: float | None) -> None:
+        """Pyomo's wrapper would keep the options of one call, `relax` among them, for all later ones."""
+        self.options.reset()
+        self.options.set_value(options)
+        self.config.time_limit = time_limit
 
     def _load(self, results: Any, outcome: str) -> None:
         if results.solution_status == SolutionStatus.noSolution:
