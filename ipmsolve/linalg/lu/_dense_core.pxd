@@ -48,6 +48,8 @@ cdef inline void factor_panel(
     cdef double* column
     for c in range(begin, end):
         k = core.size
+        if k == core.stride:
+            break
         column, taken, below = cell(core, 0, k), k - top, core.stride - k
         if k < c:
             memcpy(column, cell(core, 0, c), core.stride * sizeof(double))

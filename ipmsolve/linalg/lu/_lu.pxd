@@ -12,6 +12,8 @@ cdef class LU:
     cdef readonly int updates  # columns replaced since the factorisation
     cdef readonly double entries  # of L and U together, with one diagonal; those of the dense core count for less
     cdef readonly double work  # multiply-adds so far, in factorisations, sparse solves and updates
+    cdef readonly long long solves, factorizations  # so far
+    cdef readonly long long nonzeros  # of L and U as factored, with one diagonal and the whole of the dense core
     cdef public double threshold
     cdef public double dependence  # a column depends on others if no more than this share of it is left for a pivot
 
@@ -25,6 +27,8 @@ cdef class LU:
     cdef double[::1] full
     cdef Scattered scattered
     cdef Packed spike, eta
+    cdef int eta_step  # the step that `eta` belongs to, or -1
+    cdef double gathered  # the largest entry that `gather` has added
 
     cdef int factorize_columns(self, Csc a, const int* chosen) except -1 nogil
 
@@ -38,6 +42,9 @@ cdef class LU:
     cdef void solve_into(self, const double* b, double* x) noexcept nogil
     cdef void solve_transposed_into(self, const double* b, double* x) noexcept nogil
 
+    cdef void gather(self, Csc a, int j, double factor) noexcept nogil
+    cdef void solve_gathered(self, Packed x) noexcept nogil
     cdef void solve_column(self, Csc a, int j, Packed x) noexcept nogil
+    cdef void solve_row(self, int column, Packed row) noexcept nogil
     cdef int replace(self, int column, double pivot, Packed inverse_row) except -1 nogil
     cdef bint worn(self) noexcept nogil

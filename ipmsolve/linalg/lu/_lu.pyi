@@ -8,6 +8,9 @@ class LU:
     updates: int
     entries: float
     work: float
+    solves: int
+    factorizations: int
+    nonzeros: int
     threshold: float
     dependence: float
     def __init__(self, size: int, threshold: float = 0.1, deadline: Deadline | None = None) -> None: ...

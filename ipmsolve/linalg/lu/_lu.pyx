@@ -95,12 +95,15 @@ cdef class LU:
     cdef int factorize_columns(self, Csc a, const int* chosen) except -1 nogil:
         """Factor the matrix whose column j is column chosen[j] of `a`."""
         self.elimination.run(a, chosen, self.threshold, self.dependence)
-        self.rank, self.updates = self.elimination.rank, 0
+        self.rank, self.updates, self.eta_step = self.elimination.rank, 0, -1
         complete_steps(self)
         copy_triangles(self)
         divide_core_by_pivots(self)
         self.entries = <double>self.size + self.lower.used + self.upper.used + 2 * solve_work(&self.elimination.core)
         self.fresh_entries = self.entries
+        cdef long long core = self.elimination.core.size
+        self.nonzeros = core * (core - 1) + self.size + self.lower.used + self.upper.used
+        self.factorizations += 1
         self.work += self.elimination.work
         self.wasted_work = 0.0
         return 0
@@ -122,6 +125,7 @@ cdef class LU:
     cdef void solve_into(self, const double* b, double* x) noexcept nogil:
         cdef double* full = &self.full[0]
         cdef int k
+        self.solves += 1
         for k in range(self.size):
             full[k] = b[self.row_of[k]]
         memset(full + self.size, 0, self.updates * sizeof(double))
@@ -133,6 +137,7 @@ cdef class LU:
     cdef void solve_transposed_into(self, const double* b, double* x) noexcept nogil:
         cdef double* full = &self.full[0]
         cdef int k
+        self.solves += 1
         for k in range(self.size + self.updates):
             full[k] = b[self.column_of[k]]
         self.solve_upper_transposed(full)
@@ -146,20 +151,35 @@ cdef class LU:
 
     cdef void solve_column(self, Csc a, int j, Packed x) noexcept nogil:
         """x = B⁻¹·(column j of `a`), in time that follows its nonzeros. `x` needs room for 2·size of them."""
-        cdef int p, k, count = 0
-        cdef double largest = 0.0
+        self.gather(a, j, 1.0)
+        self.solve_gathered(x)
+
+    cdef void gather(self, Csc a, int j, double factor) noexcept nogil:
+        """Add a multiple of column j of `a` to a right-hand side. `solve_gathered` must be the next other call."""
+        cdef int p, k
         for p in range(a.start[j], a.start[j + 1]):
-            scatter(self.scattered, self.step_of_row[a.index[p]], a.value[p])
-            largest = max(largest, fabs(a.value[p]))
-        sweep(self, self.lower, NEGLIGIBLE * largest, self.spike)
+            k = self.step_of_row[a.index[p]]
+            scatter(self.scattered, k, self.scattered.value[k] + factor * a.value[p])
+            self.gathered = max(self.gathered, fabs(factor * a.value[p]))
+
+    cdef void solve_gathered(self, Packed x) noexcept nogil:
+        cdef int p, k, count = 0
+        sweep(self, self.lower, NEGLIGIBLE * self.gathered, self.spike)
         self.scattered.mark_all(self.spike)
-        sweep(self, self.upper, NEGLIGIBLE * largest, x)
+        sweep(self, self.upper, NEGLIGIBLE * self.gathered, x)
         self.scattered.clear(x)
+        self.gathered = 0.0
+        self.solves += 1
         for p in range(x.count):
             k = x.index[p]
             x.index[count], x.value[count] = self.column_of[k], x.value[p] * self.inverse_pivot[k]
             count += self.inverse_pivot[k] != 0.0
         x.count = count
+
+    cdef void solve_row(self, int column, Packed row) noexcept nogil:
+        """row = the row of B⁻¹ that belongs to `column`. Replacing that column next reuses half of the work."""
+        find_eta(self, self.step_of_column[column])
+        finish_inverse_row(self, self.step_of_column[column], row)
 
     cdef int replace(self, int column, double pivot, Packed inverse_row) except -1 nogil:
         """Put the vector of the last `solve_column` in place of `column`, where its solution had the entry `pivot`.
@@ -261,6 +281,11 @@ cdef inline void sweep(LU self, Triangle triangle, double negligible, Packed non
 cdef void find_eta(LU self, int k) noexcept nogil:
     """eta = Ū⁻ᵀe_k, packed and scattered: the combination of rows that leaves only the pivot in row k of U."""
     cdef int p, step, count = 0
+    if self.eta_step == k:
+        for p in range(self.eta.count):
+            self.scattered.value[self.eta.index[p]] = self.eta.value[p]
+        return
+    self.eta_step = k
     scatter(self.scattered, k, 1.0)
     sweep(self, self.upper_transposed, NEGLIGIBLE, self.eta)
     for p in range(self.eta.count):
@@ -276,6 +301,7 @@ cdef void find_eta(LU self, int k) noexcept nogil:
 cdef void finish_inverse_row(LU self, int k, Packed row) noexcept nogil:
     """row = L⁻ᵀ·eta / pivot k, from the scattered eta, which is cleared."""
     cdef int p, step, count = 0
+    self.solves += 1
     self.scattered.mark_all(self.eta)
     sweep(self, self.lower_transposed, NEGLIGIBLE, row)
     self.scattered.clear(row)
@@ -308,6 +334,7 @@ cdef int border(LU self, int k, double pivot) except -1 nogil:
             put(self.upper, last, step, self.spike.value[p] / pivot)
             append(self.upper_transposed, step, last, self.spike.value[p] / pivot)
     self.updates += 1
+    self.eta_step = -1
     self.entries += self.eta.count + self.spike.count
     self.work += UPDATE_WORK * (self.eta.count + self.spike.count)
     return 0

@@ -31,7 +31,7 @@ cdef class Elimination:
     # The active submatrix. Its values are kept by columns; `rows` serves as a pattern once the singletons are gone.
     cdef Lines columns, rows
     cdef Buckets columns_by_count, rows_by_count
-    cdef int active_columns
+    cdef int active_columns, empty_rows
     cdef long long active_entries
     cdef double[::1] largest, original_largest, least_pivot  # of each column
 

@@ -88,7 +88,8 @@ cdef class Elimination:
     cdef int run(self, Csc a, const int* chosen, double threshold, double dependence) except -1 nogil:
         """Eliminate in the matrix whose column j is column chosen[j] of `a`.
 
-        No pivot is as small as `dependence` times its column's largest original entry.
+        No pivot is as small as `dependence` times its column's largest original entry. `a` may have fewer rows than
+        `size`, and chosen columns may be empty, which lets a rectangular matrix reveal its rank.
         """
         self.threshold = threshold
         load(self, a, chosen, dependence)
@@ -233,14 +234,20 @@ cdef int keep_kernel(Elimination self) except -1 nogil:
         else:
             self.columns.span[line].end = self.columns.span[line].start
     self.rows.transpose(self.columns, self.size)
-    self.active_columns, self.active_entries = self.size - self.rank, self.rows.used
+    self.active_columns, self.active_entries, self.empty_rows = self.size - self.rank, self.rows.used, 0
     for line in range(self.size):
         if self.step_of_row[line] < 0:
-            self.rows_by_count.insert(line, length(self.rows, line))
+            file_row(self, line)
     for line in range(self.size):
         if self.step_of_column[line] < 0:
             file_column(self, line)
     return 0
+
+
+cdef inline void file_row(Elimination self, int i) noexcept nogil:
+    """List a changed row under its count. An empty row can gain no entry, so it is counted once."""
+    self.rows_by_count.insert(i, length(self.rows, i))
+    self.empty_rows += length(self.rows, i) == 0
 
 
 cdef void file_column(Elimination self, int j) noexcept nogil:
@@ -252,7 +259,8 @@ cdef void file_column(Elimination self, int j) noexcept nogil:
     for p in range(self.columns.span[j].start, self.columns.span[j].end):
         i = self.columns.index[p]
         take(self.rows, i, j)
-        self.rows_by_count.insert(i, length(self.rows, i))
+        if self.multiplier[i] == 0.0:  # otherwise the step under way files it
+            file_row(self, i)
     retire_column(self, j)
 
 
@@ -270,7 +278,7 @@ cdef int eliminate_kernel(Elimination self) except -1 nogil:
             self.deadline.poll()
         if (
             self.active_columns >= DENSE_COLUMNS
-            and self.active_entries >= DENSE_SHARE * self.active_columns * (self.size - self.rank)
+            and self.active_entries >= DENSE_SHARE * self.active_columns * (self.size - self.rank - self.empty_rows)
         ):
             return finish_dense(self)
         best = search(self)
@@ -353,7 +361,7 @@ cdef int eliminate(Elimination self, int row, int column) except -1 nogil:
     for p in range(self.lower.span[k].start, self.lower.span[k].end):
         i = self.lower.index[p]
         self.multiplier[i] = 0.0
-        self.rows_by_count.insert(i, length(self.rows, i))
+        file_row(self, i)
     return 0
 
 
@@ -392,12 +400,16 @@ cdef int update_column(Elimination self, int j, int k, double factor) except -1 
 
 cdef int finish_dense(Elimination self) except -1 nogil:
     """Factor the active submatrix as the core. Only the multipliers of rows without a pivot are listed in `lower`."""
-    cdef int height = self.size - self.rank, width = self.active_columns, begin = 0, r, c, k
+    cdef int height = 0, width = self.active_columns, begin = 0, r, c, k
     cdef int* rows = &self.row_of[self.rank]
     cdef int* columns = &self.column_of[self.rank]
     cdef int* swaps = &self.queue[0]
-    gather_dense(self, rows, columns, height, width)
-    while begin < width:
+    for r in range(self.size):
+        if self.step_of_row[r] < 0 and length(self.rows, r):
+            rows[height], self.counts[r] = r, height
+            height += 1
+    gather_dense(self, columns, height, width)
+    while begin < width and self.core.size < height:
         self.deadline.poll()
         factor_panel(&self.core, begin, width, columns, &self.least_pivot[0], swaps)
         begin += PANEL
@@ -412,17 +424,13 @@ cdef int finish_dense(Elimination self) except -1 nogil:
     return 0
 
 
-cdef int gather_dense(Elimination self, int* rows, int* columns, int height, int width) except -1 nogil:
-    """Copy the active submatrix to the core, shortest columns first, and list its rows and columns."""
-    cdef int i, j, p, count, r = 0, c = 0
-    cdef int* place = &self.counts[0]
+cdef int gather_dense(Elimination self, int* columns, int height, int width) except -1 nogil:
+    """Copy the active submatrix to the core, and list its columns, shortest first. `counts` places the rows."""
+    cdef int j, p, count, c = 0
+    cdef const int* place = &self.counts[0]
     self.core.first, self.core.stride = self.rank, height
     self.core.value = <double*>reallocate(self.core.value, <Py_ssize_t>height * width, sizeof(double))
     memset(self.core.value, 0, <size_t>height * width * sizeof(double))
-    for i in range(self.size):
-        if self.step_of_row[i] < 0:
-            rows[r], place[i] = i, r
-            r += 1
     for count in range(1, height + 1):
         j = self.columns_by_count.first(count)
         while j < self.size:

@@ -1,0 +1,3 @@
+class Pricing:
+    count: int
+    def __init__(self, size: int) -> None: ...

@@ -1,0 +1,43 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ..linalg._sparse import Csc
+from ..linalg.lu._basis import Basis
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Floats, Ints
+
+class Sides:
+    basic: int
+    lower: int
+    upper: int
+    free: int
+    fixed: int
+
+class Stops:
+    done: int
+    ray: int
+    paused: int
+
+class Tableau:
+    basis: Basis
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    value: Floats
+    reduced: Floats
+    side: NDArray[np.int8]
+    primal_slack: Floats
+    dual_slack: Floats
+    y: Floats
+    ray: Floats
+    least_pivot: float
+    noise: float
+    exact: bool
+    pivots: int
+    steps: int
+    def __init__(self, a: Csc, deadline: Deadline) -> None: ...
+    @property
+    def work(self) -> float: ...
+    def assign(self, basic: Ints, dependence: float) -> None: ...
+    def refresh(self, values: bool, reduced_costs: bool) -> None: ...
+    def infeasibilities(self) -> tuple[int, int]: ...

@@ -1,0 +1,73 @@
+"""From a nearly optimal pair (x, y) to a basis, as in Megiddo (1991) and Bixby and Saltzman (1994).
+
+Each variable is first rounded: onto its bound, or to the reduced cost 0, whichever is the smaller change. That pair is
+exactly optimal for slightly different right-hand sides and costs, and the pushes keep it so. The simplex steps that
+follow make up the difference.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..runtime.arrays import Floats, Ints
+from ._pushes import push_dual, push_primal
+from ._tableau import Sides, Tableau
+from .crash import complete_basis
+from .simplex import REPORT_WORK, Simplex
+
+# In the scaled problem, a distance to a bound or a reduced cost below this is 0.
+NEGLIGIBLE = 1e-10
+# Weights for the first basis. A variable off its bounds has 1, and one that is on a bound with the reduced cost 0 has
+# this: it need not be basic, but may be.
+DEGENERATE_WEIGHT = 2.0**-7
+# A push may leave a variable this many slacks astray, which lets it choose larger pivots.
+PUSH_SLACK = 16.0
+# The pushes are repeated for the variables that a repair of B has displaced.
+MOST_PASSES = 3
+
+
+def cross_over(simplex: Simplex, x: Floats, y: Floats, basic: Ints | None = None) -> None:
+    """Leave `simplex` at a basis near the pair. `basic` are m variables to start from, if a basis is at hand."""
+    t = simplex.tableau
+    simplex.restore()
+    weights = _round(t, *simplex.form.scaled_pair(x, y))
+    if basic is None:
+        wanted = np.flatnonzero(weights).astype(np.int32)
+        simplex.report("basis", wanted.size)
+        basic = complete_basis(simplex.form.a, wanted, weights[wanted], simplex.deadline)
+    simplex.assign(basic)
+    t.primal_slack[:] *= PUSH_SLACK
+    t.dual_slack[:] *= PUSH_SLACK
+    for _ in range(MOST_PASSES):
+        repairs = t.basis.repairs
+        loose = np.flatnonzero((t.side == Sides.free) & ((t.value != 0) | (t.lower > -np.inf) | (t.upper < np.inf)))
+        _push(simplex, "primal push", push_primal, loose, -np.minimum(t.value - t.lower, t.upper - t.value)[loose])
+        priced = np.flatnonzero((t.side == Sides.basic) & (t.reduced != 0))
+        _push(simplex, "dual push", push_dual, priced, -np.abs(t.reduced[priced]))
+        if t.basis.repairs == repairs:
+            break
+    t.primal_slack[:] /= PUSH_SLACK
+    t.dual_slack[:] /= PUSH_SLACK
+
+
+def _round(t: Tableau, value: Floats, reduced: Floats) -> Floats:
+    """Make the pair complementary, with every variable nonbasic. Returns how much each deserves to be basic."""
+    value = np.minimum(np.maximum(value, t.lower), t.upper)
+    below, above = value - t.lower, t.upper - value
+    priced = np.maximum(np.where(reduced > 0, below, above), NEGLIGIBLE) < np.abs(reduced)
+    loose = ~priced & (np.minimum(below, above) > NEGLIGIBLE)
+    on_lower = np.where(priced, reduced > 0, below <= above)
+    t.value[:] = np.where(loose, value, np.where(on_lower, t.lower, t.upper))
+    t.reduced[:] = np.where(priced, reduced, 0.0)
+    t.side[:] = np.where(loose, Sides.free, np.where(on_lower, Sides.lower, Sides.upper))
+    t.side[t.lower == t.upper] = Sides.fixed
+    return np.where(loose, 1.0, np.where(priced, 0.0, DEGENERATE_WEIGHT))
+
+
+def _push(
+    simplex: Simplex, stage: str, push: Callable[[Tableau, Ints, float], int], variables: Ints, keys: Floats
+) -> None:
+    order = variables[np.argsort(keys, kind="stable")].astype(np.int32)
+    while order.size:
+        simplex.report(stage, order.size)
+        order = order[push(simplex.tableau, order, simplex.tableau.work + REPORT_WORK) :]

@@ -1,0 +1,47 @@
+"""A problem in the terms of the tableau: scaled, with a variable for each column and then one for each row.
+
+A row's variable is its negated activity, so that the matrix is [A I]. Every factor is a power of two, and a value on
+a bound is exactly on it in either form.
+"""
+
+import numpy as np
+
+from ..ipm.scaling import equilibrate, typical_bound, typical_size
+from ..linalg._sparse import Csc
+from ..problem import Problem
+from ..runtime.arrays import Floats
+
+
+class TableauForm:
+    """The typical bound and the typical cost are 1. A problem without rows gets a free one, so that B has a size."""
+
+    def __init__(self, problem: Problem) -> None:
+        a, row_lower, row_upper = problem.a, problem.row_lower, problem.row_upper
+        self.rows, self.columns = a.rows, a.columns
+        if a.rows == 0:
+            a, row_lower, row_upper = Csc(1, a.indptr, a.indices, a.data), np.array([-np.inf]), np.array([np.inf])
+        rows, columns = equilibrate(a)
+        self.a = a.scaled(rows, columns)
+        lower, upper = np.concatenate([problem.col_lower, -row_upper]), np.concatenate([problem.col_upper, -row_lower])
+        cost, unit = np.concatenate([problem.c, np.zeros(a.rows)]), np.concatenate([columns, 1 / rows])
+        # What one unit of a variable, and of its reduced cost, is in the problem's own units.
+        self.primal_unit = unit * typical_bound(lower / unit, upper / unit)
+        self.dual_unit = typical_size(cost * self.primal_unit) / self.primal_unit
+        self.lower, self.upper, self.cost = lower / self.primal_unit, upper / self.primal_unit, cost / self.dual_unit
+
+    def set_bounds(self, variable: int, lower: float, upper: float) -> None:
+        """Give a column, or a row's activity, new bounds in the problem's units."""
+        if variable >= self.columns:
+            lower, upper = -upper, -lower
+        unit = self.primal_unit[variable]
+        self.lower[variable], self.upper[variable] = lower / unit, upper / unit
+
+    def scaled_pair(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """The values and the reduced costs of all variables, from the problem's x and y."""
+        n, duals = self.columns, np.zeros(self.a.rows)
+        x, duals[: self.rows] = x / self.primal_unit[:n], y / self.dual_unit[n : n + self.rows]
+        return np.concatenate([x, -self.a.dot(x)]), np.concatenate([self.cost[:n] - self.a.tdot(duals), -duals])
+
+    def split(self, vector: Floats) -> tuple[Floats, Floats]:
+        """The part of the columns, and that of the rows with the sign of their activities."""
+        return vector[: self.columns], 0.0 - vector[self.columns : self.columns + self.rows]

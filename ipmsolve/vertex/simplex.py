@@ -1,0 +1,189 @@
+"""Simplex steps from any basis to an optimal one, or to a ray.
+
+The dual method reaches feasibility and the primal method optimality. Each may shift costs or bounds on its way, so they
+take turns until refined values show that the basis is optimal for the true ones.
+"""
+
+from collections.abc import Callable
+from enum import Enum, auto
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from ..problem import Problem
+from ..result import Basis
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Floats, Ints
+from ._dual import DualSimplex
+from ._primal import PrimalSimplex
+from ._tableau import Sides, Stops, Tableau
+from .crash import complete_basis
+from .form import TableauForm
+from .sides import basis_words, natural_sides, resting_values, sides_of
+
+# Told the stage, the pivots so far, and how many variables the stage has yet to deal with.
+Report = Callable[[str, int, int], object]
+
+
+class Precision(NamedTuple):
+    """How fine the steps look. Sizes are those of the scaled problem."""
+
+    slack: float  # the most that a value or a reduced cost may be astray
+    least_pivot: float  # this and the next two are explained in `Tableau`
+    noise: float
+    exact: bool
+    dependence: float  # see `LU`
+
+
+# The first suits ordinary models. The last resolves whatever doubles can state, and is many times slower.
+PRECISIONS = (
+    Precision(1e-9, 1e-9, 1e-15, False, 1e-11),
+    Precision(1e-12, 1e-12, 1e-18, False, 1e-14),
+    Precision(1e-15, 0.0, 1e-24, True, 1e-16),
+    Precision(1e-19, 0.0, 1e-28, True, 1e-16),
+)
+# A slack is to hold in the problem's own units too, but is cut by no more than this factor for that.
+MOST_CUT = 1e-3
+# The first turn perturbs by this many slacks. Later ones halve it, since taking it back is what makes them necessary.
+PERTURBATION = 128.0
+MOST_TURNS = 24
+# Steps are given up as cycling after this many for each variable, and this many more.
+STEPS_PER_VARIABLE, SPARE_STEPS = 20, 1000
+# Multiply-adds between two reports, and for each variable between two looks at the count of steps.
+REPORT_WORK, CHECK_WORK = 5e8, 1e5
+# A basic value or a reduced cost is the rounding of the data, and so 0, below this share of its slack.
+ROUNDED_ZERO = 1e-5
+
+
+class Outcome(Enum):
+    OPTIMAL = auto()
+    INFEASIBLE = auto()
+    UNBOUNDED = auto()
+    FAILED = auto()  # the work allowed is spent, or the steps go round in circles
+
+
+class Simplex:
+    """Keeps its basis from one `solve` to the next; the first is that of the rows. No outcome here is verified."""
+
+    ray: Floats  # row multipliers after INFEASIBLE, and a direction of the columns after UNBOUNDED
+
+    def __init__(self, problem: Problem, deadline: Deadline, report: Report | None = None) -> None:
+        self.form = form = TableauForm(problem)
+        self.tableau = t = Tableau(form.a, deadline)
+        self.deadline, self._report = deadline, report
+        t.side[:] = np.where(form.cost < 0, Sides.upper, Sides.lower)
+        t.side[form.columns :] = Sides.basic
+        self._culprit = -1
+        self._precision = -1
+        self.sharpen()
+
+    def start_from(self, basis: Basis) -> None:
+        """Take a basis of the right lengths. Words that do not suit the bounds are put right, and so is its rank."""
+        t = self.tableau
+        t.side[:] = sides_of(basis, t.side.size)
+        t.value[:] = 0.0
+        self.restore()
+        basic = np.flatnonzero(t.side == Sides.basic).astype(np.int32)
+        if basic.size != self.form.a.rows:
+            t.side[basic] = Sides.lower
+            basic = complete_basis(self.form.a, basic, np.ones(basic.size), self.deadline)
+        self.assign(basic)
+
+    def assign(self, basic: Ints) -> None:
+        self.tableau.assign(basic, PRECISIONS[self._precision].dependence)
+
+    def set_bounds(self, variable: int, lower: float, upper: float) -> None:
+        """The variables are the columns, then the rows."""
+        self.form.set_bounds(variable, lower, upper)
+
+    def sharpen(self) -> bool:
+        """Go on to the next precision, if there is one."""
+        if self._precision + 1 == len(PRECISIONS):
+            return False
+        self._precision += 1
+        t, precision = self.tableau, PRECISIONS[self._precision]
+        slack, t.least_pivot, t.noise, t.exact, t.basis.lu.dependence = precision
+        for slacks, unit in (t.primal_slack, self.form.primal_unit), (t.dual_slack, self.form.dual_unit):
+            np.maximum(slack / np.maximum(unit, 1.0), MOST_CUT * slack, out=slacks)
+        return True
+
+    def forgive(self) -> None:
+        """After a ray that proves too little: let the variable that led to it stay as far astray as it is."""
+        t, j = self.tableau, self._culprit
+        if t.side[j] == Sides.basic:
+            t.primal_slack[j] = 2 * max(t.lower[j] - t.value[j], t.value[j] - t.upper[j], t.primal_slack[j])
+        else:
+            t.dual_slack[j] = 2 * max(abs(t.reduced[j]), t.dual_slack[j])
+
+    def solve(self, most_work: float = inf) -> Outcome:
+        """`most_work` is in multiply-adds, and counts from the first call."""
+        t = self.tableau
+        most_steps = t.steps + STEPS_PER_VARIABLE * t.side.size + SPARE_STEPS
+        for turn in range(MOST_TURNS):
+            self.restore()
+            t.refresh(True, True)
+            infeasible, improving = t.infeasibilities()
+            if not infeasible and not improving:
+                return Outcome.OPTIMAL
+            method = (DualSimplex if infeasible else PrimalSimplex)(t, max(PERTURBATION / 2 ** (turn // 2), 2.0))
+            stop = self._run(method, most_work, most_steps)
+            if stop == Stops.ray:
+                return self._take_ray(method.culprit)
+            if stop == Stops.paused:
+                break
+        return Outcome.FAILED
+
+    def restore(self) -> None:
+        """Take back every shift, and put the nonbasic variables where their sides say."""
+        t, form = self.tableau, self.form
+        t.lower[:], t.upper[:], t.cost[:] = form.lower, form.upper, form.cost
+        t.side[:] = natural_sides(t.side, t.value, t.lower, t.upper)
+        t.value[:] = resting_values(t.side, t.value, t.lower, t.upper)
+
+    def report(self, stage: str, remaining: int) -> None:
+        if self._report:
+            self._report(stage, self.pivots, remaining)
+
+    @property
+    def pivots(self) -> int:
+        return self.tableau.pivots
+
+    @property
+    def basis(self) -> Basis:
+        return basis_words(self.tableau.side, self.tableau.reduced, self.form.columns, self.form.rows)
+
+    def values(self) -> tuple[Floats, Floats]:
+        """x, and the activities of the rows."""
+        t, value = self.tableau, self.tableau.value
+        for round_number in np.zeros(value.size), t.lower, t.upper:
+            value = np.where(np.abs(value - round_number) <= ROUNDED_ZERO * t.primal_slack, round_number, value)
+        return self.form.split(np.where(t.side == Sides.basic, value, t.value) * self.form.primal_unit)
+
+    def multipliers(self) -> tuple[Floats, Floats]:
+        """The reduced costs and y. One that has the wrong sign, which its slack allows, becomes 0."""
+        t, d = self.tableau, self.tableau.reduced
+        size = np.where(t.side == Sides.lower, d, np.where(t.side == Sides.upper, -d, np.abs(d)))
+        kept = (size > ROUNDED_ZERO * t.dual_slack) & (t.side != Sides.free)
+        return self.form.split(np.where(kept, d, 0.0) * self.form.dual_unit)
+
+    def _run(self, method: DualSimplex | PrimalSimplex, most_work: float, most_steps: int) -> int:
+        t, stage = self.tableau, "dual simplex" if isinstance(method, DualSimplex) else "primal simplex"
+        stop, next_report = Stops.paused, 0.0
+        while stop == Stops.paused and t.work < most_work and t.steps < most_steps:
+            if t.work >= next_report:
+                self.report(stage, method.remaining)
+                next_report = t.work + REPORT_WORK
+            stop = method.run(min(most_work, next_report, t.work + CHECK_WORK * t.side.size))
+        return stop
+
+    def _take_ray(self, culprit: int) -> Outcome:
+        t, form, self._culprit = self.tableau, self.form, culprit
+        if t.side[culprit] == Sides.basic:
+            sign = 1.0 if t.value[culprit] > t.upper[culprit] else -1.0
+            self.ray = sign * t.ray[: form.rows] * form.dual_unit[form.columns : form.columns + form.rows]
+            return Outcome.INFEASIBLE
+        self.ray = form.split(-np.sign(t.reduced[culprit]) * t.ray * form.primal_unit)[0]
+        self.restore()
+        t.refresh(True, False)
+        return Outcome.UNBOUNDED
