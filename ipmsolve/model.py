@@ -1,20 +1,39 @@
 """A linear program as the user states it."""
 
 from collections.abc import Iterable, Sequence
-from copy import copy
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from .errors import ModelError
-from .runtime.arrays import Floats
+from .runtime.arrays import Floats, Ints, Mask
 
 # A bound of this magnitude or more is no bound, as in HiGHS, CPLEX and SCIP.
 INFINITE_BOUND = 1e20
 # Kernels index with 32 bits, and the augmented system holds every row, every column and each entry twice.
 MAX_SIZE = 2**29
+
+
+class CscArrays(NamedTuple):
+    """A matrix by columns, each with its rows in order and once. Unlike SciPy's, it costs no time to import."""
+
+    rows: int
+    indptr: Ints
+    indices: Ints
+    data: Floats
+
+    def with_entries(self, kept: Mask) -> "CscArrays":
+        before = np.zeros(kept.size + 1, np.int32)
+        np.cumsum(kept, out=before[1:])
+        return CscArrays(self.rows, before[self.indptr], self.indices[kept], self.data[kept])
+
+    def with_rows(self, kept: Mask) -> "CscArrays":
+        _, indptr, indices, data = self.with_entries(kept[self.indices])
+        return CscArrays(int(kept.sum()), indptr, (np.cumsum(kept, dtype=np.int32) - 1)[indices], data)
+
+    def entry_columns(self) -> Ints:
+        return np.repeat(np.arange(self.indptr.size - 1, dtype=np.int32), np.diff(self.indptr))
 
 
 class Model:
@@ -25,7 +44,7 @@ class Model:
     """
 
     c: Floats
-    A: Any  # a csc_array
+    A: Any  # a csc_array, made when it is first asked for; from then on it is the matrix, so that edits count
     row_lower: Floats
     row_upper: Floats
     col_lower: Floats
@@ -62,12 +81,18 @@ class Model:
 
     def __setattr__(self, label: str, value: Any) -> None:
         """The solver trusts a model, so what is assigned later is checked like an argument, and must keep its size."""
-        is_built = "A" in vars(self)
+        state = vars(self)
+        is_built = "A" in state or "_csc" in state
         match label:
             case "c":
                 value = _costs(value)
+                if is_built:
+                    _keep_shape(label, value.shape, (self.columns,))
             case "A":
-                value = _matrix(value, self.c.size)
+                label, value = "_csc", _matrix(value, self.c.size)
+                if is_built:
+                    _keep_shape("A", (value.rows, self.c.size), (self.rows, self.columns))
+                state.pop("A", None)
             case "row_lower" | "row_upper" | "col_lower" | "col_upper":
                 size = self.rows if label.startswith("row") else self.columns
                 value = _bound(label, value, size, -np.inf if label.endswith("lower") else np.inf)
@@ -81,21 +106,46 @@ class Model:
                 value = _names(label, value, self.rows if label == "row_names" else self.columns, label[0].upper())
             case "warnings":
                 value = list(value)
-        if is_built and label in ("c", "A") and value.shape != (shape := getattr(self, label).shape):
-            raise ModelError(f"{label} has shape {value.shape}, but the model needs {shape}; build a new Model")
         super().__setattr__(label, value)
+
+    if not TYPE_CHECKING:  # or a type checker would accept any attribute
+
+        def __getattr__(self, label: str) -> Any:
+            state = vars(self)
+            if label != "A" or "_csc" not in state:
+                raise AttributeError(f"'Model' object has no attribute {label!r}", name=label, obj=self)
+            from scipy.sparse import csc_array
+
+            rows, indptr, indices, data = state["_csc"]
+            return state.setdefault("A", csc_array((data, indices, indptr), shape=(rows, indptr.size - 1)))
+
+    def __dir__(self) -> Iterable[str]:
+        return {*super().__dir__(), "A"}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy or a pickle holds the matrix once, in the form that pickles of every version have."""
+        return {label: value for label, value in vars(self).items() if label != "_csc"} | {"A": self.A}
+
+    @property
+    def csc(self) -> CscArrays:
+        """The arrays of `A`, without loading SciPy."""
+        state = vars(self)
+        if (matrix := state.get("A")) is None:
+            arrays: CscArrays = state["_csc"]
+            return arrays
+        return CscArrays(int(matrix.shape[0]), matrix.indptr, matrix.indices, matrix.data)
 
     @property
     def rows(self) -> int:
-        return int(self.A.shape[0])
+        return self.csc.rows
 
     @property
     def columns(self) -> int:
-        return int(self.A.shape[1])
+        return self.csc.indptr.size - 1
 
     @property
     def nonzeros(self) -> int:
-        return int(self.A.nnz)
+        return int(self.csc.indptr[-1])
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r}: {self.rows} rows, {self.columns} columns, {self.nonzeros} nonzeros>"
@@ -105,12 +155,37 @@ def rechecked(model: object) -> Model:
     """`model` as it would be built today, since an edit inside one of its arrays has passed no check."""
     if not isinstance(model, Model):
         raise ModelError(f"expected a Model, not {type(model).__name__}; read_mps makes one from a file")
-    fresh = copy(model)
-    for label in ("c", "row_lower", "row_upper", "col_lower", "col_upper"):
-        setattr(fresh, label, getattr(model, label))
-    if not (model.A.has_canonical_format and model.A.data.all() and np.isfinite(model.A.data).all()):
+    fresh, arrays = object.__new__(type(model)), model.csc
+    state = vars(fresh)
+    state |= vars(model)
+    vectors = {label: state[label].copy() for label in ("c", "row_lower", "row_upper", "col_lower", "col_upper")}
+    if _are_sound(arrays, **vectors):
+        state |= vectors
+    else:
+        for label, vector in vectors.items():
+            setattr(fresh, label, vector)
+    is_canonical = "A" not in state or model.A.has_canonical_format
+    if not (is_canonical and np.count_nonzero(arrays.data) == arrays.data.size and np.isfinite(arrays.data).all()):
         fresh.A = model.A
     return fresh
+
+
+def _are_sound(
+    matrix: CscArrays, c: Floats, row_lower: Floats, row_upper: Floats, col_lower: Floats, col_upper: Floats
+) -> bool:
+    """Whether assigning these vectors would change nothing. It takes few calls, which matters to a small model."""
+    by_row, by_column = (matrix.rows,), (matrix.indptr.size - 1,)
+    if not (
+        row_lower.shape == row_upper.shape == by_row and c.shape == col_lower.shape == col_upper.shape == by_column
+    ):
+        return False
+    bounds = np.concatenate([-row_lower, -col_lower, row_upper, col_upper])
+    return bool(np.isfinite(c).all() and ((np.abs(bounds) < INFINITE_BOUND) | (bounds == np.inf)).all())
+
+
+def _keep_shape(label: str, given: tuple[int, ...], shape: tuple[int, ...]) -> None:
+    if given != shape:
+        raise ModelError(f"{label} has shape {given}, but the model needs {shape}; build a new Model")
 
 
 def _numbers(label: str, values: Any) -> Floats:
@@ -146,10 +221,21 @@ def _offset(given: float) -> float:
     return float(constant)
 
 
-def _matrix(given: Any, columns: int) -> Any:
-    """`given` by columns, with sorted 32-bit indices, repeated entries added and zeros dropped."""
+def _matrix(given: Any, columns: int) -> CscArrays:
+    """A copy of `given` by columns, with sorted 32-bit indices, repeated entries added and zeros dropped."""
     if given is None:
-        given = sp.csc_array((0, columns))
+        given = CscArrays(0, np.zeros(columns + 1, np.int32), np.empty(0, np.int32), np.empty(0))
+    matrix: CscArrays = given if isinstance(given, CscArrays) else _converted(given, columns)
+    bad = np.flatnonzero(~np.isfinite(matrix.data))
+    if bad.size:
+        row, column = matrix.indices[bad[0]], np.searchsorted(matrix.indptr, bad[0], side="right") - 1
+        raise ModelError(f"A[{row}, {column}] is {matrix.data[bad[0]]}; it must be a finite number")
+    return matrix.with_entries(matrix.data != 0)
+
+
+def _converted(given: Any, columns: int) -> CscArrays:
+    import scipy.sparse as sp
+
     if not sp.issparse(given):
         given = _numbers("A", given)
     if given.ndim != 2:
@@ -162,12 +248,7 @@ def _matrix(given: Any, columns: int) -> Any:
     arrays = given.data, given.indices.astype(np.int32, copy=False), given.indptr.astype(np.int32, copy=False)
     matrix = sp.csc_array(arrays, shape=given.shape)
     matrix.sum_duplicates()
-    matrix.eliminate_zeros()
-    bad = np.flatnonzero(~np.isfinite(matrix.data))
-    if bad.size:
-        row, column = matrix.indices[bad[0]], np.searchsorted(matrix.indptr, bad[0], side="right") - 1
-        raise ModelError(f"A[{row}, {column}] is {matrix.data[bad[0]]}; it must be a finite number")
-    return matrix
+    return CscArrays(int(matrix.shape[0]), matrix.indptr, matrix.indices, matrix.data)
 
 
 def _sound_copy(given: Any) -> Any:

@@ -1,5 +1,8 @@
 import re
 
+import pickle
+from copy import deepcopy
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -104,3 +107,14 @@ def test_an_assigned_attribute_is_treated_like_an_argument():
     for label, value in [("c", [1, 2, 3]), ("c", [1, np.nan]), ("A", np.eye(2)), ("row_upper", [1, 2])]:
         with pytest.raises(ModelError, match=f"^{label}"):
             setattr(model, label, value)
+
+
+def test_the_matrix_is_made_on_demand_and_edits_in_place_count():
+    model = Model([1, 1], [[1, 2]], 4)
+    assert solve(model).objective == pytest.approx(2)
+    assert isinstance(model.A, sp.csc_array) and model.A is model.A
+    model.A[0, 1] = 8
+    assert solve(model).objective == pytest.approx(0.5) and model.csc.data.tolist() == [1, 8]
+    model.A = [[4, 1]]
+    for twin in pickle.loads(pickle.dumps(model)), deepcopy(model):
+        assert solve(twin).objective == pytest.approx(1) and (twin.rows, twin.columns, twin.nonzeros) == (1, 2, 2)

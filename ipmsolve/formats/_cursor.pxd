@@ -8,6 +8,7 @@ cdef class Lines:
     cdef readonly str encoding
     cdef readonly int number
     cdef object blocks
+    cdef Py_ssize_t limit  # of the bytes in a line
     cdef const unsigned char[::1] text
     cdef Span span  # the current line, without its LF
     cdef Py_ssize_t first_nul

@@ -17,7 +17,7 @@ cdef enum:
     # Up to 15 digits and powers of ten up to 22 are exact doubles: one operation then rounds correctly (Clinger).
     EXACT_DIGITS = 15
     EXACT_POWER = 22
-    # Beyond the reach of any line's digits, so an exponent can stop growing here.
+    # Beyond the reach of the digits of a word within LINE_LIMIT, so an exponent can stop growing here.
     HUGE_EXPONENT = 10 * LINE_LIMIT
 
 MAX_LINE_BYTES = LINE_LIMIT
@@ -31,8 +31,8 @@ cdef double[EXACT_POWER + 1] POWERS_OF_TEN = [
 cdef class Lines:
     """Steps through the blocks of a `Source`. Fetching a block is where the time limit and Ctrl-C act."""
 
-    def __init__(self, str file, blocks):
-        self.file, self.blocks, self.encoding = file, blocks, "utf-8"
+    def __init__(self, str file, blocks, Py_ssize_t limit=LINE_LIMIT):
+        self.file, self.blocks, self.limit, self.encoding = file, blocks, limit, "utf-8"
         self.text, self.span = b"", between(0, 0)
         self.digits = bytearray(KEPT_DIGITS + 1 + EXPONENT_BYTES)
 
@@ -57,8 +57,10 @@ cdef class Lines:
         feed = <const unsigned char*> memchr(&self.text[start], c"\n", self.text.shape[0] - start)
         self.span = between(start, self.text.shape[0] if feed == NULL else feed - &self.text[0])
         self.number += 1
-        if self.span.end - start > LINE_LIMIT:
-            self.fail("the line is longer than the limit of 1 MiB: {}", self.span)
+        if self.span.end - start > self.limit:
+            with gil:
+                message = f"the line is longer than the limit of {self.limit >> 20} MiB: {{}}".encode()
+                self.fail(message, self.span)
         if self.number == INT_MAX:
             self.fail("the file has reached the limit of 2^31 - 1 lines", self.span)
         return 1
@@ -162,4 +164,6 @@ cdef class Lines:
 
     cdef int fail(self, const char* message, Span span) except -1 with gil:
         """Raise a ReadError at the current line, with the span quoted in place of {}."""
-        raise self.error(message.decode().format(quoted(self.decode(self.trimmed(span)).replace("\t", " "))))
+        span = self.trimmed(span)
+        span.end = min(span.end, span.start + LINE_LIMIT)
+        raise self.error(message.decode().format(quoted(self.decode(span).replace("\t", " "))))

@@ -25,11 +25,13 @@ MAX_EXPANSION = 500
 GRACE_BYTES = 64 * 2**20
 # Small enough to stay in the cache, and to be unpacked and parsed well within a second.
 BLOCK_BYTES = 2**18
+# At least so much of the text is looked at to tell its format.
+START_BYTES = 4096
 # How long to wait on a silent pipe before looking at the deadline again.
 WAIT_SECONDS = 0.1
 
-# Leading bytes -> the format's name, and the standard module that opens it.
-COMPRESSIONS = {b"\x1f\x8b": ("gzip", "gzip"), b"BZh": ("bzip2", "bz2"), b"\xfd7zXZ\x00": ("xz", "lzma")}
+# Leading bytes -> the format's name, and the module whose `open` unpacks it.
+COMPRESSIONS = {b"\x1f\x8b": ("gzip", "gzip"), b"BZh": ("bzip2", "bz2"), b"\xfd7zXZ\x00": ("xz", ".xz")}
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 WIDE_MARKS = {
     codecs.BOM_UTF32_LE: "UTF-32",
@@ -60,7 +62,7 @@ def _opened(path: str) -> IO[bytes]:
     if "\0" in path:
         raise ReadError(path, None, "a file's name cannot hold a null character")
     if os.path.isdir(path):
-        raise ReadError(path, None, "this is a folder, not an MPS file")
+        raise ReadError(path, None, "this is a folder, not a file")
     try:
         if os.path.getsize(path) > MAX_TEXT_BYTES:
             raise _too_large(path)
@@ -91,19 +93,37 @@ class Source:
         start = self._raw.read(max(map(len, COMPRESSIONS)))
         self._compression = next((kind for mark, kind in COMPRESSIONS.items() if start.startswith(mark)), None)
         self._encoding = "utf-8"
+        self._begun: tuple[Iterator[bytes], bool] | None = None  # by `start`, so that nothing is unpacked twice
 
-    def blocks(self) -> Iterator[tuple[bytes, str]]:
-        """Lines that each end in LF, with the encoding of the text so far: "utf-8", or else "latin-1"."""
+    def start(self) -> bytes:
+        """The first bytes of the text, which tell its format. Line ends are LF, but the last line may be cut."""
+        chunks, marked = self._text()
+        first = b""
+        while len(first) < START_BYTES and (chunk := next(chunks, None)) is not None:
+            first += chunk
+        self._begun = chain([first], chunks), marked
+        return _with_line_feeds(first)
+
+    def blocks(self, limit: int = MAX_LINE_BYTES) -> Iterator[tuple[bytes, str]]:
+        """Lines that each end in LF, with the encoding of the text so far: "utf-8", or else "latin-1".
+
+        They stop at a line of more than `limit` bytes.
+        """
+        (chunks, marked), self._begun = self._begun or self._text(), None
+        for block in _whole_lines(chunks, limit):
+            self.head = self.head or block
+            if not marked and not _is_utf8(block):
+                self._encoding = "latin-1"
+            yield block, self._encoding
+
+    def _text(self) -> tuple[Iterator[bytes], bool]:
+        """The text in an encoding that extends ASCII, and whether it is marked as UTF-8."""
         chunks = self._unpacked()
         first = next(chunks, b"")
         wide = next((encoding for mark, encoding in WIDE_MARKS.items() if first.startswith(mark)), None)
         marked = first.startswith(codecs.BOM_UTF8)
         chunks = chain([first.removeprefix(codecs.BOM_UTF8)], chunks)
-        for block in _whole_lines(self._as_utf8(chunks, wide) if wide else chunks):
-            self.head = self.head or block
-            if not marked and not _is_utf8(block):
-                self._encoding = "latin-1"
-            yield block, self._encoding
+        return self._as_utf8(chunks, wide) if wide else chunks, marked
 
     def line(self, number: int) -> str:
         """The text of a line that has been read before, counting from 1."""
@@ -121,8 +141,9 @@ class Source:
                 pass
 
     def _unpacked(self) -> Iterator[bytes]:
+        self._begun = None
         self._raw.rewind()
-        stream = import_module(self._compression[1]).open(self._raw) if self._compression else self._raw
+        stream = import_module(self._compression[1], __package__).open(self._raw) if self._compression else self._raw
         size = 0
         while chunk := self._read(stream):
             size += len(chunk)
@@ -153,19 +174,20 @@ class Source:
             raise ReadError(self.file, None, message) from None
 
 
-def _whole_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    pending = b""
+def _whole_lines(chunks: Iterator[bytes], limit: int) -> Iterator[bytes]:
+    pending = bytearray()
     for chunk in chunks:
+        searched = max(len(pending) - 1, 0)
         pending += chunk
         # A final CR waits for the next chunk, which may start with its LF.
-        cut = max(pending.rfind(b"\n"), pending.rfind(b"\r", 0, -1)) + 1
+        cut = max(pending.rfind(b"\n", searched), pending.rfind(b"\r", searched, -1)) + 1
         if cut:
-            yield _with_line_feeds(pending[:cut])
-            pending = pending[cut:]
-        if len(pending) > MAX_LINE_BYTES + 1:
+            yield _with_line_feeds(bytes(pending[:cut]))
+            del pending[:cut]
+        if len(pending) > limit + 1:
             break  # `Lines` refuses it, and knows its number
     if pending:
-        yield _with_line_feeds(pending + b"\n")
+        yield _with_line_feeds(bytes(pending) + b"\n")
 
 
 def _with_line_feeds(block: bytes) -> bytes:

@@ -55,6 +55,12 @@ def test_broken_compression(kind):
         read(data[:60] + bytes(8) + data[68:])
 
 
+@pytest.mark.parametrize("padding", [4, 8, 2**17])
+def test_xz_streams_may_be_padded(padding):
+    data = TEXT.encode()
+    assert_is_plan(read(b"".join(lzma.compress(part) + bytes(padding) for part in (data[:100], data[100:]))))
+
+
 def test_bad_checksum_outranks_the_nonsense_it_explains():
     data = gzip.compress((PLAN + "*\n" * source.BLOCK_BYTES).encode(), compresslevel=0)
     with pytest.raises(ReadError, match="gzip data is damaged"):
@@ -163,7 +169,7 @@ def test_expansion_limit(monkeypatch):
 
 
 def test_index_limit(monkeypatch):
-    monkeypatch.setattr("ipmsolve.formats.mps._sections.MAX_SIZE", 512)
+    monkeypatch.setattr("ipmsolve.formats._lists.MAX_SIZE", 512)
     with pytest.raises(ReadError, match=":514: the model has more than the limit of 512 rows"):
         read("ROWS\n" + "".join(f" E R{k}\n" for k in range(600)))
 

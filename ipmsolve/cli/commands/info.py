@@ -50,11 +50,11 @@ def info(file: str, as_json: bool) -> None:
 def _facts(model: Model) -> dict[str, Any]:
     import numpy as np
 
-    in_row, in_column = np.bincount(model.A.indices, minlength=model.rows), np.diff(model.A.indptr)
+    in_row, in_column = np.bincount(model.csc.indices, minlength=model.rows), np.diff(model.csc.indptr)
     threshold = max(DENSE_ENTRIES, DENSE_FACTOR * np.median(in_column)) if model.columns else DENSE_ENTRIES
     dense = sorted(np.flatnonzero(in_column >= threshold), key=lambda column: -in_column[column])
     magnitudes = (
-        model.A.data,
+        model.csc.data,
         model.c,
         np.r_[model.row_lower, model.row_upper],
         np.r_[model.col_lower, model.col_upper],

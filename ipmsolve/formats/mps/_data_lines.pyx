@@ -8,7 +8,8 @@
 """
 
 from .._cursor cimport Lines, Span, between, is_blank, is_empty
-from ._sections cimport Bound, Entries, Sections, Sets
+from .._lists cimport Entries
+from ._sections cimport Bound, Sections, Sets
 
 cdef enum:
     CODE, NAME, KEY, VALUE, KEY2, VALUE2, FIELDS

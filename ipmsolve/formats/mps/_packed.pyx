@@ -8,7 +8,8 @@ from libc.stdio cimport snprintf
 from libc.stdlib cimport strtod
 
 from .._cursor cimport Lines, Span, between, is_empty
-from ._sections cimport Bound, Entries, Sections, Sets
+from .._lists cimport Entries
+from ._sections cimport Bound, Sections, Sets
 
 cdef enum:
     BASE = 92

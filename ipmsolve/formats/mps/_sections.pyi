@@ -1,7 +1,7 @@
 from enum import IntEnum
 
-from ...runtime.arrays import Floats, Ints
 from .._cursor import Lines
+from .._lists import Entries, Names
 
 class Bound(IntEnum):
     UP = 1
@@ -13,17 +13,6 @@ class Bound(IntEnum):
     BV = 7
     LI = 8
     UI = 9
-
-class Entries:
-    count: int
-    owner: Ints
-    key: Ints
-    value: Floats
-    line: Ints
-
-class Names:
-    count: int
-    def texts(self) -> list[str]: ...
 
 class Sets:
     names: Names

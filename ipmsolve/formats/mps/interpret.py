@@ -1,25 +1,33 @@
 """Gives the entries of a file their meaning as a `Model`. docs/mps.md lists these rules."""
 
 from collections.abc import Callable
-from typing import Any
-from unicodedata import normalize
 
 import numpy as np
-import scipy.sparse as sp
 
 from ...errors import ReadError
-from ...model import INFINITE_BOUND, Model
+from ...model import INFINITE_BOUND, CscArrays, Model
 from ...runtime._deadline import Deadline
 from ...runtime.arrays import Floats, Ints, Mask
+from .._lists import Entries
+from ..meaning import (
+    INFINITE,
+    assign_last,
+    column_warning,
+    gathered,
+    look_alikes,
+    marks,
+    note_relaxation,
+    repeats,
+    saturated,
+)
 from ..text import quoted
-from ._sections import Bound, Entries, Sets
+from ._sections import Bound, Sets
 from .statement import Statement
 
 FREE, EQUAL, LESS, GREATER = b"NELG"
 # For each side of a column: the types that set it, and to what. None stands for the line's value.
 LOWER_SETTERS = {Bound.LO: None, Bound.LI: None, Bound.FX: None, Bound.FR: -np.inf, Bound.MI: -np.inf, Bound.BV: 0.0}
 UPPER_SETTERS = {Bound.UP: None, Bound.UI: None, Bound.FX: None, Bound.FR: np.inf, Bound.PL: np.inf, Bound.BV: 1.0}
-INFINITE = "a magnitude of 1e20 or more is infinite"
 
 
 class Interpreter:
@@ -36,13 +44,13 @@ class Interpreter:
     def model(self) -> Model:
         objective = self._objective_row()
         constraints = np.flatnonzero(self._types != FREE)
-        c, matrix = self._costs_and_matrix(objective, constraints)
+        c, matrix = self._costs_and_matrix(objective)
         self._deadline.check()
         rhs, rhs_lines = self._first_set("RHS", self._sections.rhs)
         self._refuse(objective & np.isinf(rhs), rhs_lines, "the objective constant must be finite")
         row_lower, row_upper = self._row_bounds(rhs, rhs_lines)
         col_lower, col_upper = self._column_bounds()
-        self._warn_of_look_alikes()
+        self._warnings += look_alikes(self._col_names)
         self._deadline.check()
         model = Model(
             c,
@@ -69,9 +77,9 @@ class Interpreter:
             candidates = [row for row in candidates if self._row_names[row] == name]
             if not candidates:
                 raise self._error(line, f"OBJNAME asks for {quoted(name)}, but there is no such N row")
-        return _marks(self._types.size, candidates[:1])
+        return marks(self._types.size, candidates[:1])
 
-    def _costs_and_matrix(self, objective: Mask, constraints: Any) -> tuple[Floats, Any]:
+    def _costs_and_matrix(self, objective: Mask) -> tuple[Floats, CscArrays]:
         entries = self._sections.coefficients
         self._refuse(np.abs(entries.value) >= INFINITE_BOUND, entries.line, "a coefficient must be finite")
         matrix = self._gathered(entries, "column", self._col_names)
@@ -80,16 +88,16 @@ class Interpreter:
         costs = objective[entries.key]
         c[entries.owner[costs]] = entries.value[costs]
         runs = self._sections.runs
-        self._warn(runs, _repeats(runs.owner), "comes back after other columns; it is read as one variable")
-        return c, matrix[constraints]
+        self._warn(runs, repeats(runs.owner), "comes back after other columns; it is read as one variable")
+        return c, matrix.with_rows(self._types != FREE)
 
-    def _gathered(self, entries: Entries, owner_kind: str, owners: list[str]) -> Any:
+    def _gathered(self, entries: Entries, owner_kind: str, owners: list[str]) -> CscArrays:
         """The entries as a matrix with a column for each owner. Refuses two values for one place."""
-        matrix = sp.csc_array((entries.value, (entries.key, entries.owner)), shape=(self._types.size, len(owners)))
-        if matrix.nnz == entries.count:
+        matrix = gathered(entries.key, entries.owner, entries.value, self._types.size, len(owners))
+        if matrix.data.size == entries.count:
             return matrix
         places = entries.owner.astype(np.int64) * self._types.size + entries.key
-        second = np.argmax(_repeats(places))
+        second = np.argmax(repeats(places))
         first = np.argmax(places == places[second])
         row, owner = self._row_names[entries.key[second]], owners[entries.owner[second]]
         message = f"{owner_kind} {quoted(owner)} has two values for row {quoted(row)}"
@@ -103,7 +111,7 @@ class Interpreter:
             self._gathered(entries, f"{section} set", sets.names.texts())
             self._warn_of_other_sets(section, sets)
             used = entries.owner == 0
-            values[entries.key[used]], lines[entries.key[used]] = _saturated(entries.value[used]), entries.line[used]
+            values[entries.key[used]], lines[entries.key[used]] = saturated(entries.value[used]), entries.line[used]
         return values, lines
 
     def _row_bounds(self, rhs: Floats, rhs_lines: Ints) -> tuple[Floats, Floats]:
@@ -124,18 +132,18 @@ class Interpreter:
     def _column_bounds(self) -> tuple[Floats, Floats]:
         size, runs, bounds = len(self._col_names), self._sections.runs, self._sections.bounds.entries
         self._warn_of_other_sets("BOUNDS", self._sections.bounds)
-        marked = _marks(size, runs.owner[runs.key == 1])
-        lower, upper = np.zeros(size), np.where(marked & ~_marks(size, bounds.owner), 1.0, np.inf)
+        marked = marks(size, runs.owner[runs.key == 1])
+        lower, upper = np.zeros(size), np.where(marked & ~marks(size, bounds.owner), 1.0, np.inf)
         sets_lower, lower_again = self._apply_bounds(lower, LOWER_SETTERS, np.inf)
         sets_upper, upper_again = self._apply_bounds(upper, UPPER_SETTERS, -np.inf)
         self._warn(bounds, lower_again | upper_again, "has the same bound set twice; the later line wins")
 
-        negative = (upper < 0) & ~_marks(size, bounds.owner[sets_lower])
+        negative = (upper < 0) & ~marks(size, bounds.owner[sets_lower])
         lower[negative] = -np.inf
         message = "has a negative upper bound and no lower one; its lower bound becomes -infinity"
         self._warn(bounds, sets_upper & negative[bounds.owner], message)
         message = "appears only in BOUNDS; it is added as an empty column"
-        self._warn(bounds, ~_marks(size, runs.owner)[bounds.owner], message)
+        self._warn(bounds, ~marks(size, runs.owner)[bounds.owner], message)
 
         marked[bounds.owner[bounds.key >= Bound.BV]] = True
         self._integers = int(marked.sum())
@@ -144,42 +152,25 @@ class Interpreter:
     def _apply_bounds(self, side: Floats, setters: dict[Bound, float | None], absurd: float) -> tuple[Mask, Mask]:
         """Set one side of the columns. Returns which entries set it, and which of those do so again."""
         bounds = self._sections.bounds.entries
-        values, applies = _saturated(bounds.value), _marks(len(Bound) + 1, list(setters))[bounds.key]
+        values, applies = saturated(bounds.value), marks(len(Bound) + 1, list(setters))[bounds.key]
         for kind, implied in setters.items():
             if implied is not None:
                 values[bounds.key == kind] = implied
         self._refuse(applies & (values == absurd), bounds.line, "nothing satisfies this bound")
         columns, again = bounds.owner[applies], applies.copy()
-        last = ~_repeats(columns[::-1])[::-1]
-        side[columns[last]] = values[applies][last]
-        again[applies] = _repeats(columns)
+        assign_last(side, columns, values[applies])
+        again[applies] = repeats(columns)
         return applies, again
 
     def _warn(self, entries: Entries, concerned: Mask, message: str) -> None:
         """One warning for all the `concerned` entries, whose owners are columns."""
-        if concerned.any():
-            first = np.argmax(concerned)
-            others = int(_marks(len(self._col_names), entries.owner[concerned]).sum()) - 1
-            name = quoted(self._col_names[entries.owner[first]])
-            likewise = f" (likewise {others} more)" if others else ""
-            self._warnings.append(f"line {entries.line[first]}: column {name} {message}{likewise}")
+        self._warnings += column_warning(self._col_names, entries.owner[concerned], entries.line[concerned], message)
 
     def _warn_of_other_sets(self, section: str, sets: Sets) -> None:
         if sets.names.count > 1:
             first, second, *others = sets.names.texts()
             skipped = quoted(second) + (f" and {len(others)} more" if others else "")
             self._warnings.append(f"{section} has several sets: using the first, {quoted(first)}, skipping {skipped}")
-
-    def _warn_of_look_alikes(self) -> None:
-        """A pasted no-break space, or an accent stored apart from its letter, splits a variable in two unseen."""
-        if all(map(str.isascii, self._col_names)):
-            return
-        seen: dict[str, str] = {}
-        for name in self._col_names:
-            if (twin := seen.setdefault(normalize("NFC", name.strip()), name)) != name:
-                first, second = (quoted(ascii(text)[1:-1]) for text in (twin, name))
-                self._warnings.append(f"columns {first} and {second} look alike, but are read as two variables")
-                return
 
     def _refuse(self, infinite: Mask, lines: Ints, message: str) -> None:
         if infinite.any():
@@ -188,25 +179,3 @@ class Interpreter:
 
     def _error(self, line: int, message: str) -> ReadError:
         return ReadError(self._sections.lines.file, int(line), message)
-
-
-def note_relaxation(model: Model, integers: int) -> None:
-    model.relaxed = integers
-    if integers:
-        columns = "1 integer column is" if integers == 1 else f"{integers} integer columns are"
-        model.warnings.append(f"{columns} read as continuous: this is the LP relaxation")
-
-
-def _marks(size: int, places: Any) -> Mask:
-    marks = np.zeros(size, np.bool_)
-    marks[places] = True
-    return marks
-
-
-def _repeats(keys: Any) -> Mask:
-    """True where a key has occurred before."""
-    return ~_marks(keys.size, np.unique(keys, return_index=True)[1])
-
-
-def _saturated(values: Floats) -> Floats:
-    return np.where(np.abs(values) >= INFINITE_BOUND, np.copysign(np.inf, values), values)

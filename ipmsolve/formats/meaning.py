@@ -1,0 +1,76 @@
+"""What the entries of a file mean in every format: infinite numbers, repeats, integers, and the matrix."""
+
+from typing import Any
+from unicodedata import normalize
+
+import numpy as np
+
+from ..model import INFINITE_BOUND, CscArrays, Model
+from ..runtime.arrays import Floats, Ints, Mask
+from ._lists import by_columns
+from .text import quoted
+
+INFINITE = "a magnitude of 1e20 or more is infinite"
+
+
+def gathered(row: Ints, column: Ints, values: Floats, rows: int, columns: int) -> CscArrays:
+    """The entries as a matrix. Those of one place are added, and zeros are kept."""
+    order = by_columns(row, column, rows, columns)
+    row, column, values = row[order], column[order], values[order]
+    is_new = np.ones(order.size, np.bool_)
+    is_new[1:] = (row[1:] != row[:-1]) | (column[1:] != column[:-1])
+    if not is_new.all():
+        row, column, values = row[is_new], column[is_new], np.add.reduceat(values, np.flatnonzero(is_new))
+    indptr = np.zeros(columns + 1, np.int32)
+    np.cumsum(np.bincount(column, minlength=columns), out=indptr[1:])
+    return CscArrays(rows, indptr, row, values)
+
+
+def note_relaxation(model: Model, integers: int) -> None:
+    model.relaxed = integers
+    if integers:
+        columns = "1 integer column is" if integers == 1 else f"{integers} integer columns are"
+        model.warnings.append(f"{columns} read as continuous: this is the LP relaxation")
+
+
+def look_alikes(names: list[str]) -> list[str]:
+    """A warning, if a pasted no-break space or an accent stored apart from its letter has split a variable unseen."""
+    if all(map(str.isascii, names)):
+        return []
+    seen: dict[str, str] = {}
+    for name in names:
+        if (twin := seen.setdefault(normalize("NFC", name.strip()), name)) != name:
+            first, second = (quoted(ascii(text)[1:-1]) for text in (twin, name))
+            return [f"columns {first} and {second} look alike, but are read as two variables"]
+    return []
+
+
+def column_warning(names: list[str], columns: Ints, lines: Ints, message: str) -> list[str]:
+    """One warning for all these entries, if there are any."""
+    if not columns.size:
+        return []
+    others = int(marks(len(names), columns).sum()) - 1
+    likewise = f" (likewise {others} more)" if others else ""
+    return [f"line {lines[0]}: column {quoted(names[columns[0]])} {message}{likewise}"]
+
+
+def assign_last(side: Floats, places: Ints, values: Floats) -> None:
+    """`side[places] = values`, where the last of several values for one place is sure to win."""
+    last = ~repeats(places[::-1])[::-1]
+    side[places[last]] = values[last]
+
+
+def marks(size: int, places: Any) -> Mask:
+    marked = np.zeros(size, np.bool_)
+    marked[places] = True
+    return marked
+
+
+def repeats(keys: Any) -> Mask:
+    """True where a key has occurred before."""
+    order = np.argsort(keys, kind="stable")
+    return marks(keys.size, order[1:][keys[order[1:]] == keys[order[:-1]]])
+
+
+def saturated(values: Floats) -> Floats:
+    return np.where(np.abs(values) >= INFINITE_BOUND, np.copysign(np.inf, values), values)
