@@ -116,17 +116,20 @@ cdef class Elimination:
         free(self.front)
         free(self.multipliers.entries)
 
-    def run(self, Deadline deadline not None):
-        """Eliminate until nothing is left, or only a dense block."""
+    def run(self, Deadline deadline not None, Py_ssize_t most_entries):
+        """Eliminate until nothing is left, or only a dense block. Returns whether L, with that block, has at most
+        `most_entries` entries; if not, the work ends as soon as that is known."""
         cdef Pivot pivot
-        cdef int left
+        cdef long long left
         with nogil:
-            while self.count < self.size:
+            while self.count < self.size and self.multipliers.length <= most_entries:
                 deadline.poll()
                 pivot, left = self.choose(), self.size - self.count
                 if DENSE_FROM <= left <= DENSE_UP_TO and pivot.degree >= DENSE_SHARE * left:
                     break
                 self.eliminate(pivot)
+        left = self.size - self.count
+        return self.multipliers.length + left * (left - 1) // 2 <= most_entries
 
     def factors(self):
         """The pivots in order, their columns of L (with the matrix's row numbers), and D's diagonal and subdiagonal."""

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.linalg
 
+from ...errors import SolverFailure
 from ...runtime._deadline import Deadline
 from ...runtime.arrays import Floats, Ints
 from .._sparse import Csc
@@ -18,6 +19,8 @@ from ._elimination import Elimination
 
 # In a matrix whose largest entries are near 1, a pivot below this is rounding error: the matrix is singular.
 TINY_PIVOT = 1e-14
+# The columns of L are located by 32-bit offsets.
+MAX_ENTRIES = 2**31 - 1
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,11 @@ class IndefiniteFactors:
     lower: Csc  # L without its unit entries
     diagonal: Floats  # of D
     coupling: Floats  # D[k + 1, k]; not 0 exactly where a 2×2 block starts
+
+    @property
+    def nonzeros(self) -> int:
+        """Of L below its diagonal, and of the lower triangle of D."""
+        return self.lower.nonzeros + self.diagonal.size + int(np.count_nonzero(self.coupling))
 
     def definite_inverse(self) -> Operator:
         """(L |D| Lᵀ)⁻¹, where |D| has the eigenvectors of D and the magnitudes of its eigenvalues.
@@ -49,7 +57,10 @@ class IndefiniteFactors:
 def factor_indefinite(matrix: Csc, deadline: Deadline) -> IndefiniteFactors:
     """Factor a symmetric matrix, given with both triangles and scaled so that its largest entries are near 1."""
     elimination = Elimination(matrix, TINY_PIVOT)
-    elimination.run(deadline)
+    if not elimination.run(deadline, MAX_ENTRIES):
+        raise SolverFailure(
+            f"the indefinite factor has over {MAX_ENTRIES:,} entries, too many for 32-bit indices; try --precond lu"
+        )
     sparse = IndefiniteFactors(*elimination.factors())
     if sparse.order.size == matrix.rows:
         return sparse

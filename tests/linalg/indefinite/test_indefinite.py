@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ipmsolve.errors import TimeLimitReached
+from ipmsolve.errors import SolverFailure, TimeLimitReached
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.linalg.indefinite.factors import factor_indefinite
 from ipmsolve.runtime._deadline import Deadline
@@ -82,3 +82,11 @@ def test_empty_matrix_nan_and_time_limit():
     assert np.isnan(factor(np.full((3, 3), np.nan))[0].diagonal).all()
     with pytest.raises(TimeLimitReached):
         factor_indefinite(Csc.from_scipy(np.eye(3)), Deadline(0))
+
+
+@pytest.mark.parametrize(("size", "density"), [(60, 0.05), (90, 1)], ids=["sparse", "dense"])
+def test_a_factor_too_large_for_its_indices_is_refused(monkeypatch, size, density):
+    k = random_symmetric(0, size, density)
+    monkeypatch.setattr("ipmsolve.linalg.indefinite.factors.MAX_ENTRIES", factor(k)[0].lower.nonzeros - 1)
+    with pytest.raises(SolverFailure, match="too many for 32-bit indices"):
+        factor(k)
