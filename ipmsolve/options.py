@@ -23,7 +23,8 @@ _GILL = _PLAIN | {"method": "gill", "correction": "off", "gill_stop": "precondit
 _GILL_BASIS = _GILL | {"gill_form": "paper", "gill_basis": "optimal", "gill_conditions": "on"}
 _LOWRANK = _PLAIN | {"method": "newton", "correction": "off", "lowrank_stop": "absolute", "lowrank_capped": "accept"}
 PAPER_SETTINGS: dict[str, Mapping[str, object]] = {
-    **dict.fromkeys(("ichol", "lu", "block", "ssor", "bh-p1", "bh-p2", "bh-p3"), _OLIVEIRA),
+    **dict.fromkeys(("ichol", "lu", "block", "ssor"), _OLIVEIRA),
+    **dict.fromkeys(("bh-p1", "bh-p2", "bh-p3"), _OLIVEIRA | {"bh_form": "paper", "correction": "off"}),
     "hybrid": _OLIVEIRA | {"hybrid_switch": 100},
     **dict.fromkeys(("gill-m1", "gill-m2", "gill-m3", "gill-m4"), _GILL_BASIS),
     "gill-md": _GILL | {"gill_alpha": 1.0},
@@ -97,7 +98,7 @@ class Options:
     )
     safeguards: str = _choice("Method", "Shield the outer method from inexact solves and a narrow start.", "on", "off")
     correction: str = _choice(
-        "Method", "Move the residual of gill-*, bunch-parlett and lowrank out of the rows.", "on", "off"
+        "Method", "Move the residual of gill-*, bunch-parlett, bh-* and lowrank out of the rows.", "on", "off"
     )
     factor: str = _choice("Method", "Who computes exact Cholesky factors.", "native", "cholmod")
     no_presolve: bool = _option(False, bool, "Method", "Solve the model as it stands.")
@@ -139,7 +140,7 @@ class Options:
     )
     ichol_fill: int = _option(0, int, "Incomplete Cholesky", "Extra entries allowed in each column of the factor.")
 
-    krylov: str = _choice("Gill et al.", "The Krylov method of gill-* and bunch-parlett.", "symmlq", "minres")
+    krylov: str = _choice("Gill et al.", "The Krylov method of gill-*, bunch-parlett and bh-*.", "symmlq", "minres")
     gill_form: str = _choice(
         "Gill et al.", "Scale the system so that M1 to M4 survive degeneracy, or take it as it is.", "balanced", "paper"
     )
@@ -167,6 +168,13 @@ class Options:
     )
     bunch_parlett: str = _choice(
         "Gill et al.", "Factor the small system K2, or reuse the previous iteration's whole system.", "k2", "previous"
+    )
+
+    bh_form: str = _choice(
+        "Battermann and Heinkenschloss",
+        "Apply P3 after scaling D to the identity, or to the system as it is.",
+        "scaled",
+        "paper",
     )
 
     # The correction is dense in q. Past this limit, its single calls of LAPACK could outlast a time limit.

@@ -1,25 +1,26 @@
 """The eigenvalues of one Newton system in each of its forms, as in section 6 of Gill et al."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf, nan
 
 import numpy as np
 import scipy.linalg
 
 from ..kkt.gill.barrier import BarrierSystem, Partition
-from ..kkt.gill.preconditioners import Inverse, Preconditioners, md
+from ..kkt.gill.preconditioners import Inverse, Preconditioners, md, partition_for
 from ..kkt.protocol import Context, System
 from ..linalg.krylov._operator import Diagonal
-from ..runtime.arrays import Floats
+from ..runtime.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
 class Spectra:
-    """`eigenvalues` are in rising order, under the keys normal, kd, k, k1 to k4, and splitting."""
+    """`eigenvalues` are in rising order, under the keys of the analyser that found them."""
 
     mu: float
-    rank_deficiency: int  # of B
+    rank_deficiency: int  # of B, or of A where there is no B
     eigenvalues: dict[str, Floats]
+    factors: dict[str, float] = field(default_factory=dict)  # cond_b, cond_l and cond_u, if they were asked for
 
     @property
     def conditions(self) -> dict[str, float]:
@@ -27,18 +28,28 @@ class Spectra:
 
 
 class Analyser:
-    """Follows one run, so that B changes from one iteration to the next as it does in the solvers."""
+    """Follows one run, so that B changes from one iteration to the next as it does in the solvers.
+
+    Its keys are normal, kd, k, k1 to k4, and splitting.
+    """
 
     def __init__(self, system: System, context: Context) -> None:
         self._options, self._deadline = context.options, context.deadline
         self._kkt = BarrierSystem(system, self._options.gill_delta)
-        self._partition = Partition(self._kkt, self._options.basis, self._deadline)
+        self._of_lu = Partition(self._kkt, self._options.basis, self._deadline)
+        by_weights = self._options.gill_basis == "weights"
+        self._of_gill = self._of_lu if by_weights else partition_for(self._kkt, self._options, self._deadline)
+
+    def fix_basis(self, columns: Ints) -> None:
+        self._of_gill.fix(columns)
 
     def analyse(self, d: Floats, e: Floats, mu: float) -> Spectra:
-        kkt, partition = self._kkt, self._partition
+        kkt = self._kkt
         kkt.update(d, e)
-        partition.update()
-        gill = Preconditioners(kkt, partition, self._options.gill_form, self._deadline)
+        self._of_lu.update()
+        if self._of_gill is not self._of_lu:
+            self._of_gill.update()
+        gill = Preconditioners(kkt, self._of_gill, self._options, self._deadline)
         g = kkt.g.to_scipy().toarray()
         k = np.block([[np.diag(kkt.h), g.T], [g, -kkt.delta * np.eye(len(g))]])
         inverses: dict[str, Inverse] = {"kd": md(kkt, mu, self._options.gill_alpha), "k": Diagonal(np.ones(len(k)))}
@@ -47,8 +58,9 @@ class Analyser:
         for name, inverse in inverses.items():
             self._deadline.check()
             eigenvalues[name] = _eigenvalues(transformed(k, inverse))
-        eigenvalues["splitting"] = 1 + _gram_eigenvalues(_tableau(g, kkt, partition))
-        return Spectra(mu, len(g) - gill.basic.size, eigenvalues)
+        eigenvalues["splitting"] = 1 + _gram_eigenvalues(_tableau(g, kkt, self._of_lu))
+        factors = gill.conditions() if self._options.gill_conditions == "on" else {}
+        return Spectra(mu, len(g) - gill.basic.size, eigenvalues, factors)
 
 
 def condition(eigenvalues: Floats) -> float:

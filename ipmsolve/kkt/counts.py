@@ -1,5 +1,12 @@
 """The names under which solvers report their `work`. docs/counts.md says what each solver counts under them."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..linalg.lu._basis import Basis
+
 # Summed over the update and the solves of an iteration.
 SUMS = {
     "products": "products with A or its transpose",
@@ -40,3 +47,22 @@ def absorb(counts: dict[str, float], inner: dict[str, float]) -> None:
     add(counts, **{name: value for name, value in inner.items() if name not in LEVELS})
     counts.update({name: value for name, value in inner.items() if name in LEVELS})
     inner.clear()
+
+
+class BasisCounts:
+    """Passes on what a basis has counted of itself."""
+
+    def __init__(self, basis: Basis) -> None:
+        self._basis = basis
+        self._reported = self._totals()
+
+    def report(self, counts: dict[str, float]) -> None:
+        """Add what has been done since the last report."""
+        totals = self._totals()
+        add(counts, **{name: total - self._reported[name] for name, total in totals.items()})
+        self._reported = totals
+
+    def _totals(self) -> dict[str, int]:
+        basis = self._basis
+        factors = {"basis_solves": basis.lu.solves, "refactorizations": basis.lu.factorizations}
+        return factors | {"exchanges": basis.exchanges, "repairs": basis.repairs}

@@ -10,9 +10,11 @@ import numpy as np
 
 from ...linalg.indefinite._saddle import BasicCorrection, Saddle
 from ...linalg.lu.selection import BasisChooser
+from ...options import Options
 from ...runtime._deadline import Deadline
 from ...runtime.arrays import Floats, Ints, Longs
 from ..protocol import Solution, System, Tolerance
+from .experiments import choose_by_thresholds
 
 # The share of a tolerance that is asked for, which leaves room for the rounding of the last correction.
 MARGIN = 0.9
@@ -58,30 +60,44 @@ class Partition:
     basic: Longs  # the variables of B
     rows: Longs  # as many rows, on which B is not singular
     correction: BasicCorrection  # from a residual of K to what `correct` will leave of it
+    entries: Longs  # for each position of the completed B: its variable's entry in K's vectors, or else its row's
 
-    def __init__(self, kkt: BarrierSystem, rule: str, deadline: Deadline) -> None:
-        self._kkt, self._rule = kkt, rule
+    def __init__(self, kkt: BarrierSystem, rule: str, deadline: Deadline, thresholds: Options | None = None) -> None:
+        """B is chosen by a rule of `BasisChooser`, or else as in section 6 with the `thresholds` of these options."""
+        self._kkt, self._rule, self._thresholds, self._deadline = kkt, rule, thresholds, deadline
         a = kkt.system.a
         self._chooser = BasisChooser(a, deadline)
+        self.basis = self._chooser.basis  # of [A I]
+        self._fixed = False
         self._in_g = np.append(np.ones(a.columns, np.bool_), ~kkt.system.equality)
         self._weights = np.zeros(self._in_g.size)
-        # The entry of K's vectors for each column of [A I]: its variable, or else its row.
-        self._entry = np.append(np.zeros(a.columns, np.int64), kkt.variables + np.arange(a.rows))
-        self._entry[self._in_g] = np.arange(kkt.variables)
+        self._variable_of = np.cumsum(self._in_g) - 1
 
     @property
-    def columns(self) -> Ints:
-        """Those of [A I] that are in the completed B."""
-        return self._chooser.basis.basic
+    def by_weights(self) -> bool:
+        return not (self._fixed or self._thresholds)
+
+    def fix(self, columns: Ints) -> None:
+        """Let these columns of [A I] be B from now on."""
+        self.basis.assign(columns, self.basis.lu.dependence)
+        self._fixed = True
 
     def update(self) -> None:
         """Choose B for the present H."""
-        kkt, basis = self._kkt, self._chooser.basis
+        kkt, basis, n, admitted = self._kkt, self.basis, self._kkt.system.a.columns, self._in_g
         with np.errstate(divide="ignore"):
             self._weights[self._in_g] = 1 / kkt.h
-        self._chooser.choose(self._weights, self._rule)
-        entries = self._entry[basis.basic]
-        self._real = entries < kkt.variables
+        if self.by_weights:
+            self._chooser.choose(self._weights, self._rule)
+        elif self._thresholds:
+            variables, rows = choose_by_thresholds(kkt.g, kkt.h, self._thresholds, self._deadline)
+            chosen = np.flatnonzero(self._in_g)[variables]
+            units = n + np.delete(np.arange(kkt.g.rows), rows)
+            basis.assign(np.append(chosen, units).astype(np.int32), basis.lu.dependence)
+            admitted = np.isin(np.arange(admitted.size), chosen)
+        columns = basis.basic.astype(np.int64)
+        self._real = admitted[columns]
+        self.entries = entries = np.where(self._real, self._variable_of[columns], kkt.variables + columns - n)
         self.basic = entries[self._real]
         self.rows = np.delete(np.arange(kkt.g.rows), entries[~self._real] - kkt.variables)
         effect = np.ones(entries.size)
@@ -94,7 +110,7 @@ class Partition:
         """B⁻ᵀ times a vector that follows `basic`."""
         completed = np.zeros(self._real.size)
         completed[self._real] = values
-        return self._chooser.basis.lu.solve(completed, transposed=True)
+        return self.basis.lu.solve(completed, transposed=True)
 
     def tableau_norms(self) -> Floats:
         """Estimates of ‖H_B^½ B⁻¹ g‖²/h for each variable; 0 for the basic and the free ones."""
@@ -112,7 +128,7 @@ class Partition:
         A degenerate one stops short where its own equation would suffer too much: its huge H magnifies rounding.
         """
         h, limit = self._kkt.positive_h[self.basic], allowed[self.basic]
-        change = self._chooser.basis.lu.solve(residual[self._kkt.variables :])[self._real]
+        change = self.basis.lu.solve(residual[self._kkt.variables :])[self._real]
         left = residual[self.basic] - self._kkt.h[self.basic] * change
         reach = np.maximum(self._leeway(tolerance), np.abs(change)) * (self._kkt.h[self.basic] > 0)
         solution[self.basic] += change + np.clip((left - np.clip(left, -limit, limit)) / h, -reach, reach)

@@ -12,6 +12,7 @@ from ...linalg.indefinite._saddle import Embedded
 from ...linalg.indefinite.factors import factor_indefinite
 from ...linalg.krylov._operator import Operator
 from ...runtime.arrays import Longs
+from ..counts import add
 from .lanczos import PartitionSolver
 
 # A nonbasic variable is near its bound if its column of the scaled tableau has a squared norm below this. Those norms
@@ -46,5 +47,7 @@ class BunchParlettSolver(PartitionSolver):
         k2 = diagonal + sp.block_array([[None, scaled.T], [scaled, None]])
         factors = factor_indefinite(Csc.from_scipy(k2), self.context.deadline)
         self.factorizations += 1
+        add(self.counts, factorizations=1)
+        self.counts.update(nonzeros=factors.nonzeros, k2_size=variables.size, k2_share=variables.size / kkt.variables)
         entries = np.append(variables, kkt.variables + np.arange(g.rows))
         return Embedded(np.append(scale, rows), entries, factors.definite_inverse())

@@ -1,7 +1,12 @@
-"""What `gill-*` and `bunch-parlett` share: SYMMLQ or MINRES on the whole of K, stopped on its true residual."""
+"""What `gill-*` and `bunch-parlett` share: SYMMLQ or MINRES on the whole of K, stopped on its true residual.
+
+The paper's stop, on the preconditioned residual, is an option.
+"""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from functools import partial
+from types import MappingProxyType
 
 import numpy as np
 
@@ -10,8 +15,11 @@ from ...linalg.krylov._minres import minres
 from ...linalg.krylov._operator import Operator
 from ...linalg.krylov._symmlq import symmlq
 from ...runtime.arrays import Floats, Ints
+from .._counted import Counted
+from ..counts import BasisCounts, add
 from ..failures import Failures
 from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
+from ._estimated_stop import solve_to_estimate
 from .barrier import BarrierSystem, Partition
 
 METHODS = {"symmlq": symmlq, "minres": minres}
@@ -21,14 +29,19 @@ STEPS_PER_UNKNOWN = 300
 PATIENCE = 4
 # The method gives up after so many failed solves, if the outer error has not halved meanwhile.
 MOST_FAILURES = 8
+# The rtol that section 6.3 finds necessary in general. Its looser ones suit only its own small, nondegenerate model.
+PAPER_RTOL = 1e-15
 
 
 class LanczosSolver(NewtonSolver):
-    """A subclass supplies the preconditioner."""
+    """A subclass supplies the preconditioner, and says in `application` what one use of it adds to the counts."""
+
+    application: Mapping[str, int] = MappingProxyType({})
 
     def __init__(self, system: System, context: Context) -> None:
         super().__init__(system, context)
         self.kkt = BarrierSystem(system, context.options.gill_delta)
+        self._matrix = Counted(self.kkt.matrix)
         self._failures = Failures(MOST_FAILURES)
         self._good_steps = 0
 
@@ -42,13 +55,17 @@ class LanczosSolver(NewtonSolver):
             raise SolverFailure(f"{method} with {self.name} no longer converges; try --precond auto")
         self._diagonals = d, e
         self.kkt.update(d, e)
-        self._inverse = self.precondition(progress)
+        self._inverse = Counted(self.precondition(progress))
 
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
         with self.context.stopwatch.phase("krylov"):
             solution, effort = self._solve_kkt(self.kkt.right_hand_side(r1, r2), tolerance)
             self.kkt.unpack(solution, out)
             out.measure(self.system.a, *self._diagonals, r1, r2)
+        applications = self._inverse.take()
+        # The errors that are reported take two products, as K does.
+        add(self.counts, applications=applications, products=2 * (self._matrix.take() + 1))
+        add(self.counts, **{name: applications * each for name, each in self.application.items()})
         if effort.converged:
             self._good_steps = effort.steps
         else:
@@ -56,15 +73,22 @@ class LanczosSolver(NewtonSolver):
         return effort
 
     def _solve_kkt(self, b: Floats, tolerance: Tolerance) -> tuple[Floats, Effort]:
-        return self._iterate(b, tolerance.relative or self.kkt.allowance(tolerance))
+        options = self.context.options
+        if options.gill_stop == "true":
+            return self._iterate(b, tolerance.relative or self.kkt.allowance(tolerance))
+        x, rtol, deadline = np.empty(b.size), tolerance.relative or PAPER_RTOL, self.context.deadline
+        outcome = solve_to_estimate(options.krylov, self._matrix, self._inverse, b, x, rtol, self._limit(), deadline)
+        return x, Effort(*outcome)
+
+    def _limit(self) -> int:
+        return self.context.options.max_inner or STEPS_PER_UNKNOWN * self._matrix.size
 
     def _iterate(self, b: Floats, goal: Floats | float, judge: Operator | None = None) -> tuple[Floats, Effort]:
         """The goal is a bound on each entry of the residual, or on its 2-norm over that of `b`."""
         options, x = self.context.options, np.zeros(b.size)
         allowed, relative = (goal, 0.0) if isinstance(goal, np.ndarray) else (None, goal)
-        limit = options.max_inner or STEPS_PER_UNKNOWN * b.size
         method = partial(METHODS[options.krylov], judge=judge, patience=PATIENCE * self._good_steps)
-        outcome = method(self.kkt.matrix, self._inverse, b, x, allowed, relative, limit, self.context.deadline)
+        outcome = method(self._matrix, self._inverse, b, x, allowed, relative, self._limit(), self.context.deadline)
         return x, Effort(*outcome)
 
 
@@ -76,7 +100,11 @@ class PartitionSolver(LanczosSolver):
 
     def __init__(self, system: System, context: Context) -> None:
         super().__init__(system, context)
-        self.partition = Partition(self.kkt, context.options.basis, context.deadline)
+        self.partition = self.make_partition()
+        self._basis_counts = BasisCounts(self.partition.basis)
+
+    def make_partition(self) -> Partition:
+        return Partition(self.kkt, self.context.options.basis, self.context.deadline)
 
     @abstractmethod
     def factor(self) -> Operator:
@@ -86,16 +114,21 @@ class PartitionSolver(LanczosSolver):
         with self.context.stopwatch.phase("basis"):
             self.partition.update()
         with self.context.stopwatch.phase("factor"):
-            return self.factor()
+            inverse = self.factor()
+        self._basis_counts.report(self.counts)
+        return inverse
 
     def basic_columns(self) -> Ints:
-        return self.partition.columns.copy()
+        return self.partition.basis.basic.copy()
 
     def _solve_kkt(self, b: Floats, tolerance: Tolerance) -> tuple[Floats, Effort]:
-        partition, allowed = self.partition, self.kkt.allowance(tolerance)
-        if tolerance.relative:
-            x, effort = self._iterate(b, tolerance.relative)
+        options, partition, allowed = self.context.options, self.partition, self.kkt.allowance(tolerance)
+        if options.correction == "off":
+            return super()._solve_kkt(b, tolerance)
+        if tolerance.relative or options.gill_stop != "true":
+            x, effort = super()._solve_kkt(b, tolerance)
         else:
             x, effort = self._iterate(b, partition.widen(allowed, tolerance), partition.correction)
-        partition.correct(x, b - self.kkt.matrix(x), allowed, tolerance)
+        partition.correct(x, b - self._matrix(x), allowed, tolerance)
+        self._basis_counts.report(self.counts)
         return x, effort

@@ -10,7 +10,8 @@ degenerate one both grow without bound. The form "balanced" therefore applies th
 scaling that holds them down; the form "paper" takes K as it is.
 """
 
-from typing import TypeAlias
+from abc import abstractmethod
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 
@@ -18,16 +19,17 @@ from ...linalg._sparse import Csc
 from ...linalg.indefinite._saddle import BlockInverse
 from ...linalg.krylov._operator import Diagonal, Operator
 from ...linalg.lu._lu import LU
+from ...options import Options
 from ...runtime._deadline import Deadline
-from ...runtime.arrays import Floats, Mask
+from ...runtime.arrays import Floats, Ints, Mask
+from ..counts import absorb, add
 from ..protocol import Progress
 from .barrier import BarrierSystem, Partition
+from .experiments import factor_conditions
 from .lanczos import LanczosSolver, PartitionSolver
 
 Inverse: TypeAlias = Diagonal | BlockInverse
 
-# Section 6 admits a column to B only if its H is at most this.
-LARGEST_BASIC_H = 20.0
 # No multiplier exceeds the inverse of the threshold. M4 needs an L that is nearly as good as partial pivoting gives:
 # with the looser threshold it takes up to ten times the steps. M2 and M3 use only the product L U.
 SPLIT_THRESHOLD, PRODUCT_THRESHOLD = 0.9, 0.1
@@ -42,20 +44,27 @@ LONGEST_COLUMN = 0.5
 
 
 class Preconditioners:
-    """The inverses of M1 to M4 for the present state of a system and its partition."""
+    """The inverses of M1 to M4 for the present state of a system and its partition. `counts` has their making."""
 
-    def __init__(self, kkt: BarrierSystem, partition: Partition, form: str, deadline: Deadline) -> None:
+    def __init__(self, kkt: BarrierSystem, partition: Partition, options: Options, deadline: Deadline) -> None:
         self._kkt, self._partition, self._deadline = kkt, partition, deadline
-        self._balanced = form == "balanced"
+        self._balanced = options.gill_form == "balanced"
+        self._largest_h = options.gill_largest_h
+        self.counts: dict[str, float] = {"nonzeros": kkt.matrix.size, "refactorizations": 0}
         self.basic, self._rows = partition.basic, partition.rows
-        if not self._balanced:
-            self._leave_out(kkt.h[self.basic] > LARGEST_BASIC_H)
+        if partition.by_weights and not self._balanced:
+            self._leave_out(kkt.h[self.basic] > self._largest_h)
+        self.counts["rank_deficiency"] = kkt.g.rows - self.basic.size
+
+    def conditions(self) -> dict[str, float]:
+        """Those of B before any balancing, and of its factors as M4 would have them."""
+        return factor_conditions(self._transposed(), SPLIT_THRESHOLD, self._deadline)
 
     def m1(self) -> Inverse:
         """(13). Balancing only treats a large H in B as the paper does, by counting its column to N."""
         scale = self._scale()
         if self._balanced:
-            large = self.basic[self._kkt.h[self.basic] > LARGEST_BASIC_H]
+            large = self.basic[self._kkt.h[self.basic] > self._largest_h]
             scale[large] = self._kkt.h[large] ** -0.5
         return Diagonal(scale**2)
 
@@ -110,11 +119,15 @@ class Preconditioners:
         scale[: kkt.variables] = np.maximum(kkt.positive_h, kkt.squares.tdot(squares) / LONGEST_COLUMN) ** -0.5
         scale[basic], scale[kkt.variables + rows] = 1.0, np.sqrt(squares[rows])
 
+    def _transposed(self) -> Csc:
+        return self._kkt.g.take_columns(self.basic).transpose().take_columns(self._rows)
+
     def _factor(self, scale: Floats, threshold: float) -> LU:
         """Bᵀ = L U, for the scaled B."""
-        transposed = self._kkt.g.take_columns(self.basic).transpose().take_columns(self._rows)
-        lu = LU(self.basic.size, threshold, self._deadline)
+        transposed, lu = self._transposed(), LU(self.basic.size, threshold, self._deadline)
         lu.factorize(transposed.scaled(scale[self.basic], scale[self._kkt.variables + self._rows]))
+        add(self.counts, refactorizations=1)
+        self.counts.update(nonzeros=lu.nonzeros, fill=lu.nonzeros / transposed.nonzeros)
         return lu
 
     def _inverse(self, scale: Floats, lu: LU, coupled: bool, split: bool) -> BlockInverse:
@@ -125,9 +138,10 @@ class Preconditioners:
     def _leave_out(self, unwanted: Mask) -> None:
         """Shrink B to a square part of its other columns. The rows that it loses stay untransformed (section 5.3)."""
         if unwanted.any():
-            b = self._kkt.g.take_columns(self.basic).transpose().take_columns(self._rows).transpose()
+            b = self._transposed().transpose()
             lu = LU(b.rows, SPLIT_THRESHOLD, self._deadline)
             rank = lu.factorize(Csc.from_scipy(b.to_scipy().multiply(~unwanted)))
+            add(self.counts, refactorizations=1)
             self.basic, self._rows = self.basic[lu.columns[:rank]], self._rows[lu.rows[:rank]]
 
 
@@ -142,41 +156,71 @@ def md(kkt: BarrierSystem, mu: float, alpha: float | None) -> Diagonal:
     return Diagonal(np.append(alpha * weights, np.full(kkt.g.rows, mu / alpha)))
 
 
-class _BasisSolver(PartitionSolver):
-    def preconditioners(self) -> Preconditioners:
-        return Preconditioners(self.kkt, self.partition, self.context.options.gill_form, self.context.deadline)
+def partition_for(kkt: BarrierSystem, options: Options, deadline: Deadline) -> Partition:
+    """That of M1 to M4. For an optimal B, the driver must then call its `fix`."""
+    return Partition(kkt, options.basis, deadline, options if options.gill_basis == "thresholds" else None)
 
 
-class M1Solver(_BasisSolver):
-    name = "gill-m1"
+class BasisSolver(PartitionSolver):
+    """One of M1 to M4."""
 
-    def factor(self) -> Operator:
-        return self.preconditioners().m1()
+    basis_solves: ClassVar[int]  # in one application, unless B is empty
+    # A B and its condition numbers, which are dear and outlast an iteration if B does.
+    _conditions: tuple[bytes, dict[str, float]] | None = None
 
+    @abstractmethod
+    def choose(self, preconditioners: Preconditioners) -> Inverse: ...
 
-class M2Solver(_BasisSolver):
-    name = "gill-m2"
+    def make_partition(self) -> Partition:
+        return partition_for(self.kkt, self.context.options, self.context.deadline)
 
-    def factor(self) -> Operator:
-        return self.preconditioners().m2()
-
-
-class M3Solver(_BasisSolver):
-    name = "gill-m3"
-
-    def factor(self) -> Operator:
-        return self.preconditioners().m3()
-
-
-class M4Solver(_BasisSolver):
-    name = "gill-m4"
+    def fix_basis(self, columns: Ints) -> None:
+        self.partition.fix(columns)
 
     def factor(self) -> Operator:
-        return self.preconditioners().m4()
+        preconditioners = Preconditioners(self.kkt, self.partition, self.context.options, self.context.deadline)
+        inverse = self.choose(preconditioners)
+        absorb(self.counts, preconditioners.counts)
+        self.application = {"basis_solves": self.basis_solves if isinstance(inverse, BlockInverse) else 0}
+        if self.context.options.gill_conditions == "on":
+            key = preconditioners.basic.tobytes() + self.partition.entries.tobytes()
+            if self._conditions is None or self._conditions[0] != key:
+                self._conditions = key, preconditioners.conditions()
+            self.counts.update(self._conditions[1])
+        return inverse
+
+
+class M1Solver(BasisSolver):
+    name, basis_solves = "gill-m1", 0
+
+    def choose(self, preconditioners: Preconditioners) -> Inverse:
+        return preconditioners.m1()
+
+
+class M2Solver(BasisSolver):
+    name, basis_solves = "gill-m2", 2
+
+    def choose(self, preconditioners: Preconditioners) -> Inverse:
+        return preconditioners.m2()
+
+
+class M3Solver(BasisSolver):
+    name, basis_solves = "gill-m3", 4
+
+    def choose(self, preconditioners: Preconditioners) -> Inverse:
+        return preconditioners.m3()
+
+
+class M4Solver(BasisSolver):
+    name, basis_solves = "gill-m4", 3  # four solves with L or Lᵀ, and two with U or Uᵀ
+
+    def choose(self, preconditioners: Preconditioners) -> Inverse:
+        return preconditioners.m4()
 
 
 class MDSolver(LanczosSolver):
     name = "gill-md"
 
     def precondition(self, progress: Progress) -> Operator:
+        self.counts["nonzeros"] = self.kkt.matrix.size
         return md(self.kkt, progress.mu, self.context.options.gill_alpha)

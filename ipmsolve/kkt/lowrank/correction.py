@@ -10,8 +10,17 @@ from ...linalg._sparse import Csc
 from ...linalg.cholesky._factor import Factor
 from ...linalg.cholesky._lowrank_update import LeadingInverse, ThinColumns
 from ...linalg.krylov._operator import Operator
+from ...options import Options
 from ...runtime._deadline import Deadline
 from ...runtime.arrays import Floats, Ints, Longs
+
+
+def choose_columns(g: Floats, h: Floats, options: Options) -> Longs:
+    """Q, by the rule and of the size that the options ask for."""
+    q, q1 = options.lowrank_q, options.lowrank_q1
+    if options.lowrank_select == "difference":
+        return largest_differences(g, h, q)
+    return extreme_ratios(g, h, q, (q + 1) // 2 if q1 is None else q1)
 
 
 def extreme_ratios(g: Floats, h: Floats, q: int, q1: int) -> Longs:

@@ -1,7 +1,8 @@
 """`--precond hybrid`: incomplete Cholesky while it is cheap, then the splitting preconditioner for good.
 
 The first gets worse as the weights spread, and the second better (Oliveira and Sorensen, section 4.6). So the work of
-each `ichol` iteration is held against an estimate of what `lu` would take.
+each `ichol` iteration is held against an estimate of what `lu` would take. With `hybrid_switch` the rule is theirs:
+a solve that takes more steps than that is the last by `ichol`, but for the others of its iteration.
 """
 
 from math import ceil, log, sqrt
@@ -9,6 +10,7 @@ from math import ceil, log, sqrt
 from ...errors import SolverFailure
 from ...options import MAX_COUNT
 from ...runtime.arrays import Floats, Ints
+from ..counts import absorb
 from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from .ichol import IncompleteCholeskySolver
 from .lu import SOLVES_PER_UPDATE, SplittingSolver
@@ -37,6 +39,7 @@ class HybridSolver(NewtonSolver):
         self._lu_work = steps * (ENTRY_WORK * a.nonzeros + ROW_WORK * a.rows + COLUMN_WORK * a.columns)
         self._earlier_work = self._update_work = 0.0
         self._steps: list[list[int]] = []  # of each solve by ichol, by iteration
+        self._most_steps = 0  # of any solve by ichol
         self._solver: IncompleteCholeskySolver | SplittingSolver
         try:
             self._solver, self.name = IncompleteCholeskySolver(system, context), IncompleteCholeskySolver.name
@@ -53,12 +56,19 @@ class HybridSolver(NewtonSolver):
             self._solver.update(d, e, progress)
         elif reason := self._outgrown(self._solver) or self._update_ichol(self._solver):
             self._switch(reason)
+        absorb(self.counts, self._solver.counts)
 
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
+        effort = self._solve(r1, r2, tolerance, out)
+        absorb(self.counts, self._solver.counts)
+        return effort
+
+    def _solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
         effort = self._solver.solve(r1, r2, tolerance, out)
         if isinstance(self._solver, SplittingSolver):
             return effort
         if effort.converged:
+            self._most_steps = max(self._most_steps, effort.steps)
             if self._progress.iteration:
                 self._steps[-1].append(effort.steps)
             return effort
@@ -75,6 +85,8 @@ class HybridSolver(NewtonSolver):
 
     def _outgrown(self, ichol: IncompleteCholeskySolver) -> str | None:
         """Why the next iteration is expected to be cheaper with lu, if it is."""
+        if (most := self.context.options.hybrid_switch) is not None:
+            return f"ichol took {self._most_steps} steps, more than {most}" if self._most_steps > most else None
         if not (self._steps and self._steps[-1]):
             return None
         means = [sum(steps) / len(steps) for steps in self._steps[-2:] if steps]
@@ -94,14 +106,16 @@ class HybridSolver(NewtonSolver):
         except SolverFailure as failure:
             return str(failure)
         self._update_work = ichol.work - before
-        patience = PATIENCE if self._progress.iteration else START_PATIENCE
-        limit = ceil(patience * self._lu_work / ichol.step_work)
-        ichol.step_limit = min(limit, self.context.options.max_inner or MAX_COUNT)
+        if self.context.options.hybrid_switch is None:
+            patience = PATIENCE if self._progress.iteration else START_PATIENCE
+            limit = ceil(patience * self._lu_work / ichol.step_work)
+            ichol.step_limit = min(limit, self.context.options.max_inner or MAX_COUNT)
         self._steps.append([])
         return None
 
     def _switch(self, reason: str) -> None:
         self._earlier_work = self._solver.work
+        absorb(self.counts, self._solver.counts)
         self._take_lu(reason)
         self._solver.update(*self._diagonals, self._progress)
 

@@ -28,6 +28,8 @@ from ...linalg.lu._scaled_tableau import BasicMatrix, IndefiniteMatrix, Nonbasic
 from ...linalg.lu.selection import QUICK, THOROUGH, BasisChooser
 from ...options import MAX_COUNT
 from ...runtime.arrays import Floats, Ints
+from .._counted import Counted
+from ..counts import BasisCounts, add
 from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from ._basic_solution import BasicSolution
 
@@ -63,22 +65,25 @@ class SplittingSolver(NewtonSolver):
         self._solve_work = self._choice_work = 0.0
         self._costs: list[float] = []  # the work of the first solve after each update since B was chosen
         self._last_y: Floats | None = None  # of the last solve since the update
+        self._basis_counts, self._lengths = BasisCounts(self._basis), np.diff(self._basis.matrix.indptr)
 
     @property
     def work(self) -> float:
         return self._chooser.work + self._solve_work
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
-        options = self.context.options
+        options, before = self.context.options, self.work
         with self.context.stopwatch.phase("basis"), np.errstate(divide="ignore", over="ignore"):
             np.reciprocal(d, out=self._weights[: d.size])
             self._weights[d.size :] = e
             np.sqrt(self._weights, out=self._scale)
-            if options.basis == "maxvol" or not self._still_works():
-                before = self.work
+            if options.basis == "maxvol" or options.basis_refresh == "always" or not self._still_works():
                 self._chooser.choose(self._weights, options.basis, THOROUGH if options.inner_tol else QUICK)
                 self._choice_work, self._costs = self.work - before, []
         self._last_y = None
+        nonzeros = self._basis.lu.nonzeros
+        self.counts.update(nonzeros=nonzeros, fill=nonzeros / int(self._lengths[self._basis.basic].sum()))
+        self._count_since(before)
 
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
         first, before = self._last_y is None, self.work
@@ -93,6 +98,7 @@ class SplittingSolver(NewtonSolver):
             self._last_y = self._solution.y.copy()
         if first or not effort.converged:
             self._costs.append(self.work - before if effort.converged else inf)
+        self._count_since(before)
         return effort
 
     def solves_per_update(self) -> float:
@@ -100,6 +106,10 @@ class SplittingSolver(NewtonSolver):
 
     def basic_columns(self) -> Ints:
         return self._basis.basic.copy()
+
+    def _count_since(self, earlier_work: float) -> None:
+        self._basis_counts.report(self.counts)
+        add(self.counts, multiply_adds=round(self.work - earlier_work))
 
     def _still_works(self) -> bool:
         """The paper's rule keeps B. That is worth it until the solves have lost to its age what a new one costs."""
@@ -135,6 +145,7 @@ class SplittingSolver(NewtonSolver):
             targets: Floats = error * (1 - 1 / (1 + self._weights[basic]))
         else:
             targets = self._basis.matrix.tdot(self._last_y)[basic]
+            add(self.counts, products=1)
         targets[self._exact] = error[self._exact]
         return targets
 
@@ -170,6 +181,7 @@ class SplittingSolver(NewtonSolver):
         if form == "nonbasic":
             u, effort = self._iterate(NonbasicMatrix(w), w.dot(on_basic) - on_nonbasic, tolerance, limit)
             v = on_basic - w.tdot(u)
+            add(self.counts, products=2, basis_solves=2)
         else:
             both, effort = self._iterate(IndefiniteMatrix(w), np.concatenate([on_basic, on_nonbasic]), tolerance, limit)
             v, u = np.split(both, [w.basic.size])
@@ -183,7 +195,11 @@ class SplittingSolver(NewtonSolver):
         method = minres if isinstance(matrix, IndefiniteMatrix) else cg
         x = np.zeros(rhs.size)
         allowed = None if tolerance.relative else np.full(rhs.size, (1 - MARGIN) * tolerance.centrality)
-        effort = Effort(*method(matrix, None, rhs, x, allowed, tolerance.relative or 0.0, limit, self.context.deadline))
+        counted, relative = Counted(matrix), tolerance.relative or 0.0
+        effort = Effort(*method(counted, None, rhs, x, allowed, relative, limit, self.context.deadline))
+        # Each form has the preconditioner within it, and multiplies once by W and once by Wᵀ.
+        applications = counted.take()
+        add(self.counts, applications=applications, products=2 * applications, basis_solves=2 * applications)
         self._solve_work += (effort.steps + 1) * self._w.step_work
         return x, effort
 
@@ -204,6 +220,7 @@ class SplittingSolver(NewtonSolver):
 
     def _move(self, targets: Floats, nonbasic_change: Floats | None = None) -> None:
         self._solution.move(self._w.basic, targets, nonbasic_change)
+        add(self.counts, products=2)
         self._solve_work += (
             2 * (self._basis.matrix.nonzeros + self._basis.lu.entries) + VARIABLE_WORK * self._scale.size
         )

@@ -35,7 +35,7 @@ class Case:
         kkt.update(*diagonals(system, rng.uniform(low, high, ROWS + COLUMNS)))
         partition = Partition(kkt, "maxvol", Deadline())
         partition.update()
-        self.gill = Preconditioners(kkt, partition, form, Deadline())
+        self.gill = Preconditioners(kkt, partition, Options(gill_form=form), Deadline())
         self.k, self.g, self.basic = dense(kkt.matrix), kkt.g.to_scipy().toarray(), self.gill.basic
         self.nonbasic = np.delete(np.arange(kkt.variables), self.basic)
         self.b, self.h_b = self.g[:, self.basic], np.diag(kkt.h[self.basic])

@@ -8,6 +8,7 @@ from ipmsolve.errors import SolverFailure
 from ipmsolve.kkt.protocol import Context, Effort, Progress, Solution, Tolerance
 from ipmsolve.kkt.splitting.hybrid import HybridSolver
 from ipmsolve.kkt.splitting.ichol import IncompleteCholeskySolver
+from tests.cli.models import FLOW
 from tests.kkt.conformance import diagonals, random_system, right_hand_side
 
 TOLERANCE = Tolerance(1e-4, 1e-6, 1e-6)
@@ -86,3 +87,12 @@ def test_a_whole_run_shows_the_switch():
     assert result.objective == pytest.approx(ipmsolve.solve(model, precond="chol").objective, rel=1e-6)
     assert names == sorted(names) and set(names) == {"ichol", "lu"}
     assert result.history[names.index("lu")].note.startswith("switched to lu")
+
+
+@pytest.mark.parametrize("most", [0, 5, 10**6])
+def test_a_switch_at_a_step_count_follows_the_first_solve_that_exceeds_it(most):
+    steps = ipmsolve.solve(ipmsolve.read_mps(FLOW), precond="hybrid", hybrid_switch=most).history
+    by_ichol = [max(step.inner) for step in steps if step.precond == "ichol"]
+    assert all(count <= most for count in by_ichol[:-1])
+    assert (by_ichol[-1] > most) == (len(by_ichol) < len(steps)) == (most < 10**6)
+    assert all(f"more than {most}" in step.note for step in steps[len(by_ichol) :][:1])
