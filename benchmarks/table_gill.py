@@ -1,27 +1,29 @@
 """Tables 2 and 3 of Gill, Murray, Ponceleón and Saunders: condition numbers on afiro, and SYMMLQ's steps with M1 to M4.
 
-As in the paper, the outer method solves one system in each iteration, there is no presolve, and δ is 1e-8.
+Both are `--paper` without presolve. As in section 6, B is chosen by thresholds for the first, and is a fixed optimal
+basis for the second.
 """
 
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from ipmsolve import Model, read_mps, solve
+from ipmsolve import Iteration, Model, read_mps, solve
 from ipmsolve.analysis.spectra import Spectra
 from ipmsolve.analysis.survey import survey
-from ipmsolve.cli.commands.spectrum import LEGEND, MAX_ORDER, PAPER, condition_table
+from ipmsolve.cli.commands.spectrum import FACTOR_HEADINGS, LEGEND, MAX_ORDER, condition_table
 from ipmsolve.cli.output.tables import Table
+from ipmsolve.cli.reports import MISSED
 from ipmsolve.options import Options
 
 from .common import argument_parser, show
 from .models import find_model
 
 EXAMPLE = Path(__file__).resolve().parents[1] / "examples" / "nondegenerate.mps"
-SETTINGS: dict[str, Any] = PAPER | {"method": "newton", "no_presolve": True}
-# The paper has 1e-6 for the scaled model, but that is too loose for the outer tolerance of 1e-8.
+SETTINGS: dict[str, Any] = {"paper": True, "no_presolve": True}
+# The paper's two values of rtol.
 SCALINGS: dict[str, dict[str, Any]] = {
-    "scaled": {"inner_tol": 1e-8},
+    "scaled": {"inner_tol": 1e-6},
     "unscaled": {"inner_tol": 1e-10, "no_scale": True},
 }
 PRECONDS = ("m1", "m2", "m3", "m4")
@@ -30,7 +32,7 @@ PRECONDS = ("m1", "m2", "m3", "m4")
 def table_2(model: Model) -> tuple[Table, bool]:
     """The table, and whether the run was optimal."""
     found: dict[int, Spectra] = {}
-    result = survey(model, Options(**SETTINGS), MAX_ORDER, found.__setitem__)
+    result = survey(model, Options(precond="m4", gill_basis="thresholds", **SETTINGS), MAX_ORDER, found.__setitem__)
     table = condition_table(found)
     table.notes = [LEGEND]
     return table, result.status == "optimal"
@@ -42,12 +44,22 @@ def table_3(model: Model, form: str) -> tuple[Table, bool]:
     results = [
         solve(model, precond=precond, **settings | scaling) for scaling in SCALINGS.values() for precond in PRECONDS
     ]
-    columns = [[str(step.inner[0]) for step in result.history[1:]] for result in results]
+    columns = [[_cell(step) for step in result.history[1:]] for result in results]
     rows = [[str(k), *row] for k, row in enumerate(zip_longest(*columns, fillvalue=""), 1)]
     header = ["k", *(precond.upper() + mark for mark in ("", "u") for precond in PRECONDS)]
     notes = ["Columns marked u are for the unscaled model."]
+    for scaling, result in zip(SCALINGS, results[:: len(PRECONDS)], strict=True):
+        work = result.history[-1].work
+        figures = ", ".join(f"cond({label}) = {work[name]:.0f}" for name, label in FACTOR_HEADINGS.items())
+        notes.append(f"{scaling.capitalize()}: {figures}.")
+    if not all(met for result in results for step in result.history for met in step.converged):
+        notes.append(f"{MISSED} the solve missed its tolerance")
     notes += [f"{name}: {run.status}" for name, run in zip(header[1:], results, strict=True) if run.status != "optimal"]
-    return Table(header, rows, notes=notes, left=0), len(notes) == 1
+    return Table(header, rows, notes=notes, left=0), all(result.status == "optimal" for result in results)
+
+
+def _cell(step: Iteration) -> str:
+    return f"{step.inner[0]}{'' if all(step.converged) else MISSED}"
 
 
 def main(arguments: list[str] | None = None) -> int:

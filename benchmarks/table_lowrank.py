@@ -1,6 +1,7 @@
 """Table 4 of Baryamureeba, Steihaug and Zhang, and three models on which a factorisation costs many solves.
 
-Every run uses the paper's Newton method and tolerance. Times are after reading, and the best of the repeats.
+Every run is `--paper`, with the paper's Newton method and tolerance; `ours` has our stop, correction and safeguards.
+Times are after reading, and the best of the repeats.
 """
 
 from time import process_time
@@ -20,19 +21,22 @@ LARGE_MODELS = ["dfl001", "qap12", "pds-20"]
 METHODS: dict[str, dict[str, Any]] = {
     "chol": {"precond": "chol"},
     **{f"q = {q}": {"precond": "lowrank", "lowrank_q": q} for q in (6, 20, 40)},
-    "dynamic": {"precond": "lowrank", "lowrank_schedule": "dynamic"},
+    "q by cost": {"precond": "lowrank", "lowrank_q_rule": "cost"},
+    "ours": {"precond": "lowrank", "paper": False},
+    "ours, dynamic": {"precond": "lowrank", "paper": False, "lowrank_schedule": "dynamic"},
 }
-HEADER = ["Model", "Method", "Status", "Iterations", "Factors", "CG steps", "Seconds", "CPU s"]
+HEADER = ["Model", "Method", "Status", "Iterations", "Factors", "CG steps", "Missed", "Seconds", "CPU s"]
 
-Figures = tuple[int, int, int, float, float]
+Figures = tuple[int, int, int, int, float, float]
 
 
 def measure(case: Case, model: Model, repeats: int, options: dict[str, Any]) -> tuple[str, Figures]:
     """The status, checked against the reference, and the figures of one method."""
     seconds, cpu = [], []
+    settings: dict[str, Any] = {"paper": True, "method": "newton", "tol": TOLERANCE} | options
     for _ in range(repeats):
         start = process_time()
-        result = solve(model, method="newton", tol=TOLERANCE, **options)
+        result = solve(model, **settings)
         if result.status == "interrupted":
             raise KeyboardInterrupt
         cpu.append(process_time() - start)
@@ -42,7 +46,8 @@ def measure(case: Case, model: Model, repeats: int, options: dict[str, Any]) -> 
         expected is None or not abs(result.objective - expected) <= OBJECTIVE_ERROR * (1 + abs(expected))
     ):
         status = "wrong"
-    return status, (result.iterations, result.factorizations, result.inner_iterations, min(seconds), min(cpu))
+    missed = sum(step.converged.count(False) for step in result.history)
+    return status, (result.iterations, result.factorizations, result.inner_iterations, missed, min(seconds), min(cpu))
 
 
 def tabulate(cases: list[Case], repeats: int, threads: int | None) -> tuple[Table, bool]:
@@ -54,7 +59,8 @@ def tabulate(cases: list[Case], repeats: int, threads: int | None) -> tuple[Tabl
             runs.append((case.name, method, *measure(case, model, repeats, options | {"threads": threads})))
     rows = [[name, method, status, *_cells([figures])] for name, method, status, figures in runs]
     sums = [["Sum", method, "", *_cells([run[3] for run in runs if run[1] == method])] for method in METHODS]
-    return Table(HEADER, rows, sums, left=3), all(run[2] == "optimal" for run in runs)
+    notes = ["Missed: the solves that ended at their step limit, or otherwise short of their tolerance."]
+    return Table(HEADER, rows, sums, notes, left=3), all(run[2] == "optimal" for run in runs)
 
 
 def _cells(runs: list[Figures]) -> list[str]:

@@ -1,6 +1,6 @@
 """The pictures of `solve`, `compare` and `batch`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 from math import inf, isfinite, nan
 
@@ -18,6 +18,7 @@ LINEAR_STEPS = 100
 LINEAR_RATIO = 4
 # Markers are hollow and take these sizes in turn, so that a run which repeats another's counts does not hide it.
 MARKER_SIZES = (6.0, 4.5, 3.0)
+MISSED_LABEL = "a solve missed\nits tolerance"
 
 
 def convergence(name: str, result: Result, tol: float) -> Figure:
@@ -33,7 +34,8 @@ def convergence(name: str, result: Result, tol: float) -> Figure:
     errors.axhline(tol, color="0.5", linewidth=0.8, label="tolerance")
     errors.set_ylabel("relative error")
     outcome = f"{result.status} after {counted(result.iterations, 'iteration')}"
-    errors.set_title(f"{plots.literal(name)}\n{result.precond}: {outcome}", fontsize="medium")
+    errors.set_title(f"{plots.literal(name)}\n{plots.literal(result.precond)}: {outcome}", fontsize="medium")
+    _mark_missed(errors, [(step.iteration, step.gap) for step in history if not all(step.converged) and step.gap > 0])
     _legend(errors)
     _mark_phases(errors, history)
     if iterative:
@@ -51,29 +53,46 @@ def _mark_phases(panel: Axes, history: Sequence[Iteration]) -> None:
             panel.text(*where, f"{step.phase} phase", transform=panel.get_xaxis_transform(), fontsize="small")
 
 
+def _mark_missed(panel: Axes, points: Sequence[tuple[float, float]]) -> None:
+    if points:
+        x, y = zip(*points, strict=True)
+        panel.plot(x, y, "x", color="black", markersize=8, clip_on=False, label=MISSED_LABEL)
+
+
 def _draw_inner_bars(panel: Axes, history: Sequence[Iteration]) -> None:
     for series, precond in enumerate(dict.fromkeys(step.precond for step in history if any(step.inner))):
         steps = [step for step in history if step.precond == precond]
         colour = plots.line_style(len(MEASURES) + series)["color"]
-        panel.bar([step.iteration for step in steps], [sum(step.inner) for step in steps], color=colour, label=precond)
+        panel.bar(
+            [step.iteration for step in steps],
+            [sum(step.inner) for step in steps],
+            color=colour,
+            label=plots.literal(precond),
+        )
+    _mark_missed(panel, [(step.iteration, sum(step.inner)) for step in history if not all(step.converged)])
     panel.set_ylabel("inner iterations, all systems")
     panel.yaxis.set_major_locator(MaxNLocator(integer=True))
     _legend(panel)
 
 
-def inner_iterations(name: str, counts: Mapping[str, Mapping[int, int]], meaning: str) -> Figure:
-    """One line for each label of `counts`, which gives Krylov steps by iteration."""
+def by_iteration(
+    name: str, counts: Mapping[str, Mapping[int, float]], meaning: str, missed: Mapping[str, Collection[int]]
+) -> Figure:
+    """One line for each label of `counts`, with a cross at each iteration that `missed` has under that label."""
     picture, (panel,) = plots.figure(size=(7.2, 4.0))
-    for series, (label, steps) in enumerate(counts.items()):
+    for series, (label, own) in enumerate(counts.items()):
         style = plots.line_style(series, markersize=MARKER_SIZES[series % len(MARKER_SIZES)], fillstyle="none")
-        panel.plot(list(steps), list(steps.values()), label=label, clip_on=False, **style)
-    if any(count > LINEAR_STEPS for steps in counts.values() for count in steps.values()):
-        panel.set_yscale("symlog", linthresh=1, linscale=0.3)  # a direct solve takes 0 steps
+        panel.plot(list(own), list(own.values()), label=plots.literal(label), clip_on=False, **style)
+    _mark_missed(panel, [(k, counts[label][k]) for label, own in missed.items() for k in own if k in counts[label]])
+    values = [count for own in counts.values() for count in own.values() if isfinite(count)]
+    least = min((abs(value) for value in values if value), default=1.0)
+    if max(values, default=0) > LINEAR_STEPS * min(least, 1):
+        panel.set_yscale("symlog", linthresh=least, linscale=0.3)  # a direct solve takes 0 steps
         panel.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     else:
-        panel.yaxis.set_major_locator(MaxNLocator(integer=True))
-    panel.set_ylim(bottom=0)
-    panel.set_ylabel(f"inner iterations, {meaning}")
+        panel.yaxis.set_major_locator(MaxNLocator(integer=all(float(value).is_integer() for value in values)))
+    panel.set_ylim(bottom=min([0, *values]))
+    panel.set_ylabel(plots.literal(meaning))
     panel.set_title(plots.literal(name), fontsize="medium")
     plots.label_iterations(panel)
     _legend(panel)
@@ -101,7 +120,9 @@ def performance_profile(times: Mapping[str, Sequence[float]]) -> Figure:
         shares = [count / models for count in (own.count(1.0), *range(1, len(own) + 1), len(own))]
         shares = [max(share, shares[0]) for share in shares]
         style = plots.line_style(series, marker=None, linewidth=1.6)
-        panel.step([1.0, *own, end], shares, where="post", label=f"{solver} ({len(own)} solved)", **style)
+        panel.step(
+            [1.0, *own, end], shares, where="post", label=f"{plots.literal(solver)} ({len(own)} solved)", **style
+        )
     if end > LINEAR_RATIO:
         panel.set_xscale("log", base=2)
     panel.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))

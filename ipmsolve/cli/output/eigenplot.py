@@ -1,6 +1,6 @@
-"""The picture of `spectrum`, after Figure 2 of Gill, Murray, Ponceleón and Saunders."""
+"""The pictures of `spectrum`, after Figure 2 of Gill et al. and Figures 1 and 2 of Baryamureeba et al."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -14,6 +14,12 @@ from . import plots
 EXACT = 5
 TICKS = (-EXACT, -3, -1, 0, 1, 3, EXACT)
 PANELS = (1, 2, 3, 4)
+CORRECTION_LABELS = {
+    "ratios": "$H^{-1}G$",
+    "old": "$(AHA^T)^{-1}AGA^T$",
+    "corrected_ratios": "$K^{-1}G$",
+    "corrected": "$(AKA^T)^{-1}AGA^T$",
+}
 
 
 def compress(values: Floats) -> Floats:
@@ -40,4 +46,22 @@ def eigenvalues(name: str, found: Mapping[int, Spectra]) -> Figure:
     picture.suptitle(plots.literal(name), fontsize="medium")
     picture.supxlabel(f"eigenvalue (compressed beyond ±{EXACT}, in grey)", fontsize="medium")
     picture.supylabel("interior-point iteration", fontsize="medium")
+    return picture
+
+
+def corrections(name: str, found: Mapping[int, Spectra], iterations: Sequence[int]) -> Figure:
+    """A panel for each of these iterations, or else for the middle and the last, with a row of strokes a spectrum."""
+    known = list(found)
+    wanted = iterations or known[len(known) // 2 :][:1] + known[-1:]
+    shown = [iteration for iteration in dict.fromkeys(wanted) if iteration in found]
+    picture, panels = plots.figure(max(len(shown), 1), size=(7.2, 0.8 + 1.8 * max(len(shown), 1)))
+    for iteration, panel in zip(shown, panels, strict=False):
+        rows = [found[iteration].eigenvalues[key] for key in CORRECTION_LABELS]
+        panel.eventplot(rows, linelengths=0.7, linewidths=0.6, colors=[plots.COLOURS[k // 2] for k in range(len(rows))])
+        panel.set(xscale="log", ylim=(len(rows) - 0.4, -0.6))
+        panel.set_yticks(range(len(rows)), list(CORRECTION_LABELS.values()))
+        panel.grid(axis="y", visible=False)
+        panel.set_title(f"iteration {iteration}", fontsize="medium")
+    picture.suptitle(plots.literal(name), fontsize="medium")
+    panels[-1].set_xlabel("eigenvalue")
     return picture

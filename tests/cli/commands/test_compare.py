@@ -17,10 +17,10 @@ def fail_with(monkeypatch, precond, failure):
     """Makes the runs of one preconditioner call `failure` first."""
     real = entry.solve_with
 
-    def solve_with(model, options, callback):
+    def solve_with(model, options, *others, **keywords):
         if options.precond == precond:
             failure()
-        return real(model, options, callback)
+        return real(model, options, *others, **keywords)
 
     monkeypatch.setattr(entry, "solve_with", solve_with)
 
@@ -30,7 +30,8 @@ def test_the_table_holds_the_counts_of_solve(cli, count, systems):
     table = table_of(cli("compare", FLOW, "--precond", "ichol,lu,ichol", "--format", "csv", "--count", count))
     assert table["Iteration"] == ["ichol", "lu"] and table["Status"] == ["optimal"] * 2
     for k, precond in enumerate(table["Iteration"]):
-        steps = [sum(event["inner"][systems]) for event in cli(FLOW, "--precond", precond, "--json").events[1:-1]]
+        events = cli(FLOW, "--precond", precond, "--correctors", 0, "--json").events
+        steps = [sum(event["inner"][systems]) for event in events[1:-1]]
         assert [int(table[str(number)][k]) for number in range(len(steps))] == steps
         assert float(table["Average"][k]) == round(fmean(steps), 1)
         assert float(table["Objective"][k]) == pytest.approx(FLOW_OPTIMUM)
@@ -78,3 +79,46 @@ def test_a_switch_is_marked_and_explained():
 def test_results_name_their_run_even_if_time_ends_during_reading(cli):
     results = cli("compare", FLOW, "--precond", "ichol,lu", "--time-limit", 0, "--json").events
     assert [(result["run"], result["average_inner"]) for result in results] == [("ichol", None), ("lu", None)]
+
+
+@pytest.mark.parametrize(
+    ("flags", "method", "solves"),
+    [([], "mehrotra", 2), (["--paper"], "newton", 1), (["--paper", "--method", "mehrotra"], "mehrotra", 2)],
+)
+def test_every_run_has_the_same_outer_method(cli, flags, method, solves):
+    events = cli("compare", FLOW, "--precond", "chol,lowrank,ichol,lu,m4", "--max-iter", 5, "--json", *flags).events
+    options = [event["options"] for event in events if event["event"] == "start"]
+    assert len(options) == 5 and len({own["safeguards"] for own in options}) == 1
+    assert {(own["method"], own["correctors"]) for own in options} == {(method, 0)}
+    assert {len(event["inner"]) for event in events if event.get("iteration")} == {solves}
+    assert options[3]["basis"] == ("paper" if flags else "maxvol")
+
+
+def test_a_missed_solve_is_marked_in_every_form(cli):
+    arguments = "compare", FLOW, "--precond", "ichol,chol", "--max-inner", 2, "--max-iter", 4
+    events = [event for event in cli(*arguments, "--json").events if event["run"] == "ichol"]
+    missed = [str(event["iteration"]) for event in events if not all(event.get("converged", []))]
+    assert missed and events[-1]["missed_solves"] == sum(event.get("converged", []).count(False) for event in events)
+    table = table_of(cli(*arguments, "--format", "csv"))
+    assert table["Missed in"] == [" ".join(missed), ""] and table[missed[0]][0].isdigit()
+    assert table["Missed solves"] == [str(events[-1]["missed_solves"]), "0"]
+    for form in ("table", "markdown", "latex"):
+        shown = cli(*arguments, "--format", form).out
+        assert shown.count("*") == len(missed) + 1 and "missed its tolerance" in shown
+
+
+def test_any_count_of_work_can_be_chosen(cli):
+    arguments = "compare", FLOW, "--precond", "lu,ichol", "--count", "exchanges"
+    *steps, result = (event for event in cli(*arguments, "--json").events[1:] if event["run"] == "lu")
+    counts = [step["work"]["exchanges"] for step in steps]
+    table = table_of(cli(*arguments, "--format", "csv"))
+    assert [table[str(k)] for k in range(len(counts))] == [[str(count), ""] for count in counts]
+    assert (result["count"], result["average_count"]) == ("exchanges", fmean(counts))
+    assert "ichol does not report exchanges" in cli(*arguments).out
+    shifts = table_of(cli("compare", FLOW, "--precond", "ichol", "--count", "shift", "--format", "csv"))
+    assert shifts["0"] == ["1e-13"]
+
+
+def test_a_mistyped_count_is_refused_before_any_run(cli):
+    refused = cli("compare", FLOW, "--count", "prodcts")
+    assert (refused.code, refused.out) == (2, "") and "did you mean 'products'?" in refused.err

@@ -78,3 +78,24 @@ def test_the_plot(cli):
     assert Path("p.pdf").read_bytes().startswith(b"%PDF")
     assert compress(np.array([-np.inf, -10, -5, 0.5, 50])) == pytest.approx([-6, -5.5, -5, 0.5, 5.9])
     assert len(eigenvalues("nothing", {}).axes) == 4
+
+
+def test_paper_adds_the_conditions_of_b_and_its_factors(cli):
+    start, first, *_, result = cli("spectrum", BAKERY, "--paper", "--no-presolve", "--json").events
+    assert [start["options"][name] for name in ("precond", "method", "gill_basis")] == ["chol", "gill", "thresholds"]
+    assert result["status"] == "optimal" and first["iteration"] == 1
+    assert first["condition"]["k1"] == pytest.approx(first["condition"]["k"])  # H is I at their start
+    assert cli("spectrum", BAKERY, "--paper", "--format", "csv").out.splitlines()[0].endswith("Def,B,L,U")
+
+
+def test_the_spectra_of_the_low_rank_correction(cli):
+    arguments = "spectrum", BAKERY, "--of", "lowrank", "--paper", "--no-presolve", "--lowrank-q", 17
+    start, *steps, result = cli(*arguments, "--json").events
+    assert start["options"]["method"] == "newton"
+    assert [step["iteration"] for step in steps] == list(range(2, result["iterations"] + 1))
+    assert all(step["condition"]["corrected"] == pytest.approx(1) and step["condition"]["old"] > 1 for step in steps)
+    assert cli("spectrum", BAKERY, "--at", 3).code == 2
+    pytest.importorskip("matplotlib")
+    drawn = cli(*arguments, "--plot", "p.svg", "--at", 3, "--at", 99)
+    assert "Corrected" in drawn.out and "iteration 99 has no spectra" in drawn.err
+    assert "iteration 3" in Path("p.svg").read_text()

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from ipmsolve import read_mps, solve
 from tests.cli.models import FLOW, HOSTILE_NAMES, INFEASIBLE, PLANNING
 
 charts = pytest.importorskip("ipmsolve.cli.output.charts", exc_type=ImportError)
@@ -24,7 +25,7 @@ def test_each_command_draws(cli, arguments, picture, signature):
 
 @pytest.mark.filterwarnings("error")
 def test_names_stay_text(tmp_path):
-    plots.save(charts.inner_iterations(" ".join(HOSTILE_NAMES), {"lu": {0: 1, 1: 99}}, "all"), tmp_path / "p.svg")
+    plots.save(charts.by_iteration(" ".join(HOSTILE_NAMES), {"lu": {0: 1, 1: 99}}, "all", {}), tmp_path / "p.svg")
     assert r"[red]x =1+1 a_b% $x^$ \x1b[2Jx" in (tmp_path / "p.svg").read_text().replace(r"\$", "$")
 
 
@@ -36,3 +37,13 @@ def test_the_profile_is_dolan_and_mores():
 
     assert [share_within(first, tau) for tau in (1, 2, 4, 99)] == [0.25, 0.25, 0.5, 0.5]
     assert [share_within(second, tau) for tau in (1, 2, 4, 99)] == [0.5, 0.75, 0.75, 0.75]
+
+
+def test_missed_solves_get_a_cross():
+    def crosses(panel):
+        return [x for line in panel.lines if line.get_label() == charts.MISSED_LABEL for x in line.get_xdata()]
+
+    result = solve(read_mps(FLOW), precond="ichol", max_inner=2, max_iter=4)
+    missed = [step.iteration for step in result.history if not all(step.converged)]
+    assert missed and [crosses(panel) for panel in charts.convergence("flow", result, 1e-8).axes] == [missed] * 2
+    assert crosses(charts.by_iteration("flow", {"a": {0: 1e-13, 1: 0.1}}, "shift", {"a": [1]}).axes[0]) == [1]
