@@ -1,25 +1,25 @@
-"""Make a problem smaller before it is solved, and restore a solution of the given problem afterwards."""
+"""The order in which the reductions are applied."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
-
-import numpy as np
 
 from ..problem import Problem
 from ..runtime._deadline import Deadline
-from ..runtime.arrays import Floats, Ints
+from .presolved import Presolved
 from .rules._bounds import drop_needless_bounds
 from .rules._cheap import apply_cheap_rules
 from .rules._dependent import remove_dependent_equations
 from .rules._hinges import merge_hinges
 from .rules._implied import fix_dominated_columns, remove_implied_rows
 from .rules._outdone import fix_outdone_columns
+from .rules._outdone_rows import remove_outdone_rows
 from .rules._parallel import merge_parallel_rows, reduce_parallel_columns
 from .rules._sparsify import sparsify
-from .rules._substitution import remove_slacks, substitute_free_columns
-from .state._trail import Trail
+from .rules._substitution import exchange_free_columns, remove_slacks, substitute_free_columns
 from .state._workspace import NoOptimum, Workspace
+from .symmetry.fold import fold_workspace
+
+__all__ = ["Presolved", "presolve"]
 
 # A sweep passes once over the whole problem, so the limit on rounds keeps presolve linear.
 MAX_ROUNDS = 10
@@ -28,6 +28,8 @@ ROW_WEIGHT = 20
 # After a round that removed the first share of the size, every sweep runs again. After one that removed the second,
 # only the sweeps that themselves removed the third.
 WORTH_A_FULL_ROUND, WORTH_A_ROUND, FRUITFUL = 0.2, 0.03, 0.003
+# The lines are renumbered once this share of them has gone, and this many more.
+WORTH_RENUMBERING, FEW_LINES = 0.3, 500
 
 Sweep = Callable[[Workspace], None]
 _SWEEPS: list[Sweep] = [
@@ -43,42 +45,34 @@ _SWEEPS: list[Sweep] = [
 ]
 
 
-@dataclass(frozen=True)
-class Presolved:
-    """A reduced problem with the same optimal value as the given one, and the way back."""
-
-    problem: Problem
-    _rows: Ints
-    _columns: Ints
-    _given_shape: tuple[int, int]
-    _trail: Trail
-
-    def postsolve(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        """The values and multipliers of the given problem that go with those of the reduced one.
-
-        The pair may be interior: the restored one is as near to feasible, and its duality gap is no wider.
-        """
-        m, n = self._given_shape
-        full_x, full_y, full_z = np.zeros(n), np.zeros(m), np.zeros(n)
-        full_x[self._columns], full_y[self._rows] = x, y
-        full_z[self._columns] = self.problem.c - self.problem.a.tdot(y)
-        self._trail.undo(full_x, full_y, full_z)
-        return full_x, full_y
-
-
-def presolve(problem: Problem, deadline: Deadline) -> Presolved | None:
+def presolve(problem: Problem, deadline: Deadline, fold: bool = True) -> Presolved | None:
     """The reduced problem, which may be empty, or None if the given one looks infeasible or unbounded."""
     try:
-        workspace = Workspace(problem, deadline)
-        _reduce(workspace)
+        w = Workspace(problem, deadline)
+        _tidy(w)
+        # Later rules choose among equals, which breaks symmetry.
+        if not (fold and (folded := fold_workspace(w))):
+            _reduce(w)
+            return Presolved(*w.extract())
+        del w
+        w = Workspace(folded.problem, deadline)
+        _tidy(w)
+        _reduce(w)
     except NoOptimum:
         return None
-    return Presolved(*workspace.extract(), (problem.a.rows, problem.a.columns), workspace.trail)
+    reduced, stages = w.extract()
+    return Presolved(reduced, (folded.fold, *stages), Presolved(*folded.unfolded))
+
+
+def _tidy(w: Workspace) -> None:
+    """Apply the cheap rules, and renumber the lines if many have gone."""
+    apply_cheap_rules(w)
+    if w.rows_left + w.columns_left < (1 - WORTH_RENUMBERING) * (w.m + w.n) - FEW_LINES:
+        w.compact()
 
 
 def _reduce(w: Workspace) -> None:
     """Sweep in rounds for as long as the problem shrinks."""
-    apply_cheap_rules(w)
     sweeps = _SWEEPS
     for _ in range(MAX_ROUNDS):
         before = _size(w)
@@ -86,6 +80,8 @@ def _reduce(w: Workspace) -> None:
         if _size(w) >= (1 - WORTH_A_ROUND) * before:
             break
         sweeps = _SWEEPS if _size(w) < (1 - WORTH_A_FULL_ROUND) * before else fruitful
+    _apply(remove_outdone_rows, w)
+    _apply(exchange_free_columns, w)
     _apply(remove_dependent_equations, w)
     # Late, because the rules for rows need bounds. Those for columns can do more without them.
     if drop_needless_bounds(w):
@@ -102,7 +98,7 @@ def _apply(sweep: Sweep, w: Workspace) -> bool:
     before = _size(w)
     if before:
         sweep(w)
-        apply_cheap_rules(w)
+        _tidy(w)
     return _size(w) < (1 - FRUITFUL) * before
 
 

@@ -1,5 +1,7 @@
 """Problems of any size, each built to make some rule of presolve take quadratic time."""
 
+from dataclasses import replace
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -63,7 +65,8 @@ def free_columns_in_dense_equations(n):
 
 def free_singletons_too_small_to_pivot_on(n):
     row = np.r_[1e9, _rng().uniform(1, 2, n - 1)]
-    return _around_ones(sp.vstack([sp.csr_array([row]), sp.eye_array(n) + sp.eye_array(n, k=1)]), 1, -INF)
+    problem = _around_ones(sp.vstack([sp.csr_array([row]), sp.eye_array(n) + sp.eye_array(n, k=1)]), 1, -INF)
+    return replace(problem, c=-problem.a.tdot(np.r_[0.0, np.ones(n)]))
 
 
 def free_path(n):

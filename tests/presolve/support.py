@@ -14,9 +14,10 @@ from ipmsolve.presolve.rules._dependent import remove_dependent_equations
 from ipmsolve.presolve.rules._hinges import merge_hinges
 from ipmsolve.presolve.rules._implied import fix_dominated_columns, remove_implied_rows
 from ipmsolve.presolve.rules._outdone import fix_outdone_columns
+from ipmsolve.presolve.rules._outdone_rows import remove_outdone_rows
 from ipmsolve.presolve.rules._parallel import merge_parallel_rows, reduce_parallel_columns
 from ipmsolve.presolve.rules._sparsify import sparsify
-from ipmsolve.presolve.rules._substitution import remove_slacks, substitute_free_columns
+from ipmsolve.presolve.rules._substitution import exchange_free_columns, remove_slacks, substitute_free_columns
 from ipmsolve.presolve.state._workspace import Workspace
 from ipmsolve.problem import Problem
 from ipmsolve.runtime._deadline import Deadline
@@ -35,6 +36,8 @@ SWEEPS = {
     "slacks": remove_slacks,
     "hinges": merge_hinges,
     "outdone columns": fix_outdone_columns,
+    "outdone rows": remove_outdone_rows,
+    "exchange": exchange_free_columns,
 }
 
 
@@ -84,7 +87,7 @@ def reduced_by(problem, sweep):
     """What the sweep of this name alone makes of a problem."""
     workspace = Workspace(problem, Deadline())
     SWEEPS[sweep](workspace)
-    return Presolved(*workspace.extract(), shape(problem), workspace.trail)
+    return Presolved(*workspace.extract())
 
 
 def assert_restores(problem, presolved, x, y, tolerance=1e-6):

@@ -4,7 +4,7 @@ Each would cost the interior-point method a complementarity pair. Only the bound
 is dropped: a free column would cost more than it saves.
 """
 
-from ..state._matrix cimport larger
+from ..state._matrix cimport larger, spend
 from ..state._trail cimport Point, Step
 from ..state._workspace cimport LOWER, enqueue
 
@@ -18,7 +18,7 @@ def drop_needless_bounds(Workspace w):
             column = &w.variables[j]
             if not w.columns[j].count or column.lower == -INFINITY or column.upper == INFINITY:
                 continue
-            w.spend(w.columns[j].count)
+            spend(w, w.columns[j].count)
             bound = UPPER if column.upper >= -column.lower else LOWER
             if not is_implied(w, j, bound):
                 if not is_never_worth_passing(w, j, bound):

@@ -3,14 +3,14 @@
 from libc.math cimport INFINITY, fabs
 
 from ..state._activity cimport is_huge
-from ..state._matrix cimport Entry, Line, larger, largest_entry, smaller
+from ..state._matrix cimport Entry, Line, larger, largest_entry, smaller, spend
 from ..state._trail cimport Point, Step, saved_dot
-from ..state._workspace cimport BOTH, LOWER, UPPER, Variable, Workspace, blocked_directions, has_budget
+from ..state._workspace cimport BOTH, LOWER, UPPER, Variable, Workspace, blocked_directions, has_budget, nearest_bound
 
 # A column is fixed if its whole range moves no row and not the objective by more than this...
 cdef double NEGLIGIBLE_EFFECT = 1e-11
 # ...or if its bounds agree to this relative accuracy.
-cdef double SAME_BOUND = 1e-13
+cdef double SAME_BOUND = 1e-15
 # A cost this small beside the numbers that it was computed from is too doubtful to prove a problem unbounded.
 cdef double DOUBTFUL_COST = 1e-10
 
@@ -25,12 +25,12 @@ cdef int reduce_column(Workspace w, int j) except -1 nogil:
         return 0
     unblocked = unblocked_directions(w, j)
     if unblocked == BOTH and not w.columns[j].count:
-        return fix_column(w, j, nearest_zero(column))
+        return fix_idle(w, j)
     if unblocked:
         move_to_bound(w, j, LOWER if unblocked & LOWER else UPPER)
     if not w.columns[j].removed:
         w.recount(j)
-    return w.spend(1)
+    return spend(w, 1)
 
 
 cdef int fix_column(Workspace w, int j, double value) except -1 nogil:
@@ -60,8 +60,20 @@ cdef int fix_dominated(Workspace w, int j, int bound) except -1 nogil:
     return fix_column(w, j, value)
 
 
-cdef inline double nearest_zero(const Variable* column) noexcept nogil:
-    return smaller(larger(0.0, column.lower), column.upper)
+cdef int fix_idle(Workspace w, int j) except -1 nogil:
+    """Fix a column that has no entry and no cost to speak of. Any value will do: the one nearest to 0, or a bound."""
+    cdef const Variable* column = &w.variables[j]
+    cdef double value = smaller(larger(0.0, column.lower), column.upper)
+    cdef double bound = nearest_bound(column.lower, column.upper)
+    if bound != value and not is_huge(bound):
+        w.trail.push(undo_idle, j, -1, NULL)
+        w.trail.note(bound)
+    return fix_column(w, j, value)
+
+
+cdef void undo_idle(const Step* step, Point* point) noexcept nogil:
+    if point.vertex:
+        point.x[step.first] = step.note[0]
 
 
 cdef inline bint is_fixed(Workspace w, int j) noexcept nogil:
@@ -105,7 +117,7 @@ cdef int absorb_rows(Workspace w, int j, double direction) except -1 nogil:
         w.trail.note(w.constraints[entry.index].lower if entry.value * direction > 0.0
                      else w.constraints[entry.index].upper)
         w.remove_row(entry.index)
-    return fix_column(w, j, nearest_zero(&w.variables[j]))
+    return fix_idle(w, j)
 
 
 cdef void undo_absorbed_row(const Step* step, Point* point) noexcept nogil:

@@ -9,7 +9,7 @@ from libc.math cimport fabs
 
 from ...linalg._sparse cimport Csc
 from ._groups cimport Groups
-from ..state._matrix cimport Entry, Line, Matrix, add_or_cancel, larger, largest_entry
+from ..state._matrix cimport Entry, Line, Matrix, add_or_cancel, larger, largest_entry, spend
 from ..state._workspace cimport Constraint, Workspace, clear_violation, noise
 
 import numpy as np
@@ -23,7 +23,7 @@ cdef long long COUNTED_PER_LINE = 10
 cdef long long MAX_GROWTH = 4
 # A pivot must be this large beside the rest of its column, with each row scaled to a largest entry of 1.
 cdef double PIVOT_THRESHOLD = 0.1
-# A row whose entries have all fallen below this is rounding error.
+# A row is rounding error once each entry has fallen to this share of the largest that its column began with.
 cdef double VANISHED = 1e-12
 
 
@@ -38,7 +38,7 @@ cdef class Elimination(Matrix):
 
     cdef Workspace w
     cdef const int[::1] representative
-    cdef double[::1] side, side_size, scale
+    cdef double[::1] side, side_size, scale, negligible
     cdef long long counted_nonzeros, work_limit, most_nonzeros
 
     def __init__(self, Workspace w, Groups groups):
@@ -60,6 +60,9 @@ cdef class Elimination(Matrix):
             self.side[k] /= self.scale[k]
             self.side_size[k] /= self.scale[k]
         Matrix.__init__(self, group_sums(w, groups, self.scale, entries), w.deadline)
+        self.negligible = np.empty(self.n)
+        for k in range(self.n):
+            self.negligible[k] = VANISHED * largest_entry(&self.columns[k])
 
     def run(self):
         """Eliminate the columns, short ones first, until none is left or the budget is spent."""
@@ -73,7 +76,7 @@ cdef class Elimination(Matrix):
                 for j in range(self.n):
                     if 0 < self.columns[j].count <= longest and self.may_go_on():
                         self.eliminate(j)
-                self.spend(self.n)
+                spend(self, self.n)
                 longest += 1 + longest // 4
 
     cdef inline bint may_go_on(self) noexcept nogil:
@@ -91,7 +94,7 @@ cdef class Elimination(Matrix):
             self.add_matched(other.index, pivot.index, factor)
             self.side[other.index] += factor * self.side[pivot.index]
             self.side_size[other.index] += fabs(factor) * self.side_size[pivot.index]
-            if has_vanished(&self.rows[other.index]):
+            if self.has_vanished(&self.rows[other.index]):
                 self.drop(other.index)
                 self.work_limit = WORK_TO_FINISH * self.counted_nonzeros
             if column.count == length:  # the factor has underflowed, so the entry can never cancel
@@ -107,6 +110,13 @@ cdef class Elimination(Matrix):
             if fabs(column.entry[p].value) >= smallest and self.rows[column.entry[p].index].count < shortest:
                 best, shortest = p, self.rows[column.entry[p].index].count
         return best
+
+    cdef inline bint has_vanished(self, const Line* row) noexcept nogil:
+        cdef int p
+        for p in range(row.count):
+            if fabs(row.entry[p].value) > self.negligible[row.entry[p].index]:
+                return False
+        return True
 
     cdef int drop(self, int k) except -1 nogil:
         """Row k has become 0 = side. If that is neither true nor clearly false, the solver must decide."""
@@ -140,13 +150,5 @@ cdef Csc group_sums(Workspace w, Groups groups, const double[::1] scale, Py_ssiz
             if entries > start[columns]:
                 columns += 1
                 start[columns] = entries
-            w.spend(column.count)
+            spend(w, column.count)
     return Csc(groups.count, indptr[: columns + 1], indices[:entries], data[:entries])
-
-
-cdef inline bint has_vanished(const Line* row) noexcept nogil:
-    cdef int p
-    for p in range(row.count):
-        if fabs(row.entry[p].value) > VANISHED:
-            return False
-    return True

@@ -6,7 +6,7 @@ up to sign. So the rows that can take part fall into groups with one unknown eac
 
 from libc.math cimport fabs
 
-from ..state._matrix cimport Entry, Line
+from ..state._matrix cimport Entry, Line, spend
 from ..state._workspace cimport Workspace, is_equation
 
 import numpy as np
@@ -29,7 +29,7 @@ cdef class Groups:
             for j in range(w.n):
                 if count[j] == 2:
                     join(&w.columns[j], &parent[0], &sign[0])
-                    w.spend(w.columns[j].count)
+                    spend(w, w.columns[j].count)
             for i in range(w.m):
                 if parent[i] < 0:
                     continue
@@ -58,7 +58,7 @@ cdef int peel(Workspace w, int* parent, int* count) except -1:
                 for p in range(w.rows[i].count):
                     count[w.rows[i].entry[p].index] += 1
                     owner[w.rows[i].entry[p].index] ^= i
-                w.spend(w.rows[i].count)
+                spend(w, w.rows[i].count)
         for j in range(w.n):
             if count[j] == 1:
                 stack[top] = j
@@ -76,7 +76,7 @@ cdef int peel(Workspace w, int* parent, int* count) except -1:
                 if count[j] == 1:
                     stack[top] = j
                     top += 1
-            w.spend(w.rows[i].count)
+            spend(w, w.rows[i].count)
     return 0
 
 

@@ -9,7 +9,7 @@ from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport qsort
 
 from ..state._activity cimport is_huge
-from ..state._matrix cimport Entry, Line, add_or_cancel, larger, smaller
+from ..state._matrix cimport Entry, Line, add_or_cancel, larger, smaller, spend
 from ._multiples cimport find_multiples, is_moderate
 from ..state._trail cimport Point, Step, saved_dot
 from ..state._workspace cimport Constraint, Variable, Workspace
@@ -60,7 +60,7 @@ cdef int find_shared_parts(Workspace w, Line* shared) except -1:
     cdef int j, found = 0
     with nogil:
         for j in range(w.n):
-            w.spend(1)
+            spend(w, 1)
             if w.columns[j].count != 1 or w.variables[j].cost == 0.0:
                 continue
             entry = w.columns[j].entry[0]

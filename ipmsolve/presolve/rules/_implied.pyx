@@ -10,10 +10,8 @@ from libc.math cimport INFINITY, fabs
 
 from ..state._activity cimport Activity, count_term, is_huge, sum_without
 from ._columns cimport fix_dominated
-from ..state._matrix cimport Line
+from ..state._matrix cimport Line, spend
 from ..state._workspace cimport LOWER, UPPER, Constraint, Variable, Workspace, is_equation, noise
-
-import numpy as np
 
 # An entry this small beside the sum that it divides would turn the sum's rounding error into a false bound.
 cdef double SMALLEST_DIVISOR = 1e-9
@@ -25,18 +23,13 @@ cdef struct Bound:
     int source  # the line that implied it, or -1
 
 
-cdef char[::1] room_for_bounds(Py_ssize_t count):
-    return np.empty((2 * count + 1) * sizeof(Bound), np.int8)
-
-
 cdef inline void state(Bound* bounds, int k, double lower, double upper) noexcept nogil:
     bounds[2 * k], bounds[2 * k + 1] = Bound(-lower, -lower, -1), Bound(upper, upper, -1)
 
 
 def remove_implied_rows(Workspace w):
     """Remove the inequalities that the other rows imply through the bounds of single columns."""
-    cdef char[::1] memory = room_for_bounds(w.n)
-    cdef Bound* bounds = <Bound*>&memory[0]
+    cdef Bound* bounds = <Bound*>w.scratch(w.n, 2 * sizeof(Bound))
     cdef const Constraint* row
     cdef int i, j
     with nogil:
@@ -49,19 +42,18 @@ def remove_implied_rows(Workspace w):
                     propagate(w.rows, i, 1.0, row.upper, bounds)
                 if row.greatest.infinite <= 1:
                     propagate(w.rows, i, -1.0, -row.lower, bounds)
-                w.spend(w.rows[i].count)
+                spend(w, w.rows[i].count)
         for i in range(w.m):
             row = &w.constraints[i]
             if w.rows[i].count and not is_equation(row):
                 if holds(w.rows, i, 1.0, row.upper, bounds) and holds(w.rows, i, -1.0, -row.lower, bounds):
                     w.remove_row(i)
-                w.spend(1 + w.rows[i].count)
+                spend(w, 1 + w.rows[i].count)
 
 
 def fix_dominated_columns(Workspace w):
     """Fix the columns whose reduced cost has one sign for all multipliers that the other columns allow."""
-    cdef char[::1] memory = room_for_bounds(w.m)
-    cdef Bound* bounds = <Bound*>&memory[0]
+    cdef Bound* bounds = <Bound*>w.scratch(w.m, 2 * sizeof(Bound))
     cdef const Variable* column
     cdef int j
     with nogil:
@@ -73,7 +65,7 @@ def fix_dominated_columns(Workspace w):
                     propagate(w.columns, j, 1.0, column.cost, bounds)
                 if column.lower == -INFINITY:
                     propagate(w.columns, j, -1.0, -column.cost, bounds)
-                w.spend(w.columns[j].count)
+                spend(w, w.columns[j].count)
         for j in range(w.n):
             column = &w.variables[j]
             if not w.columns[j].count:
@@ -82,7 +74,7 @@ def fix_dominated_columns(Workspace w):
                 fix_dominated(w, j, LOWER)
             elif column.upper < INFINITY and holds(w.columns, j, -1.0, -column.cost, bounds):
                 fix_dominated(w, j, UPPER)
-            w.spend(1 + w.columns[j].count)
+            spend(w, 1 + w.columns[j].count)
 
 
 cdef void state_signs(Workspace w, Bound* bounds) noexcept nogil:
@@ -98,7 +90,7 @@ cdef void propagate(const Line* lines, int k, double sign, double limit, Bound* 
     cdef const Line* line = &lines[k]
     cdef Activity least = Activity(0.0, 0.0, 0.0, 0)
     cdef Bound* bound
-    cdef double a, implied
+    cdef double a, room
     cdef int p
     if limit == INFINITY:
         return
@@ -109,9 +101,9 @@ cdef void propagate(const Line* lines, int k, double sign, double limit, Bound* 
             return
     for p in range(line.count):
         a, bound = sign * line.entry[p].value, &bounds[2 * line.entry[p].index]
-        implied = (limit - sum_without(&least, -fabs(a) * bound[a < 0.0].stated, -INFINITY)) / fabs(a)
-        if implied < bound[a > 0.0].implied and fabs(a) > SMALLEST_DIVISOR * (least.size + fabs(limit)):
-            bound[a > 0.0].implied, bound[a > 0.0].source = implied, k
+        room = limit - sum_without(&least, -fabs(a) * bound[a < 0.0].stated, -INFINITY)
+        if room < fabs(a) * bound[a > 0.0].implied and fabs(a) > SMALLEST_DIVISOR * (least.size + fabs(limit)):
+            bound[a > 0.0].implied, bound[a > 0.0].source = room / fabs(a), k
 
 
 cdef bint holds(const Line* lines, int k, double sign, double limit, const Bound* bounds) noexcept nogil:

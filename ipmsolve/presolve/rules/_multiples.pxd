@@ -14,4 +14,4 @@ cdef inline bint is_moderate(double ratio) noexcept nogil:
 
 cdef inline bint agree(double value, double other) noexcept nogil:
     """Whether two entries or costs are the same but for rounding."""
-    return fabs(value - other) <= 1e-13 * fabs(value)
+    return fabs(value - other) <= 1e-14 * fabs(value)

@@ -3,7 +3,7 @@
 from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from ..state._matrix cimport Entry
+from ..state._matrix cimport Entry, spend
 
 import numpy as np
 
@@ -23,7 +23,7 @@ cdef find_multiples(Workspace w, const Line* lines, int count, int width):
         for k in range(count):
             if not lines[k].count:
                 continue
-            w.spend(lines[k].count)
+            spend(w, lines[k].count)
             code = fingerprint(&lines[k])
             slot, tag[k], leader[k], ratio[k] = code & (slots - 1), code >> 32, k, 1.0
             while table[slot] >= 0 and tag[table[slot]] != tag[k]:

@@ -9,7 +9,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 from ._columns cimport fix_dominated
-from ..state._matrix cimport Entry, Line
+from ..state._matrix cimport Entry, Line, spend
 from ..state._workspace cimport LOWER, UPPER, Workspace, blocked_directions
 
 import numpy as np
@@ -35,7 +35,7 @@ def fix_outdone_columns(Workspace w):
         for j in range(w.n):
             if w.variables[j].upper == INFINITY:
                 signatures[j] = signature(w, j)
-                w.spend(w.columns[j].count)
+                spend(w, w.columns[j].count)
         earned = w.work
         for j in range(w.n):
             count = w.columns[j].count
@@ -79,7 +79,7 @@ cdef bint is_outdone(Workspace w, int j, const Signature* signatures, double* de
         seen += 1
         if not (own.helped & ~signatures[k].helped | signatures[k].hindered & ~own.hindered):
             outdone = k != j and w.variables[k].cost <= w.variables[j].cost and serves_as_well(w, k, dense, helped)
-    w.spend(seen + column.count)
+    spend(w, seen + column.count)
     for p in range(column.count):
         dense[column.entry[p].index] = 0.0
     return outdone

@@ -4,10 +4,12 @@ from libc.math cimport INFINITY, fabs
 
 from ..state._activity cimport is_huge
 from ._columns cimport fix_dominated
-from ..state._matrix cimport add_or_cancel, larger, smaller
+from ..state._matrix cimport larger, smaller
 from ._multiples cimport agree, find_multiples, is_moderate
 from ..state._trail cimport Point, Step
-from ..state._workspace cimport LOWER, UPPER, Constraint, Variable, Workspace, clear_violation, enqueue
+from ..state._workspace cimport (
+    LOWER, UPPER, Constraint, Variable, Workspace, add_bounds, clear_violation, enqueue, nearest_bound
+)
 
 import numpy as np
 
@@ -122,17 +124,27 @@ cdef int merge_columns(Workspace w, int kept, int dropped, double ratio) except 
     w.trail.note(column.upper)
     w.trail.note(lower)
     w.trail.note(upper)
-    column.lower, column.upper = add_or_cancel(column.lower, lower), add_or_cancel(column.upper, upper)
+    column.lower, column.upper = add_bounds(column.lower, lower), add_bounds(column.upper, upper)
     w.recount(kept)
     enqueue(&w.changed_columns, w.columns, kept)
     return w.remove_column(dropped)
 
 
 cdef void undo_merge_columns(const Step* step, Point* point) noexcept nogil:
-    """Any split within the bounds is as good as another. This one keeps the dropped column nearest to 0."""
+    """Any split within the bounds is as good as another. The dropped column stays as near as it can to 0.
+
+    For a vertex it stays as near as it can to a bound instead, so that one of the two columns ends on a bound.
+    """
     cdef double ratio = step.note[0], kept_lower = step.note[1], kept_upper = step.note[2]
     cdef double lower = step.note[3], upper = step.note[4], total = point.x[step.first]
-    cdef double share = smaller(larger(0.0, total - kept_upper), total - kept_lower)
+    cdef double share = 0.0
+    if point.vertex:
+        share = nearest_bound(lower, upper)
+        if is_huge(share):
+            share = total - nearest_bound(kept_lower, kept_upper)
+        if is_huge(share):
+            share = 0.0
+    share = smaller(larger(share, total - kept_upper), total - kept_lower)
     share = smaller(larger(share, lower), upper)
     point.x[step.first], point.x[step.second] = total - share, share / ratio
     point.z[step.second] = ratio * point.z[step.first]

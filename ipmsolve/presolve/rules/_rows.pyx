@@ -4,9 +4,11 @@ from libc.math cimport INFINITY, fabs
 
 from ..state._activity cimport sum_without
 from ._columns cimport fix_column
-from ..state._matrix cimport Entry, Line, larger, largest_entry, smaller
+from ..state._matrix cimport Entry, Line, larger, largest_entry, smaller, spend
 from ..state._trail cimport Point, Step
-from ..state._workspace cimport LOWER, UPPER, Constraint, Variable, Workspace, clear_violation, enqueue, is_equation, noise
+from ..state._workspace cimport (
+    LOWER, UPPER, Constraint, Variable, Workspace, clear_violation, enqueue, is_equation, noise
+)
 
 # A row forces its columns only if the room left in it would let none of them move further than this.
 cdef double FORCED_ROOM = 1e-9
@@ -34,7 +36,7 @@ cdef int reduce_row(Workspace w, int i) except -1 nogil:
         return force(w, i, -1.0)
     if not is_equation(row):
         simplify_sides(w, i, needs_lower, needs_upper)
-    return w.spend(1)
+    return spend(w, 1)
 
 
 cdef int remove_empty(Workspace w, int i) except -1 nogil:

@@ -5,7 +5,7 @@ Fewer nonzeros are the lesser gain. The rows that remain are often forcing, para
 
 from libc.math cimport fabs
 
-from ..state._matrix cimport Entry, Line, add_or_cancel, is_doubtful
+from ..state._matrix cimport Entry, Line, add_or_cancel, is_doubtful, spend
 from ..state._trail cimport Point, Step
 from ..state._workspace cimport Workspace, is_equation
 
@@ -42,7 +42,7 @@ cdef int subtract_where_sparser(Workspace w, int i, int* targets, double* factor
                 targets[count] = column.entry[q].index
                 factors[count] = -column.entry[q].value / row.entry[shortest[k]].value
                 count += 1
-        w.spend(column.count + row.count)
+        spend(w, column.count + row.count)
     for k in range(count):
         if w.work < limit and fabs(factors[k]) <= LARGEST_FACTOR and cancels(w, targets[k], i, factors[k]):
             w.trail.push(undo_addition, i, targets[k], NULL)
@@ -74,7 +74,7 @@ cdef bint cancels(Workspace w, int target, int i, double factor) except -1 nogil
     cdef const Entry* entry
     cdef double old, new
     cdef int p, place, left = 0
-    w.spend(1)
+    spend(w, 1)
     for p in range(row.count):
         entry = &row.entry[p]
         place = w.find(target, entry.index)

@@ -1,22 +1,27 @@
-"""Columns that an equation expresses by the others: doubletons, implied-free columns and slacks."""
+"""Columns that a row expresses by the others: doubletons, implied-free columns and slacks."""
 
 from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, fabs
 
 from ..state._activity cimport is_huge
 from ._bounds cimport is_implied
-from ..state._matrix cimport Entry, Line, add_or_cancel, is_doubtful, largest_entry
+from ..state._matrix cimport Entry, Line, add_or_cancel, is_doubtful, largest_entry, spend
 from ._rows cimport tighten
 from ..state._trail cimport Point, Step, saved_dot
-from ..state._workspace cimport LOWER, UPPER, Constraint, Variable, Workspace, blocked_directions, has_budget, is_equation
+from ..state._workspace cimport (
+    LOWER, UPPER, Constraint, Variable, Workspace, add_bounds, blocked_directions, has_budget, is_equation,
+    nearest_bound
+)
 
 # A pivot must be this large beside the rest of its row or of its column, which bounds the growth of the entries.
 cdef double PIVOT_THRESHOLD = 0.01
 # A pivot below this fraction of its row would magnify errors in the restored value, whatever its column holds.
 cdef double SMALLEST_PIVOT = 1e-4
-# Substituting a short column may add this many nonzeros, net of those it removes. A longer one may add none: it copies
+# The nonzeros that substituting a short column may add, net of those it removes. A longer one may add few: it copies
 # the pivot row into so many others that the Cholesky factor tends to grow by more than the lost row saves.
-cdef int SHORT_COLUMN = 3, MAX_FILL = 40
+cdef int SHORT_COLUMN = 3, SHORT_FILL = 40, LONG_FILL = 2
+# An exchange saves a row but no column. It is tried on columns up to this length, and may add this many nonzeros.
+cdef int LONGEST_EXCHANGED = 9, EXCHANGE_FILL = 4
 # A cost this many times a modest one is a penalty. Spread over a row, it would make the objective a small difference
 # of huge terms, whose rounding hides the duality gap.
 cdef double PENALTY = 1e5
@@ -37,7 +42,7 @@ cdef int reduce_doubleton(Workspace w, int i) except -1 nogil:
     cdef double b = w.constraints[i].lower, a = pivot.value
     cdef double least = a * (column.lower if a > 0.0 else column.upper)
     cdef double greatest = a * (column.upper if a > 0.0 else column.lower)
-    tighten(w, i, 1 - place, add_or_cancel(-greatest, b), add_or_cancel(-least, b))
+    tighten(w, i, 1 - place, add_bounds(-greatest, b), add_bounds(-least, b))
     return substitute(w, i, place)
 
 
@@ -47,7 +52,7 @@ def substitute_free_columns(Workspace w, int shortest, int longest):
     with nogil:
         for j in range(w.n):
             if shortest <= w.columns[j].count <= longest and has_budget(w):
-                w.spend(w.columns[j].count)
+                spend(w, w.columns[j].count)
                 if is_implied_free(w, j):
                     substitute_free(w, j)
 
@@ -74,7 +79,8 @@ cdef int substitute_free(Workspace w, int j) except -1 nogil:
     cdef Entry pivot = line.entry[best]
     cdef const Constraint* row = &w.constraints[pivot.index]
     cdef double side = row.lower if (best == falling) == (pivot.value > 0.0) else row.upper
-    if is_huge(side) or not fill_is_within(w, pivot.index, pivot.twin, MAX_FILL * (line.count <= SHORT_COLUMN)):
+    cdef int fill = SHORT_FILL if line.count <= SHORT_COLUMN else LONG_FILL
+    if is_huge(side) or not fill_is_within(w, pivot.index, pivot.twin, fill):
         return 0
     w.set_sides(pivot.index, side, side)
     return substitute(w, pivot.index, pivot.twin)
@@ -182,6 +188,82 @@ cdef void undo_multiplier(const Step* step, Point* point) noexcept nogil:
     point.y[step.first] = (cost - saved_dot(step, point.y, step.first)) / pivot
 
 
+def exchange_free_columns(Workspace w):
+    """Let each column whose bounds are implied stand for one of its inequalities, which then becomes its bound.
+
+    This is how t >= a·x, t >= -a·x becomes one row: with s = t - a·x, they say s >= 0 and s + 2a·x >= 0.
+    """
+    cdef Entry pivot
+    cdef int j
+    with nogil:
+        for j in range(w.n):
+            if 0 < w.columns[j].count <= LONGEST_EXCHANGED and has_budget(w):
+                spend(w, w.columns[j].count)
+                if is_implied_free(w, j):
+                    pivot = choose_exchange(w, j)
+                    if can_exchange(w, j, pivot):
+                        exchange(w, pivot.index, pivot.twin)
+
+
+cdef Entry choose_exchange(Workspace w, int j) noexcept nogil:
+    """The entry of column j in its shortest row, and among those in the one that leaves the least costs.
+
+    In a regression, thousands of rows pass their costs to the same few columns. Chosen so, they cancel as they go, and
+    do not pile up to where their rounding exceeds the tolerance.
+    """
+    cdef const Line* column = &w.columns[j]
+    cdef const Line* row
+    cdef Entry best = column.entry[in_shortest_row(w, column)]
+    cdef double change, growth, least = INFINITY
+    cdef int p, q, shortest = w.rows[best.index].count
+    if w.variables[j].cost == 0.0:
+        return best
+    for q in range(column.count):
+        row, growth = &w.rows[column.entry[q].index], 0.0
+        if row.count == shortest:
+            for p in range(shortest):
+                change = -w.variables[j].cost * row.entry[p].value / column.entry[q].value
+                growth += change * (change + 2.0 * w.variables[row.entry[p].index].cost)
+            w.work += shortest
+            if growth < least:
+                best, least = column.entry[q], growth
+    return best
+
+
+cdef bint can_exchange(Workspace w, int j, Entry pivot) except -1 nogil:
+    """The column keeps its other entries, which `fill_is_within` takes for removed."""
+    cdef const Constraint* row = &w.constraints[pivot.index]
+    if is_equation(row) or is_huge(nearest_bound(row.lower, row.upper) / pivot.value):
+        return False
+    return (is_sound_pivot(w, pivot.index, j, fabs(pivot.value), largest_entry(&w.columns[j]))
+            and fill_is_within(w, pivot.index, pivot.twin, EXCHANGE_FILL + 1 - w.columns[j].count))
+
+
+cdef int exchange(Workspace w, int i, int place) except -1 nogil:
+    """Remove row i. The column at `place` in it stands from now on for the row's activity, divided by their entry."""
+    cdef int p, j = w.rows[i].entry[place].index
+    cdef double a = w.rows[i].entry[place].value
+    cdef const Constraint* row = &w.constraints[i]
+    cdef const Line* line = &w.columns[j]
+    cdef Variable* column = &w.variables[j]
+    w.trail.push(undo_exchange, j, i, &w.rows[i])
+    w.trail.note(a)
+    w.remove_entry(i, place)
+    w.add_to_costs(i, -column.cost / a, column.cost_size / fabs(a))
+    for p in range(line.count):
+        w.add_row(line.entry[p].index, i, -line.entry[p].value / a)
+    column.lower, column.upper = (row.lower if a > 0.0 else row.upper) / a, (row.upper if a > 0.0 else row.lower) / a
+    w.recount(j)
+    return w.remove_row(i)
+
+
+cdef void undo_exchange(const Step* step, Point* point) noexcept nogil:
+    """The row takes the column's reduced cost over. No other reduced cost changes."""
+    cdef int j = step.first
+    point.x[j] -= saved_dot(step, point.x, j) / step.note[0]
+    point.y[step.second], point.z[j] = point.z[j] / step.note[0], 0.0
+
+
 def remove_slacks(Workspace w):
     """Turn each equation that has a column to itself into a range without that column."""
     cdef int i, place
@@ -191,7 +273,7 @@ def remove_slacks(Workspace w):
                 place = best_slack(w, i)
                 if place >= 0:
                     remove_slack(w, i, place)
-                w.spend(w.rows[i].count)
+                spend(w, w.rows[i].count)
 
 
 cdef int best_slack(Workspace w, int i) noexcept nogil:
@@ -221,7 +303,7 @@ cdef int remove_slack(Workspace w, int i, int place) except -1 nogil:
     w.trail.note(column.cost)
     w.clear_cost(j, i, a)
     w.remove_column(j)
-    w.set_sides(i, add_or_cancel(-greatest, b), add_or_cancel(-least, b))
+    w.set_sides(i, add_bounds(-greatest, b), add_bounds(-least, b))
     return 0
 
 

@@ -16,17 +16,18 @@ cdef inline bint is_huge(double number) noexcept nogil:
 
 cdef inline void count_term(Activity* activity, double term, int sign) noexcept nogil:
     """Add (sign 1) or withdraw (sign -1) a term. A huge one counts as infinite, which can only hide a reduction."""
-    cdef double total, absorbed
     if is_huge(term):
         activity.infinite += sign
     elif term != 0.0:
-        activity.size += sign * fabs(term)
-        # Knuth's two-sum: a term that comes and goes leaves no trace.
-        term *= sign
-        total = activity.total + term
-        absorbed = total - activity.total
-        activity.error += (activity.total - (total - absorbed)) + (term - absorbed)
-        activity.total = total
+        add_exactly(activity, term, sign)
+
+
+cdef inline void add_exactly(Activity* activity, double term, int sign) noexcept nogil:
+    """Knuth's two-sum: a term that comes and goes leaves no trace."""
+    cdef double total = activity.total + sign * term, absorbed = total - activity.total
+    activity.error += (activity.total - (total - absorbed)) + (sign * term - absorbed)
+    activity.total = total
+    activity.size += sign * fabs(term)
 
 
 cdef inline double sum_without(const Activity* activity, double term, double infinity) noexcept nogil:

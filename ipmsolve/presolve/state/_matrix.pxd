@@ -23,30 +23,43 @@ cdef struct Overlap:
 
 
 cdef class Matrix:
-    cdef int m, n
+    cdef readonly int m, n
     cdef readonly Py_ssize_t nonzeros
     cdef Line* rows
     cdef Line* columns
-    cdef Entry* pool
+    cdef list blocks
+    cdef object spare
+    cdef char* spare_start
+    cdef Py_ssize_t spare_size
     cdef Overlap* overlap
     cdef int* scattered
     cdef Deadline deadline
     cdef readonly long long work
     cdef long long next_poll
 
-    cdef int spend(self, long long operations) except -1 nogil
+    cdef void* allocate(self, Py_ssize_t count, size_t item_size) except NULL
+    cdef void* scratch(self, Py_ssize_t count, size_t item_size) except NULL
+    cdef int poll(self) except -1 nogil
     cdef int find(self, int i, int j) noexcept nogil
     cdef int match(self, int target, int source) except -1 nogil
     cdef int add_matched(self, int target, int source, double factor) except -1 nogil
     cdef int link(self, int i, int j, double value) except -1 nogil
     cdef void move_last(self, int i, int place) noexcept nogil
+    cdef void unlink_entry(self, int i, int place) noexcept nogil
     cdef void unlink_row(self, int i) noexcept nogil
     cdef void unlink_column(self, int j) noexcept nogil
+    cdef int renumber(self) except -1
+
+
+cdef inline int spend(Matrix matrix, long long operations) except -1 nogil:
+    """Count operations, and poll the deadline now and then."""
+    matrix.work += operations
+    return matrix.poll() if matrix.work >= matrix.next_poll else 0
 
 
 cdef inline double add_or_cancel(double a, double b) noexcept nogil:
-    """a + b, or 0 if all that is left of them is the rounding error of a few hundred operations."""
-    return 0.0 if fabs(a + b) < 1e-13 * fabs(b) else a + b
+    """a + b, or 0 if all that is left of them is the rounding error of a few dozen operations."""
+    return 0.0 if fabs(a + b) < 1e-14 * fabs(b) else a + b
 
 
 cdef inline bint is_doubtful(double remainder, double entry) noexcept nogil:

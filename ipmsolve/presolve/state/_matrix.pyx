@@ -4,11 +4,14 @@ Each entry is held twice, in its row and in its column, and each copy knows the 
 so an entry leaves in constant time however long its lines are: the last of each takes its place.
 """
 
+cimport cython
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
 from ...runtime._allocate cimport reallocate
 from ...linalg._sparse cimport Csc
+
+import numpy as np
 
 # Operations between two looks at the clock: well under a millisecond.
 cdef long long POLL_INTERVAL = 50_000
@@ -16,35 +19,43 @@ cdef long long POLL_INTERVAL = 50_000
 cdef int SCATTER_RATIO = 8
 
 
+@cython.no_gc
 cdef class Matrix:
     """A copy of `a` without its zeros, and a count of the operations spent on it."""
 
     def __init__(self, Csc a, Deadline deadline):
-        self.deadline = deadline
-        self.rows = empty_lines(a.rows)
-        self.columns = empty_lines(a.columns)
+        cdef Py_ssize_t lines = <Py_ssize_t>a.rows + a.columns
+        self.deadline, self.blocks = deadline, []
+        self.rows = <Line*>memset(self.allocate(lines, sizeof(Line)), 0, lines * sizeof(Line))
+        self.columns = self.rows + a.rows
         self.m, self.n = a.rows, a.columns
-        self.pool = <Entry*>reallocate(NULL, 2 * <Py_ssize_t>a.nonzeros, sizeof(Entry))
-        self.overlap = <Overlap*>reallocate(NULL, self.n, sizeof(Overlap))
-        self.scattered = <int*>reallocate(NULL, self.n, sizeof(int))
-        memset(self.scattered, -1, self.n * sizeof(int))
+        cdef Entry* pool = <Entry*>self.allocate(2 * <Py_ssize_t>a.nonzeros, sizeof(Entry))
+        self.overlap = <Overlap*>self.allocate(self.n, sizeof(Overlap))
+        self.scattered = <int*>memset(self.allocate(self.n, sizeof(int)), -1, self.n * sizeof(int))
         with nogil:
-            load(self, a)
+            load(self, a, pool)
 
     def __dealloc__(self):
         free_lines(self.rows, self.m)
         free_lines(self.columns, self.n)
-        free(self.pool)
-        free(self.overlap)
-        free(self.scattered)
 
-    cdef int spend(self, long long operations) except -1 nogil:
-        """Count operations, and poll the deadline now and then."""
-        self.work += operations
-        if self.work >= self.next_poll:
-            self.next_poll = self.work + POLL_INTERVAL
-            self.deadline.poll()
-        return 0
+    cdef void* allocate(self, Py_ssize_t count, size_t item_size) except NULL:
+        """Memory that lasts as long as the matrix. NumPy asks for huge pages, which are far cheaper to touch."""
+        self.blocks.append(np.empty(count * item_size // sizeof(double) + 1))
+        return start_of(self.blocks[len(self.blocks) - 1])
+
+    cdef void* scratch(self, Py_ssize_t count, size_t item_size) except NULL:
+        """Memory that lasts until the next call. All sweeps use the same pages, so only the first pays for them."""
+        cdef Py_ssize_t size = count * item_size // sizeof(double) + 1
+        if size > self.spare_size:
+            self.spare, self.spare_size = None, 0
+            self.spare = np.empty(size)
+            self.spare_start, self.spare_size = <char*>start_of(self.spare), size
+        return self.spare_start
+
+    cdef int poll(self) except -1 nogil:
+        self.next_poll = self.work + POLL_INTERVAL
+        return self.deadline.poll()
 
     cdef int find(self, int i, int j) noexcept nogil:
         """The place of entry (i, j) in column j, or -1. Searches the shorter of its two lines."""
@@ -83,7 +94,7 @@ cdef class Matrix:
         if scatter:
             for p in range(into.count):
                 self.scattered[into.entry[p].index] = -1
-        return self.spend(row.count + (into.count if scatter else 0))
+        return spend(self, row.count + (into.count if scatter else 0))
 
     cdef int add_matched(self, int target, int source, double factor) except -1 nogil:
         """Row `target` += factor * row `source`, straight after `match(target, source)`."""
@@ -102,10 +113,8 @@ cdef class Matrix:
             if value != 0.0:
                 entry.value = self.rows[target].entry[entry.twin].value = value
             else:
-                take_out(&self.rows[target], entry.twin, self.columns)
-                take_out(&self.columns[j], place, self.rows)
-                self.nonzeros -= 1
-        return self.spend(row.count)
+                self.unlink_entry(target, entry.twin)
+        return spend(self, row.count)
 
     cdef int link(self, int i, int j, double value) except -1 nogil:
         """Add an entry where there is none."""
@@ -120,6 +129,12 @@ cdef class Matrix:
         self.columns[entry.index].entry[entry.twin].twin = row.count
         row.count += 1
 
+    cdef void unlink_entry(self, int i, int place) noexcept nogil:
+        cdef Entry entry = self.rows[i].entry[place]
+        take_out(&self.rows[i], place, self.columns)
+        take_out(&self.columns[entry.index], entry.twin, self.rows)
+        self.nonzeros -= 1
+
     cdef void unlink_row(self, int i) noexcept nogil:
         self.nonzeros -= self.rows[i].count
         unlink(&self.rows[i], self.columns, self.rows)
@@ -128,11 +143,35 @@ cdef class Matrix:
         self.nonzeros -= self.columns[j].count
         unlink(&self.columns[j], self.rows, self.columns)
 
+    cdef int renumber(self) except -1:
+        """Close the gaps that removed lines have left, keeping the order of the others."""
+        cdef int* row_place = <int*>self.scratch(<Py_ssize_t>self.m + self.n, sizeof(int))
+        cdef int* column_place = row_place + self.m
+        with nogil:
+            self.m = close_gaps(self.rows, self.m, row_place)
+            self.n = close_gaps(self.columns, self.n, column_place)
+            rename(self.rows, self.m, column_place)
+            rename(self.columns, self.n, row_place)
+        return spend(self, self.nonzeros)
 
-cdef Line* empty_lines(int count) except NULL:
-    cdef Line* lines = <Line*>reallocate(NULL, count, sizeof(Line))
-    memset(lines, 0, count * sizeof(Line))
-    return lines
+
+cdef void* start_of(double[::1] block) noexcept:
+    return &block[0]
+
+
+cdef int close_gaps(Line* lines, int count, int* place) noexcept nogil:
+    cdef int k, left = 0
+    for k in range(count):
+        place[k], lines[left] = left, lines[k]
+        left += not lines[left].removed
+    return left
+
+
+cdef void rename(Line* lines, int count, const int* place) noexcept nogil:
+    cdef int k, p
+    for k in range(count):
+        for p in range(lines[k].count):
+            lines[k].entry[p].index = place[lines[k].entry[p].index]
 
 
 cdef void free_lines(Line* lines, int count) noexcept:
@@ -140,11 +179,9 @@ cdef void free_lines(Line* lines, int count) noexcept:
     for k in range(count):
         if lines[k].moved:
             free(lines[k].entry)
-    free(lines)
 
 
-cdef int load(Matrix matrix, Csc a) except -1 nogil:
-    cdef Entry* unused = matrix.pool
+cdef int load(Matrix matrix, Csc a, Entry* unused) except -1 nogil:
     cdef int i, j, p
     for p in range(a.nonzeros):
         matrix.rows[a.index[p]].capacity += 1
@@ -157,7 +194,7 @@ cdef int load(Matrix matrix, Csc a) except -1 nogil:
         for p in range(a.start[j], a.start[j + 1]):
             if a.value[p] != 0.0:
                 insert(matrix, a.index[p], j, a.value[p])
-        matrix.spend(matrix.columns[j].count)
+        spend(matrix, matrix.columns[j].count)
     return 0
 
 

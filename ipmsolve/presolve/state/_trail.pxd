@@ -6,6 +6,7 @@ cdef struct Point:
     double* x
     double* y
     double* z
+    bint vertex  # where a value is free to choose, a bound is wanted and not the one nearest to 0
 
 
 cdef struct Step:

@@ -43,9 +43,9 @@ cdef class Trail:
         self.records[self.record_count - 1].notes += 1
         return 0
 
-    def undo(self, double[::1] x, double[::1] y, double[::1] z):
+    def undo(self, double[::1] x, double[::1] y, double[::1] z, bint vertex):
         """Complete x and y in place. On entry x, y and z hold the reduced problem's values, and 0 elsewhere."""
-        cdef Point point = Point(address(x), address(y), address(z))
+        cdef Point point = Point(address(x), address(y), address(z), vertex)
         cdef const Record* record
         cdef Step step
         cdef Py_ssize_t k

@@ -1,4 +1,4 @@
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 
 from ._activity cimport Activity
 from ._matrix cimport Line, Matrix, smaller
@@ -34,17 +34,20 @@ cdef class Workspace(Matrix):
     cdef double offset
     cdef double modest_cost  # the size of the given costs, leaving penalties aside
     cdef readonly int rows_left, columns_left
-    cdef readonly Trail trail
+    cdef Trail trail
+    cdef list stages
     cdef Queue changed_rows, changed_columns, waiting_columns
     cdef long long work_limit
 
     cdef void set_sides(self, int i, double lower, double upper) noexcept nogil
     cdef void shift_sides(self, int i, double shift, double size) noexcept nogil
     cdef void recount(self, int j) noexcept nogil
+    cdef int add_row(self, int target, int source, double factor) except -1 nogil
     cdef int add_equation(self, int target, int equation, double factor) except -1 nogil
     cdef void clear_cost(self, int j, int equation, double pivot) noexcept nogil
     cdef void add_to_costs(self, int i, double factor, double size) noexcept nogil
     cdef int reuse_column(self, int j, int i, double a, double upper, double cost) except -1 nogil
+    cdef int remove_entry(self, int i, int place) except -1 nogil
     cdef int remove_row(self, int i) except -1 nogil
     cdef int remove_column(self, int j) except -1 nogil
     cdef int no_optimum(self) except -1 nogil
@@ -89,11 +92,26 @@ cdef inline double noise(double size) noexcept nogil:
 
 
 cdef inline double clear_violation(double size) noexcept nogil:
-    """The violation beyond which a row of this size is infeasible. It lies far above `noise`, to leave no doubt."""
-    return 1e-7 + 1e-9 * size
+    """The violation beyond which presolve gives up on a row of this size. Rounding explains a smaller one."""
+    return 1e-7 + 1e-14 * size
+
+
+cdef inline double denoised(double number, double size) noexcept nogil:
+    """0 if all there is of a sum is the rounding error of the largest number that went into it."""
+    return 0.0 if fabs(number) <= smaller(1e-15 * size, 1e-9) else number
+
+
+cdef inline double add_bounds(double a, double b) noexcept nogil:
+    """a + b for sides and bounds, where a small difference of two Unix times is data and not rounding."""
+    return 0.0 if fabs(a + b) <= smaller(1e-14 * fabs(b), 1e-9) else a + b
 
 
 cdef inline int blocked_directions(const Constraint* row, double a) noexcept nogil:
     """LOWER if the row can stop a column with coefficient `a` from falling, plus UPPER if from rising."""
     cdef int below = row.lower > -INFINITY, above = row.upper < INFINITY
     return below * LOWER + above * UPPER if a > 0.0 else below * UPPER + above * LOWER
+
+
+cdef inline double nearest_bound(double lower, double upper) noexcept nogil:
+    """The one nearer to 0, which is infinite only if both are."""
+    return lower if fabs(lower) <= fabs(upper) else upper

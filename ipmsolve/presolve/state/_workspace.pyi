@@ -1,14 +1,13 @@
 from ...problem import Problem
 from ...runtime._deadline import Deadline
-from ...runtime.arrays import Ints
 from ._matrix import Matrix
-from ._trail import Trail
+from .stage import Stage
 
 class NoOptimum(Exception): ...
 
 class Workspace(Matrix):
     rows_left: int
     columns_left: int
-    trail: Trail
     def __init__(self, problem: Problem, deadline: Deadline) -> None: ...
-    def extract(self) -> tuple[Problem, Ints, Ints]: ...
+    def compact(self) -> None: ...
+    def extract(self) -> tuple[Problem, tuple[Stage, ...]]: ...

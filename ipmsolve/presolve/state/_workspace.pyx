@@ -4,52 +4,45 @@ An edit keeps the rows' activity bounds current and queues the lines that it tou
 bounds come from stated column bounds only and nothing implied is stored, so no deduction can outlive its reason.
 """
 
+cimport cython
 from libc.math cimport fabs
-from libc.stdlib cimport free
 from libc.string cimport memset
 
 from ...runtime._deadline cimport Deadline
-from ...runtime._allocate cimport reallocate
 from ._activity cimport count_term
-from ._matrix cimport Entry, add_or_cancel, larger
+from ._matrix cimport Entry, add_or_cancel, larger, spend
 
 import numpy as np
 
 from ...linalg._sparse import Csc
 from ...problem import Problem
+from .stage import Stage
 
 # The operations allowed per row, column and nonzero. Real models need a fraction of this.
 cdef long long WORK_PER_ITEM = 200
-# A sum this much smaller than the largest number that went into it is rounding error, and becomes 0.
-cdef double ROUNDING = 1e-15
 
 
 class NoOptimum(Exception):
     """The problem looks infeasible or unbounded."""
 
 
+@cython.no_gc
 cdef class Workspace(Matrix):
     """An editable copy of a `Problem`, with every row and column queued."""
 
     def __init__(self, problem, Deadline deadline):
         Matrix.__init__(self, problem.a, deadline)
         self.offset, self.modest_cost, self.trail = problem.offset, modest_size(problem.c), Trail()
-        self.rows_left, self.columns_left = self.m, self.n
+        self.rows_left, self.columns_left, self.stages = self.m, self.n, []
         self.work_limit = WORK_PER_ITEM * (self.nonzeros + self.m + self.n)
-        self.constraints = <Constraint*>reallocate(NULL, self.m, sizeof(Constraint))
-        self.variables = <Variable*>reallocate(NULL, self.n, sizeof(Variable))
-        self.changed_rows = Queue(<int*>reallocate(NULL, self.m, sizeof(int)), 0, 0, self.m)
-        self.changed_columns = Queue(<int*>reallocate(NULL, self.n, sizeof(int)), 0, 0, self.n)
-        self.waiting_columns = Queue(<int*>reallocate(NULL, self.n, sizeof(int)), 0, 0, self.n)
-        load_rows(self, problem.row_lower, problem.row_upper)
+        self.constraints = <Constraint*>self.allocate(self.m, sizeof(Constraint))
+        self.variables = <Variable*>self.allocate(self.n, sizeof(Variable))
+        cdef int* items = <int*>self.allocate(self.m + 2 * <Py_ssize_t>self.n, sizeof(int))
+        self.changed_rows = Queue(items, 0, 0, self.m)
+        self.changed_columns = Queue(items + self.m, 0, 0, self.n)
+        self.waiting_columns = Queue(items + self.m + self.n, 0, 0, self.n)
         load_columns(self, problem.col_lower, problem.col_upper, problem.c)
-
-    def __dealloc__(self):
-        free(self.constraints)
-        free(self.variables)
-        free(self.changed_rows.item)
-        free(self.changed_columns.item)
-        free(self.waiting_columns.item)
+        load_rows(self, problem.row_lower, problem.row_upper)
 
     cdef void set_sides(self, int i, double lower, double upper) noexcept nogil:
         cdef Constraint* row = &self.constraints[i]
@@ -77,22 +70,26 @@ cdef class Workspace(Matrix):
             column.counted_lower, column.counted_upper = column.lower, column.upper
             count_column(self, j, 1)
 
-    cdef int add_equation(self, int target, int equation, double factor) except -1 nogil:
-        """Row `target` += factor * row `equation`, sides included."""
+    cdef int add_row(self, int target, int source, double factor) except -1 nogil:
+        """The entries of row `target` += factor * those of row `source`."""
         cdef Constraint* row = &self.constraints[target]
-        cdef const Constraint* source = &self.constraints[equation]
         cdef const Entry* entry
         cdef double old
         cdef int p
-        self.match(target, equation)
-        for p in range(self.rows[equation].count):
-            entry, old = &self.rows[equation].entry[p], self.overlap[p].value
+        self.match(target, source)
+        for p in range(self.rows[source].count):
+            entry, old = &self.rows[source].entry[p], self.overlap[p].value
             count_entry(row, &self.variables[entry.index], old, -1)
             count_entry(row, &self.variables[entry.index], add_or_cancel(old, factor * entry.value), 1)
             enqueue(&self.changed_columns, self.columns, entry.index)
-        self.shift_sides(target, factor * source.lower, fabs(factor) * source.size)
         enqueue(&self.changed_rows, self.rows, target)
-        return self.add_matched(target, equation, factor)
+        return self.add_matched(target, source, factor)
+
+    cdef int add_equation(self, int target, int equation, double factor) except -1 nogil:
+        """Row `target` += factor * row `equation`, sides included."""
+        cdef const Constraint* source = &self.constraints[equation]
+        self.shift_sides(target, factor * source.lower, fabs(factor) * source.size)
+        return self.add_row(target, equation, factor)
 
     cdef void clear_cost(self, int j, int equation, double pivot) noexcept nogil:
         """Subtract from the objective the multiple of an equation that leaves column j without cost."""
@@ -122,30 +119,52 @@ cdef class Workspace(Matrix):
         self.link(i, j, a)
         count_column(self, j, 1)
         enqueue(&self.changed_columns, self.columns, j)
-        return self.spend(1)
+        return spend(self, 1)
+
+    cdef int remove_entry(self, int i, int place) except -1 nogil:
+        cdef Entry entry = self.rows[i].entry[place]
+        count_entry(&self.constraints[i], &self.variables[entry.index], entry.value, -1)
+        self.unlink_entry(i, place)
+        enqueue(&self.changed_columns, self.columns, entry.index)
+        return spend(self, 1)
 
     cdef int remove_row(self, int i) except -1 nogil:
         queue_columns_of(self, i)
         self.unlink_row(i)
         self.rows_left -= 1
-        return self.spend(1)
+        return spend(self, 1)
 
     cdef int remove_column(self, int j) except -1 nogil:
         """Take a column out as if its value were 0."""
         count_column(self, j, -1)
         self.unlink_column(j)
         self.columns_left -= 1
-        return self.spend(1)
+        return spend(self, 1)
 
     cdef int no_optimum(self) except -1 nogil:
         with gil:
             raise NoOptimum()
 
+    def compact(self):
+        """Renumber what is left, so that no later sweep passes over what has gone. No line may be queued."""
+        cdef int k, left = 0
+        self.stages.append(current_stage(self))
+        self.trail = Trail()
+        with nogil:
+            for k in range(self.m):
+                self.constraints[left] = self.constraints[k]
+                left += not self.rows[k].removed
+            left = 0
+            for k in range(self.n):
+                self.variables[left] = self.variables[k]
+                left += not self.columns[k].removed
+        self.renumber()
+
     def extract(self):
-        """What is left as a `Problem`, and the indices that its rows and its columns had."""
-        rows, columns = kept(self.rows, self.m, self.rows_left), kept(self.columns, self.n, self.columns_left)
+        """What is left as a `Problem`, and the stages that have led to it."""
+        stage = current_stage(self)
         sides, numbers = np.empty((2, self.rows_left)), np.empty((3, self.columns_left))
-        cdef const int[::1] row = rows, column = columns
+        cdef const int[::1] row = stage.rows, column = stage.columns
         cdef double[:, ::1] side = sides, number = numbers
         cdef const Variable* variable
         cdef int k
@@ -154,8 +173,12 @@ cdef class Workspace(Matrix):
         for k in range(self.columns_left):
             variable = &self.variables[column[k]]
             number[0, k], number[1, k], number[2, k] = variable.cost, variable.lower, variable.upper
-        a = submatrix(self, rows, columns)
-        return Problem(a, numbers[0], sides[0], sides[1], numbers[1], numbers[2], self.offset), rows, columns
+        a = submatrix(self, row, column)
+        return Problem(a, numbers[0], sides[0], sides[1], numbers[1], numbers[2], self.offset), (*self.stages, stage)
+
+
+cdef current_stage(Workspace w):
+    return Stage(w.trail, kept(w.rows, w.m, w.rows_left), kept(w.columns, w.n, w.columns_left), (w.m, w.n))
 
 
 cdef double modest_size(costs) except -1.0:
@@ -166,14 +189,21 @@ cdef double modest_size(costs) except -1.0:
 
 
 cdef int load_rows(Workspace w, const double[:] lower, const double[:] upper) except -1:
-    cdef int i
-    memset(w.constraints, 0, w.m * sizeof(Constraint))
-    for i in range(w.m):
-        if lower[i] > upper[i]:
-            w.no_optimum()
-        w.constraints[i].lower, w.constraints[i].upper = lower[i], upper[i]
-        w.constraints[i].size = fabs(lower[i]) if lower[i] == upper[i] else 0.0
-        enqueue(&w.changed_rows, w.rows, i)
+    cdef Constraint row
+    cdef const Entry* entry
+    cdef int i, p
+    with nogil:
+        for i in range(w.m):
+            if lower[i] > upper[i]:
+                w.no_optimum()
+            memset(&row, 0, sizeof(Constraint))
+            row.lower, row.upper, row.size = lower[i], upper[i], fabs(lower[i]) if lower[i] == upper[i] else 0.0
+            for p in range(w.rows[i].count):
+                entry = &w.rows[i].entry[p]
+                count_entry(&row, &w.variables[entry.index], entry.value, 1)
+            w.constraints[i] = row
+            enqueue(&w.changed_rows, w.rows, i)
+            spend(w, 1 + w.rows[i].count)
     return 0
 
 
@@ -184,14 +214,8 @@ cdef int load_columns(Workspace w, const double[:] lower, const double[:] upper,
             if lower[j] > upper[j]:
                 w.no_optimum()
             w.variables[j] = Variable(lower[j], upper[j], cost[j], fabs(cost[j]), lower[j], upper[j])
-            count_column(w, j, 1)
             enqueue(&w.changed_columns, w.columns, j)
-            w.spend(1)
     return 0
-
-
-cdef inline double denoised(double number, double size) noexcept nogil:
-    return 0.0 if fabs(number) <= smaller(ROUNDING * size, noise(size)) else number
 
 
 cdef inline void count_entry(Constraint* row, const Variable* column, double a, int sign) noexcept nogil:
@@ -231,7 +255,8 @@ cdef submatrix(Workspace w, const int[::1] rows, const int[::1] columns):
     """The remaining matrix by columns. It is filled row by row, which sorts the indices."""
     indptr = np.zeros(columns.shape[0] + 1, np.int32)
     indices, data = np.empty(w.nonzeros, np.int32), np.empty(w.nonzeros)
-    cdef int[::1] start = indptr, index = indices, cursor = np.empty(w.n, np.int32)
+    cdef int[::1] start = indptr, index = indices
+    cdef int* cursor = <int*>w.scratch(w.n, sizeof(int))
     cdef double[::1] value = data
     cdef const Entry* entry
     cdef int k, p

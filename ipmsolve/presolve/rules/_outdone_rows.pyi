@@ -1,0 +1,3 @@
+from ..state._workspace import Workspace
+
+def remove_outdone_rows(w: Workspace) -> None: ...

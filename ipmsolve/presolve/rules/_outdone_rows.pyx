@@ -1,0 +1,99 @@
+"""Inequalities that one other row implies, given the bounds of the columns: x <= cap beside x + reserve <= cap.
+
+Write the row as a·x <= b and its rival as r·x <= d. For any factor f > 0, a·x <= f·d + (a - f·r)·x, so the row can go
+if the greatest value of the right side is at most b. Its multiplier is 0, and there is nothing to undo.
+"""
+
+from libc.math cimport INFINITY, fabs
+from libc.string cimport memset
+
+from ..state._activity cimport is_huge
+from ..state._matrix cimport Entry, Line, add_or_cancel, spend
+from ._multiples cimport is_moderate
+from ..state._workspace cimport Constraint, Variable, Workspace, noise
+
+# The search earns this many operations per entry of each row that it comes to, and this many per row that it removes.
+# It passes over rows while it is in debt, so it costs little where it finds nothing.
+cdef long long WAGE = 4, REWARD = 300
+
+
+def remove_outdone_rows(Workspace w):
+    cdef double* dense = <double*>memset(w.scratch(w.n, sizeof(double)), 0, w.n * sizeof(double))
+    cdef const Constraint* row
+    cdef long long earned = w.work
+    cdef int i
+    with nogil:
+        for i in range(w.m):
+            row = &w.constraints[i]
+            spend(w, 1)
+            earned += 1 + WAGE * w.rows[i].count
+            if w.rows[i].count and w.work < earned and (row.lower == -INFINITY) != (row.upper == INFINITY):
+                if is_outdone(w, i, 1.0 if row.lower == -INFINITY else -1.0, dense):
+                    w.remove_row(i)
+                    earned += REWARD
+
+
+cdef bint is_outdone(Workspace w, int i, double sign, double* dense) except -1 nogil:
+    """Whether sign * row i has a rival. That must hold each column whose term has no upper bound."""
+    cdef const Line* row = &w.rows[i]
+    cdef const Line* column
+    cdef const Entry* entry
+    cdef const Entry* key = NULL
+    cdef double side = w.constraints[i].upper if sign > 0.0 else -w.constraints[i].lower
+    cdef double term, total = 0.0, size = fabs(side)
+    cdef int p, unbounded = 0
+    cdef bint outdone = False, huge
+    for p in range(row.count):
+        entry = &row.entry[p]
+        dense[entry.index] = sign * entry.value
+        term = greatest_term(&w.variables[entry.index], sign * entry.value)
+        huge = is_huge(term)
+        if (huge and not unbounded) or key == NULL or (
+            (huge or not unbounded) and w.columns[entry.index].count < w.columns[key.index].count
+        ):
+            key = entry
+        unbounded += huge
+        if not huge:
+            total += term
+            size += fabs(term)
+    column = &w.columns[key.index]
+    for p in range(column.count):
+        entry = &column.entry[p]
+        if entry.index != i and w.rows[entry.index].count >= unbounded:
+            if outdoes(w, entry.index, dense[key.index] / entry.value, dense, side - total, size, unbounded):
+                outdone = True
+                break
+    for p in range(row.count):
+        dense[row.entry[p].index] = 0.0
+    spend(w, row.count + column.count)
+    return outdone
+
+
+cdef inline bint outdoes(Workspace w, int k, double factor, const double* dense, double room, double size,
+                         int unbounded) noexcept nogil:
+    """`room` is b less the greatest values of the terms of a·x, leaving out the `unbounded` ones."""
+    cdef const Line* rival = &w.rows[k]
+    cdef const Variable* column
+    cdef double a, old, new = factor * (w.constraints[k].upper if factor > 0.0 else w.constraints[k].lower)
+    cdef int p
+    if is_huge(new) or not is_moderate(factor):
+        return False
+    room -= new
+    size += fabs(new)
+    for p in range(rival.count):
+        a, column = dense[rival.entry[p].index], &w.variables[rival.entry[p].index]
+        old, new = greatest_term(column, a), greatest_term(column, add_or_cancel(a, -factor * rival.entry[p].value))
+        w.work += 1
+        if is_huge(new):
+            return False
+        if is_huge(old):
+            unbounded -= 1
+        else:
+            room += old
+        room -= new
+        size += fabs(new)
+    return unbounded == 0 and room >= -noise(size)
+
+
+cdef inline double greatest_term(const Variable* column, double a) noexcept nogil:
+    return 0.0 if a == 0.0 else a * (column.upper if a > 0.0 else column.lower)

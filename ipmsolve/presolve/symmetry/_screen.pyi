@@ -1,0 +1,3 @@
+from ..state._workspace import Workspace
+
+def may_fold(w: Workspace, most_left: float) -> bool: ...
