@@ -18,14 +18,16 @@ MAX_COUNT = 2**31 - 1
 # What `paper` stands for. docs/counts.md gives the source of each value.
 _PLAIN = {"correctors": 0, "safeguards": "off"}
 _OLIVEIRA_OUTER = _PLAIN | {"method": "oliveira"}
-_OLIVEIRA = _OLIVEIRA_OUTER | {"inner_tol": 2.0**-26, "basis": "paper", "basis_refresh": "always"}
+_OLIVEIRA = _OLIVEIRA_OUTER | {"inner_tol": 2.0**-26, "basis": "paper"}
+_SPLITTING = _OLIVEIRA | {"basis_refresh": "always", "lu_start": "zero"}
 _GILL = _PLAIN | {"method": "gill", "correction": "off", "gill_stop": "preconditioned", "gill_delta": 1e-8}
 _GILL_BASIS = _GILL | {"gill_form": "paper", "gill_basis": "optimal", "gill_conditions": "on"}
 _LOWRANK = _PLAIN | {"method": "newton", "correction": "off", "lowrank_stop": "absolute", "lowrank_capped": "accept"}
 PAPER_SETTINGS: dict[str, Mapping[str, object]] = {
-    **dict.fromkeys(("ichol", "lu", "block", "ssor"), _OLIVEIRA),
+    **dict.fromkeys(("ichol", "block", "ssor"), _OLIVEIRA),
+    "lu": _SPLITTING,
     **dict.fromkeys(("bh-p1", "bh-p2", "bh-p3"), _OLIVEIRA | {"bh_form": "paper", "correction": "off"}),
-    "hybrid": _OLIVEIRA | {"hybrid_switch": 100},
+    "hybrid": _SPLITTING | {"hybrid_switch": 100},
     **dict.fromkeys(("gill-m1", "gill-m2", "gill-m3", "gill-m4"), _GILL_BASIS),
     "gill-md": _GILL | {"gill_alpha": 1.0},
     "bunch-parlett": _GILL,
@@ -127,6 +129,9 @@ class Options:
     )
     basis_refresh: str = _choice(
         "Basis methods", "With --basis paper, whether lu keeps B for as long as that pays.", "adaptive", "always"
+    )
+    lu_start: str = _choice(
+        "Basis methods", "Start each solve of lu from a guess of ours, or from zero.", "guess", "zero"
     )
     hybrid_switch: int | None = _option(
         None, int, "Basis methods", "Leave ichol after a solve of more steps than this. By default, by cost."

@@ -61,7 +61,7 @@ def test_a_solve_that_is_cut_short_is_not_converged(precond):
 
 def test_ichol_owns_up_to_its_failures_on_degen2():
     steps = solve(read_mps(real_model("netlib/degen2")[0]), precond="ichol", inner_tol=1e-13, max_iter=12).history
-    assert all(steps[1].converged) != all(met for step in steps for met in step.converged)
+    assert all(steps[1].converged) and not all(met for step in steps for met in step.converged)
     assert max(step.work["compensation"] for step in steps) > 0
     assert total(steps, "incomplete_factorizations") > len(steps)
 

@@ -138,11 +138,13 @@ class SplittingSolver(NewtonSolver):
         self._solve_work += w.step_work + VARIABLE_WORK * self._scale.size
 
     def _first_guess(self, tolerance: Tolerance) -> Floats:
-        """A value of Bᵀy to start from: that of the last solve, or else one that leaves heavy columns no error."""
+        """A value of Bᵀy to start from. Our guess is that of the last solve, or leaves heavy columns no error."""
         basic = self._w.basic
         error = self._solution.error[basic]
-        if self._last_y is None or tolerance.relative:
-            targets: Floats = error * (1 - 1 / (1 + self._weights[basic]))
+        if self.context.options.lu_start == "zero":
+            targets: Floats = np.zeros(basic.size)
+        elif self._last_y is None or tolerance.relative:
+            targets = error * (1 - 1 / (1 + self._weights[basic]))
         else:
             targets = self._basis.matrix.tdot(self._last_y)[basic]
             add(self.counts, products=1)

@@ -196,3 +196,33 @@ def test_whole_runs_prove_the_right_status(name, seed):
         result = solve(model, precond=name, no_presolve=True, basis=RULES[seed % 2], lu_form=FORMS[seed % 3])
         assert (result.status, result.factorizations) == (status, 0)
         assert_proven(model, result)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_start_from_zero_reaches_the_same_accuracy(form):
+    check_conformance("lu", spread=4, free=2, dependent=1, lu_form=form, lu_start="zero")
+
+
+def test_from_zero_a_second_solve_gains_nothing_from_the_first():
+    def steps(start):
+        rng = np.random.default_rng(0)
+        system = random_system(rng)
+        solver = SplittingSolver(system, Context(Options(lu_start=start)))
+        d, e = diagonals(system, rng.uniform(-1, 1, system.a.rows + system.a.columns))
+        solver.update(d, e, Progress(1, 1.0, 1.0))
+        given = *right_hand_side(rng, system, d, e), Tolerance(1e-6, 1e-6, 1e-6), Solution.empty(system.a)
+        return [solver.solve(*given).steps for _ in range(2)]
+
+    first, second = steps("zero")
+    assert first == second > steps("guess")[1] == 0
+
+
+def test_always_chooses_b_anew_where_adaptive_keeps_it(monkeypatch):
+    monkeypatch.setattr(SplittingSolver, "_still_works", lambda solver: bool(solver._costs))
+    model, _ = optimal_model(np.random.default_rng(2))
+
+    def choices(refresh):
+        steps = solve(model, precond="lu", basis="paper", basis_refresh=refresh, no_presolve=True).history
+        return sum(step.work["refactorizations"] > 0 for step in steps[1:])
+
+    assert choices("always") > choices("adaptive") == 0
