@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 __version__ = "0.2.0"
 
 if TYPE_CHECKING:
+    from .adapters.scipy import linprog as linprog
     from .driver.entry import solve as solve
     from .errors import IpmsolveError as IpmsolveError
     from .errors import ModelError as ModelError
@@ -17,9 +18,11 @@ if TYPE_CHECKING:
     from .errors import SolverFailure as SolverFailure
     from .formats.basis import read_basis as read_basis
     from .formats.basis import write_basis as write_basis
-    from .formats.mps.reader import read_mps as read_mps
+    from .formats.reading import read as read
+    from .formats.reading import read_mps as read_mps
     from .formats.solution import read_solution as read_solution
     from .formats.solution import write_solution as write_solution
+    from .formats.writing import write_model as write_model
     from .kkt.protocol import Effort as Effort
     from .kkt.protocol import NewtonSolver as NewtonSolver
     from .model import Model as Model
@@ -39,7 +42,9 @@ _HOMES = {
     "SolverFailure": "errors",
     "read_basis": "formats.basis",
     "write_basis": "formats.basis",
-    "read_mps": "formats.mps.reader",
+    "read": "formats.reading",
+    "read_mps": "formats.reading",
+    "write_model": "formats.writing",
     "read_solution": "formats.solution",
     "write_solution": "formats.solution",
     "Effort": "kkt.protocol",
@@ -53,6 +58,7 @@ _HOMES = {
     "Result": "result",
     "Status": "result",
     "solve": "driver.entry",
+    "linprog": "adapters.scipy",
 }
 __all__ = list(_HOMES)
 

@@ -154,7 +154,7 @@ class Model:
 def rechecked(model: object) -> Model:
     """`model` as it would be built today, since an edit inside one of its arrays has passed no check."""
     if not isinstance(model, Model):
-        raise ModelError(f"expected a Model, not {type(model).__name__}; read_mps makes one from a file")
+        raise ModelError(f"expected a Model, not {type(model).__name__}; ipmsolve.read makes one from a file")
     fresh, arrays = object.__new__(type(model)), model.csc
     state = vars(fresh)
     state |= vars(model)

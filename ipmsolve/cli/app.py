@@ -23,6 +23,7 @@ COMMANDS = {
     "spectrum": "Condition numbers and eigenvalues, by iteration.",
     "check": "Verify a solution or a ray against its model.",
     "info": "Sizes, kinds of rows and bounds, and coefficient ranges.",
+    "convert": "Write a model as free MPS or in the LP format.",
 }
 EXAMPLES = """
 ipmsolve afiro.mps.gz
@@ -78,7 +79,7 @@ def _refuse_mistyped_command(ctx: click.Context, word: str) -> None:
 )
 @version_flag
 def app() -> None:
-    """Solve linear programs in MPS files by an interior-point method."""
+    """Solve linear programs in MPS and LP files by an interior-point method."""
 
 
 def run(arguments: Sequence[str] | None) -> int:

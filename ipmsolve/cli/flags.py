@@ -23,6 +23,7 @@ from .helptext import Flag
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+STANDARD_OUTPUT = Path("-")
 FORMATS = ("table", "json", "csv", "markdown", "latex")
 # What each extra installs. A hint names that, since a user with a wheel has no folder to install the extra from.
 EXTRAS = {"plot": "matplotlib", "cholmod": "'scikit-sparse<0.5'", "cluster": "distributed"}
@@ -143,12 +144,16 @@ def output_flag(name: str, summary: str, suffixes: tuple[str, ...] = ()) -> Call
     def to_path(ctx: click.Context, param: click.Parameter, text: str | None) -> Path | None:
         if text is None:
             return None
+        if text == "-" and ".txt" in suffixes:
+            return STANDARD_OUTPUT
         # A stream such as /dev/stdout has no suffix to choose by, and gets JSON.
         suffix = Path(text).suffix.lower() or (".json" if text.startswith("/dev/") else "")
         if suffixes and suffix not in suffixes:
             raise click.UsageError(f"{name} needs a file name that ends in {choices}, not {text!r}", ctx)
         if suffixes == PLOT_SUFFIXES:
             require_extra(name, "matplotlib", "plot")
+        if Path(text) == STANDARD_OUTPUT:
+            raise click.UsageError(f"{name} needs a file name; for standard output, use /dev/stdout", ctx)
         return Path(text)
 
     return flag(name, metavar="PATH", callback=to_path, help=f"{summary}: {choices}." if suffixes else f"{summary}.")
@@ -162,16 +167,19 @@ def check_outputs(inputs: Collection[str], *outputs: Path | None, as_json: bool 
     """Find before the work, not after it, that an output cannot be written or would replace another file in use."""
     taken = list(inputs)
     for path in filter(None, outputs):
-        if any(_same_file(path, other) for other in taken):
+        if path != STANDARD_OUTPUT and any(_same_file(path, other) for other in taken):
             raise click.UsageError(f"{str(path)!r} is already an input or output of this run, and would be overwritten")
         if as_json and is_standard_output(path):
             raise click.UsageError(f"{str(path)!r} is standard output, which --json keeps for JSON Lines")
-        with writing(path):
-            check_writable(path)
+        if path != STANDARD_OUTPUT:
+            with writing(path):
+                check_writable(path)
         taken.append(str(path))
 
 
 def is_standard_output(path: Path) -> bool:
+    if path == STANDARD_OUTPUT:
+        return True
     with suppress(OSError):
         return os.path.samestat(path.stat(), os.fstat(1)) and not path.samefile(os.devnull)
     return False

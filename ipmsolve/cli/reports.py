@@ -9,6 +9,7 @@ from ..options import Options
 from ..result import Iteration, Pivoting, Result, Status
 from .flags import spell
 from .output import events, terminal
+from .output.progress import Heartbeat
 from .output.terminal import counted, precise, say, say_field, scientific, seconds
 from .runs import STYLE_OF_STATUS, Run, describe_sizes, has_objective, report_warnings, say_model
 
@@ -22,6 +23,8 @@ PIVOTING_LINE = "{:<18} {:>13} {:>13} {:>32}"
 PIVOTING_HEADING = PIVOTING_LINE.format("toward a vertex", "pivots", "remaining", "time")
 # Follows the count of an iteration in which an inner solve missed its tolerance.
 MISSED = "*"
+# The phases of the stopwatch in which a large model would otherwise be silent.
+ACTIVITIES = {"presolve": "presolving", "analyse": "ordering the rows for a sparse factor"}
 
 
 class JsonReport:
@@ -40,6 +43,9 @@ class JsonReport:
         if isinstance(news, Pivoting):
             events.emit(events.crossover(news))
 
+    def close(self) -> None:
+        """Nothing of this report runs in the background."""
+
     def finish(self, result: Result) -> None:
         report_warnings(result, as_json=not self.quiet)
         events.emit(self.run.event(result))
@@ -50,6 +56,7 @@ class TextReport:
         self.run, self.quiet = run, quiet
         self._heading: str | None = None  # of the table that is being printed
         self._has_missed = False
+        self._heartbeat = Heartbeat()
 
     def start(self, model: Model, options: Options) -> None:
         if not self.quiet:
@@ -67,8 +74,14 @@ class TextReport:
         if isinstance(news, Pivoting):
             line = PIVOTING_LINE.format(news.stage, news.pivots, news.remaining, seconds(news.seconds))
             self._say_line(PIVOTING_HEADING, news.note, line)
+        else:
+            self._heartbeat.doing(ACTIVITIES.get(news, None if self._heading else "finding a starting point"))
+
+    def close(self) -> None:
+        self._heartbeat.doing(None)
 
     def _say_line(self, heading: str, note: str | None, line: str) -> None:
+        self.close()
         if heading != self._heading:
             if self._heading:
                 say()
@@ -80,6 +93,7 @@ class TextReport:
 
     def finish(self, result: Result) -> None:
         style = STYLE_OF_STATUS[result.status]
+        self.close()
         report_warnings(result, as_json=False)
         if self.quiet:
             say(f"{result.status} {precise(result.objective)}" if has_objective(result) else result.status, style)

@@ -18,6 +18,7 @@ from .startup import load_reader, load_solver
 
 if TYPE_CHECKING:
     from ..driver.ledger import Observer
+    from ..formats.writing import Written
     from ..model import Model
 
 STOPS = (KeyboardInterrupt, TimeLimitReached)
@@ -35,11 +36,11 @@ class Run:
     def read(self, time_limit: float | None = None) -> Model:
         """The model. Raises ReadError, or one of `STOPS`."""
         load_reader()
-        from ..formats.mps.reader import read_mps
+        from ..formats.reading import read
 
         began = perf_counter()
         try:
-            return read_mps(self.file, time_limit=time_limit)
+            return read(self.file, time_limit=time_limit)
         finally:
             self.read_seconds = perf_counter() - began
 
@@ -88,8 +89,8 @@ def has_objective(result: Result) -> bool:
     return not isnan(result.objective)
 
 
-def report_warnings(subject: Model | Result, as_json: bool) -> None:
-    """What the reader had to assume, or what a run did not achieve: on standard error, and in JSON as well."""
+def report_warnings(subject: Model | Result | Written, as_json: bool) -> None:
+    """What the reader had to assume, or what was not done as asked: on standard error, and in JSON as well."""
     terminal.warn(subject.warnings)
     if as_json:
         for message in subject.warnings:

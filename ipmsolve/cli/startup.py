@@ -21,7 +21,7 @@ def load_reader() -> None:
         with uninterrupted():
             for part in UNUSED_PARTS_OF_NUMPY:
                 _load_on_first_use("numpy", part)
-            import_module("..formats.mps.reader", __package__)
+            import_module("..formats.reading", __package__)
     finally:
         gc.freeze()
         gc.enable()

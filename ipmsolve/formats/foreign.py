@@ -1,4 +1,4 @@
-"""Says what a file is when it is not MPS, so that the message names the real mistake."""
+"""Says what a file is when it is not in the format that was expected, so that the message names the real mistake."""
 
 import re
 
@@ -18,10 +18,10 @@ ARCHIVES = {
 # Tried in order on the start of the text.
 OTHERS = {
     rb"\x00?([\t-~]\x00){4}": "this looks like UTF-16 without a byte order mark; save it as UTF-8",
-    rb".{0,1024}?[\x00-\x08\x0e-\x19]": "this is a binary file, not MPS text",
-    rb"\s*<": "this is HTML or XML, not MPS; a download may have failed",
-    rb"\s*(/\*|//|(?i:(min|max)\w{0,5} *:))": "this looks like lp_solve's LP format; export the model as MPS",
-    rb"\s*(\\|(?i:min|max)(?i:imi[sz]e|imum)?\s)": "this looks like the CPLEX LP format; export the model as MPS",
+    rb".{0,1024}?[\x00-\x08\x0e-\x19]": "this is a binary file, not the text of a model",
+    rb"\s*<": "this is HTML or XML, not a model; a download may have failed",
+    rb"\s*(/\*|//|(?i:(min|max)\w{0,5} *:))": "this looks like lp_solve's LP format; export it as MPS or CPLEX LP",
+    rb"\s*(\\|(?i:min|max)(?i:imi[sz]e|imum)?\s)": "this looks like the CPLEX LP format; read it with ipmsolve.read",
 }
 
 

@@ -1,4 +1,4 @@
-"""Solution files: JSON, which can be read back, and CSV for spreadsheets."""
+"""Solution files: JSON, which can be read back, CSV for spreadsheets, and a table for people."""
 
 import csv
 import io
@@ -19,6 +19,7 @@ from ..model import Model
 from ..result import BASIS_WORDS, Basis, Ranging, Result, Status
 from ..runtime.arrays import Floats
 from .atomic import FilePath, write_atomically
+from .solution_table import solution_table
 from .text import csv_cell
 
 SCHEMA = 1
@@ -50,10 +51,10 @@ class Solution:
 
 
 def solution_format(path: FilePath) -> str:
-    """Either "json" or "csv", by suffix. A path without one, such as /dev/stdout, gets JSON."""
+    """ "json", "csv" or "txt", by suffix. A path without one, such as /dev/stdout, gets JSON."""
     suffix = os.path.splitext(path)[1].lower()
-    if suffix not in ("", ".json", ".csv"):
-        raise OptionError(f"a solution file must end in .json or .csv, not {suffix!r}")
+    if suffix not in ("", ".json", ".csv", ".txt"):
+        raise OptionError(f"a solution file must end in .json, .csv or .txt, not {suffix!r}")
     return suffix[1:] or "json"
 
 
@@ -61,8 +62,11 @@ def write_solution(path: FilePath, model: Model, result: Result, *, maximize: bo
     """Write `result` atomically. Give `maximize` if an option overrode the model's sense for the run."""
     if (result.x.size, result.y.size) != (model.columns, model.rows):
         raise ValueError("the result does not belong to this model: their sizes differ")
-    render = _as_csv if solution_format(path) == "csv" else _as_json
-    write_atomically(path, render(_document(model, result, model.maximize if maximize is None else maximize)))
+    form, maximize = solution_format(path), model.maximize if maximize is None else maximize
+    if form == "txt":
+        write_atomically(path, solution_table(model, result, maximize))
+    else:
+        write_atomically(path, (_as_csv if form == "csv" else _as_json)(_document(model, result, maximize)))
 
 
 def read_solution(path: FilePath) -> Solution:
@@ -135,6 +139,8 @@ def _load(file: str) -> Any:
             raise ValueError("the file is empty")
         if head.startswith(b"kind,"):
             raise ValueError("this is a CSV solution; only JSON solutions can be read back")
+        if head.startswith((b"Model  ", b"Status  ")):
+            raise ValueError("this is a table for people; only JSON solutions can be read back")
         if b"{" not in head:
             raise ValueError("not a JSON solution file")
         return json.loads(head + stream.read())

@@ -4,6 +4,7 @@ Each must give a model or a ReadError of one printable line. On a build with bou
 """
 
 import gzip
+import io
 import os
 import random
 import sys
@@ -11,9 +12,9 @@ import traceback
 import warnings
 from pathlib import Path
 
-from ipmsolve import ReadError
+from ipmsolve import ReadError, read
 from ipmsolve.formats import source
-from tests.formats.samples import PACKED_PLAN, PLAN, packed, read, with_lines
+from tests.formats.samples import LP_PLAN, PACKED_PLAN, PLAN, packed, with_lines
 
 BOUNDED = with_lines("BOUNDS", "UP B         X                 -2.5", "MI B         Y", "BV B         Z")
 SEEDS = [
@@ -24,9 +25,16 @@ SEEDS = [
     PACKED_PLAN.encode(),
     packed((1, 80, 1, 0, 0, 0), ['UN"f0_l.', *(f"ER{k}" for k in range(80)), ":x", "8X", "!i9"]).encode(),
     gzip.compress(PLAN.encode(), mtime=0),
+    LP_PLAN.encode(),
+    LP_PLAN.replace("spare", "end").replace("x", "é[t-1]").encode(),
+    f"\\ SCIP STATISTICS\n{LP_PLAN}".replace(" y", " 7").encode(),
+    b"\\ The columns whose names begin with ~~ stand for the bounds of rows, or for a constant.\n"
+    + LP_PLAN.replace("spare", "~~row").replace(" y", " ~~constant").encode(),
+    b"max 3x+2y st c1:x+y<=4 c2:-2<=x-y<=2 bounds x<=3 y free int x semi-continuous end",
 ]
 PIECES = [
     *b"$ * 'MARKER' 'INTEND' ENDATA RHS BOUNDS ROWS FR inf -1e30 1e99999999999 . - E X : ! ~ 8 \xc3 \xff \0".split(),
+    *b"+ <= >= = -> [ ] ( ) ^ \\ free End st Bounds Subject to semi- bin 1e20 2e , \x1a".split(),
     *(b" ", b"\t", b"\n", b"\r", b"\n ", b" " * 70, b"9" * 900, b"\x80" * 80, b" a" * 9),
 ]
 
@@ -54,7 +62,7 @@ def main(count, seed="0", *files):
         source.BLOCK_BYTES = rng.choice(block_sizes)
         content = mutated(rng.choice(seeds), rng)
         try:
-            assert all(warning.isprintable() for warning in read(content).warnings)
+            assert all(warning.isprintable() for warning in read(io.BytesIO(content)).warnings)
             models += 1
         except ReadError as error:
             assert error.message.isprintable(), content

@@ -23,6 +23,23 @@ RANGES
 BOUNDS
 ENDATA
 """
+LP_PLAN = """\
+\\Problem name: plan
+Maximize
+ profit: 3 x + 2.5 y - spare + 10
+\\* constant term = 0 *\\
+Subject To
+ cap: 2 x + y <= 6
+ need: -1 <= x - 1e-1 y <= 7
+ x + spare = 8
+Bounds
+ -inf <= x <= 4
+ y >= 1
+ spare free
+Generals
+ y
+End
+"""
 DIGITS = [chr(code) for code in range(33, 127) if chr(code) not in ":\\"]
 
 

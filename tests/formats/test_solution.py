@@ -96,7 +96,7 @@ def test_csv_keeps_names_as_text_and_carries_the_ray(tmp_path):
 
 
 def test_refuses_another_suffix_and_another_model(tmp_path):
-    with pytest.raises(OptionError, match=r"\.json or \.csv"):
+    with pytest.raises(OptionError, match=r"\.json, \.csv or \.txt"):
         write_solution(tmp_path / "s.xlsx", MODEL, RESULT)
     with pytest.raises(ValueError, match="sizes differ"):
         write_solution(tmp_path / "s.json", Model([1]), RESULT)

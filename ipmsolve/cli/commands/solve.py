@@ -14,6 +14,7 @@ from ...result import Basis, Result
 from ..app import COMMANDS
 from ..exits import CONCLUSIVE, EXIT_OF_STATUS, uninterrupted, writing
 from ..flags import (
+    STANDARD_OUTPUT,
     check_outputs,
     flag,
     is_standard_output,
@@ -40,7 +41,7 @@ ipmsolve afiro.mps --json | jq 'select(.event == "result").objective'
 
 @click.command(cls=Command, examples=EXAMPLES, context_settings={"allow_extra_args": True})
 @click.argument("file")
-@output_flag("--solution", "Write values, duals and any ray", (".json", ".csv"))
+@output_flag("--solution", "Write values, duals and any ray, as a table if PATH is -", (".json", ".csv", ".txt"))
 @output_flag("--write-basis", "Write the optimal basis in the MPS basis format. Implies --crossover")
 @flag("--read-basis", metavar="PATH", help="Start the simplex steps from this basis. Implies --crossover.")
 @plot_flag("convergence and inner iterations")
@@ -57,7 +58,7 @@ def solve(
     quiet: bool,
     **keywords: Any,
 ) -> int:
-    """Solve the linear program in FILE: MPS, plain or compressed, or - for standard input.
+    """Solve the linear program in FILE: MPS or LP format, plain or compressed, or - for standard input.
 
     Exit code: 0 optimal, 1 file error, 2 wrong usage, 3 infeasible, 4 unbounded, 5 limit reached, 6 stalled,
     130 interrupted.
@@ -77,10 +78,13 @@ def solve(
     check_outputs(inputs, solution, plot, as_json=as_json)
     # The basis that was read may be replaced by the new one, as a series of warm solves would do.
     check_outputs([file, *(str(path) for path in (solution, plot) if path)], write_basis, as_json=as_json)
-    if any(path and is_standard_output(path) for path in (solution, write_basis)):  # the report would spoil it
+    shows_table = solution == STANDARD_OUTPUT
+    if any(is_standard_output(path) for path in (solution, write_basis) if path and path != STANDARD_OUTPUT):
+        # The report would spoil a file on standard output. A table for people simply follows it.
         context.with_resource(redirect_stdout(sys.stderr))
     run = Run(file)
     report = (JsonReport if as_json else TextReport)(run, quiet)
+    context.call_on_close(report.close)
     try:
         model = run.read(options.time_limit)
         start = None if read_basis is None else _read_basis(read_basis, model)
@@ -95,12 +99,23 @@ def solve(
     with uninterrupted():
         # Files come first, so that whoever waits for the result finds them; if one fails, the result is still shown.
         try:
-            _save(run, model, options, result, solution, plot)
+            _save(run, model, options, result, None if shows_table else solution, plot)
             if write_basis:
                 _save_basis(write_basis, model, result)
         finally:
             report.finish(result)
+    if shows_table:
+        _show_table(model, options, result)
     return EXIT_OF_STATUS[result.status]
+
+
+def _show_table(model: Model, options: Options, result: Result) -> None:
+    from ...formats.solution_table import solution_table
+
+    if _has_content(result):
+        terminal.write("\n" + solution_table(model, result, options.maximizes(model.maximize)))
+    else:
+        warn_unwritten(STANDARD_OUTPUT)
 
 
 def _read_basis(path: str, model: Model) -> Basis:

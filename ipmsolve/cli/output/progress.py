@@ -1,11 +1,52 @@
-"""Signs of life on standard error, if it is a terminal. They vanish when the work is done."""
+"""Signs of life. Spinners and bars go to standard error, if it is a terminal, and vanish when the work is done."""
 
 import sys
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from time import perf_counter
 
 from ...formats.text import printable
 from . import terminal
+
+# A silent step is announced after this many seconds, and again each time that its wait has doubled, up to the last.
+FIRST_WAIT, LONGEST_WAIT = 0.5, 30.0
+
+
+class Heartbeat:
+    """Says in a line of the report what a run is doing, once that takes long. A log file gets these lines too."""
+
+    def __init__(self) -> None:
+        self._changed = threading.Condition()
+        self._activity: str | None = None
+        self._began, self._wait, self._due = perf_counter(), FIRST_WAIT, 0.0
+        self._thread: threading.Thread | None = None
+
+    def doing(self, activity: str | None) -> None:
+        """None is an activity that speaks for itself. After that call, no line is under way."""
+        with self._changed:
+            if activity == self._activity:
+                return
+            if self._activity is None:
+                self._due = perf_counter() + FIRST_WAIT
+            self._activity, self._wait = activity, FIRST_WAIT
+            self._due = min(self._due, perf_counter() + FIRST_WAIT)
+            self._changed.notify()
+            if activity and not self._thread:
+                self._thread = threading.Thread(target=self._beat, daemon=True)
+                with suppress(RuntimeError):  # where memory is too short for a thread, the run goes on in silence
+                    self._thread.start()
+
+    def _beat(self) -> None:
+        """A failure of the output is left for the report's next line to find."""
+        with self._changed, suppress(OSError, ValueError):
+            while self._activity:
+                if (now := perf_counter()) >= self._due:
+                    print(f"  -- {self._activity} ({now - self._began:.1f} s)", flush=True)
+                    self._wait = min(2 * self._wait, LONGEST_WAIT)
+                    self._due = now + self._wait
+                self._changed.wait(self._due - now)
+            self._thread = None
 
 
 @contextmanager

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ...formats.text import csv_cell, printable
+from ...formats.text import csv_cell, printable, text_width
 from . import terminal
 
 GAP = "  "
@@ -94,12 +94,7 @@ def _blocks(widths: Sequence[int], limit: int | None) -> list[list[int]]:
 
 
 def _width(cell: str) -> int:
-    """The columns that a cell takes on a terminal, where some characters take two."""
-    if cell.isascii():
-        return len(printable(cell))
-    from rich.cells import cell_len
-
-    return cell_len(printable(cell))
+    return text_width(printable(cell))
 
 
 def _markdown(cell: str) -> str:

@@ -50,6 +50,15 @@ def write(text: str) -> None:
         raise WriteError("standard output", f"cannot be written: {error.strerror}") from None
 
 
+def write_file(text: str) -> None:
+    """Put a file's content on standard output: as UTF-8 in any locale, but harmless if that is a terminal."""
+    if is_terminal(sys.stdout):
+        text = "\n".join(map(printable, text.split("\n")))
+    elif isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    write(text)
+
+
 def say(line: str = "", style: str | None = None) -> None:
     """Print one line, in a rich style such as "bold green"."""
     write(_styled(line, style, sys.stdout) + "\n")

@@ -6,7 +6,7 @@ from ...errors import ReadError
 from .._cursor import Lines
 from ..foreign import describe_foreign
 from ..source import Source
-from ..text import quoted
+from ..text import false_space, quoted
 from ._data_lines import FIXED_WIDTH, SECTIONS, Scanner
 from ._sections import Sections
 from .statement import Statement
@@ -20,8 +20,6 @@ BLANKS = " \t"
 # DOS tools end a file with Ctrl-Z, which may follow ENDATA directly.
 FIRST_WORD = re.compile(r"([^ \t\x1a]*)[ \t\x1a]*(.*)")
 SENSE_COMMENT = re.compile(rb"\*[ \t]*SENSE[ \t]*:[ \t]*MAX(IMIZE)?[ \t]*\n", re.IGNORECASE)
-# Web pages and word processors put these in place of spaces.
-FALSE_SPACE = re.compile("[\xa0\u2000-\u200b\u202f\u3000]")
 CUT_SHORT = "the file ends without ENDATA, so it may be cut short"
 
 
@@ -99,9 +97,8 @@ class MpsParser:
             return ReadError(error.file, None, cause)
         if error.message == CUT_SHORT:
             return error
-        if space := FALSE_SPACE.search(self._lines.current()):
-            cause = f"the line has a no-break or other special space (U+{ord(space[0]):04X}), which separates nothing"
-            return ReadError(error.file, error.line, f"{cause}: {error.message}")
+        if cause := false_space(self._lines.current()):
+            return ReadError(error.file, error.line, cause + error.message)
         if self._section and not self._lines.advance():
             return ReadError(error.file, error.line, f"{error.message}; {CUT_SHORT}")
         return error

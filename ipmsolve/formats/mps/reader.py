@@ -1,31 +1,17 @@
 """Reads a model: `source` yields the text, `headers` or `packed` parses it, and `interpret` builds the `Model`."""
 
-from typing import IO
-
 from ...errors import ReadError
 from ...model import Model
-from ...options import Options
 from ...runtime._deadline import Deadline
-from ..atomic import FilePath
-from ..source import Source, open_source
+from ..source import Source
 from .headers import MpsParser
 from .interpret import Interpreter
 from .packed import is_packed, parse_packed
 from .statement import Statement
 
 
-def read_mps(source: FilePath | IO[bytes], *, time_limit: float | None = None) -> Model:
-    """Read free or fixed MPS, or Netlib's packed format, from a path, a binary file, or "-" for standard input.
-
-    The format and any gzip, bzip2 or xz compression are told by content. What the reader had to assume is listed in
-    `Model.warnings`. Raises ReadError, or TimeLimitReached after `time_limit` seconds.
-    """
-    deadline = Deadline(Options(time_limit=time_limit).time_limit)
-    with open_source(source, deadline) as text:
-        try:
-            return Interpreter(_parse(text), text.line, deadline).model()
-        except MemoryError:
-            raise ReadError(text.file, None, "there is not enough memory to read the model") from None
+def read_free_fixed_or_packed(source: Source, deadline: Deadline) -> Model:
+    return Interpreter(_parse(source), source.line, deadline).model()
 
 
 def _parse(source: Source) -> Statement:

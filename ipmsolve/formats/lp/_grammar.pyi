@@ -1,0 +1,25 @@
+from enum import IntEnum
+
+from .._lists import Entries, Names
+from ._tokens import Tokens
+
+class Declaration(IntEnum):
+    LOWER = 1
+    UPPER = 2
+    FREE = 3
+    GENERAL = 4
+    BINARY = 5
+
+class Parser:
+    tokens: Tokens
+    maximize: bool
+    offset: float
+    columns: Names
+    labels: Names
+    costs: Entries
+    coefficients: Entries
+    row_lower: Entries
+    row_upper: Entries
+    declarations: Entries
+    def __init__(self, tokens: Tokens) -> None: ...
+    def parse(self) -> None: ...

@@ -1,0 +1,352 @@
+"""The grammar of an LP file. It gathers what the file states in flat lists, and `reader` gives them their meaning.
+
+Writers do not keep clear of keywords: `end`, `bin` and `free` are also names. So a word is a keyword only where it
+could not go on the statement as a name, or where what follows it on its line could not follow a name.
+"""
+
+from libc.math cimport INFINITY, fabs
+
+from .._cursor cimport Span, between, is_empty
+from .._lists cimport Entries, Names
+from ._keywords cimport (
+    BINARIES, BOUNDS, CONSTRAINTS, END, GENERALS, MAXIMIZE, MINIMIZE, NO_SECTION, NOT_LINEAR, UNSUPPORTED, Section,
+    keyword,
+)
+from ._tokens cimport (
+    COLON, EQUAL, GREATER, IMPLIES, LESS, NAME, NOTHING, NUMBER, QUADRATIC, SIGN, TIMES, Kind, Tokens, is_comparison,
+)
+
+from ...model import INFINITE_BOUND
+
+cdef double HUGE = INFINITE_BOUND
+cdef const char* NOT_QUADRATIC = "a quadratic term is not supported: the model is not a linear program: {}"
+
+
+cpdef enum Declaration:
+    LOWER = 1, UPPER, FREE, GENERAL, BINARY
+
+
+cdef class Parser:
+    """The owner and key of each list of entries are:
+
+        costs                  0, column
+        coefficients           row, column
+        row_lower, row_upper   row, its label or -1
+        declarations           column, Declaration
+    """
+
+    cdef readonly Tokens tokens
+    cdef readonly bint maximize
+    cdef readonly double offset
+    cdef readonly Names columns, labels
+    cdef readonly Entries costs, coefficients, row_lower, row_upper, declarations
+    cdef double constant  # the sum of the numbers without a column in the expressions of this statement
+
+    def __init__(self, Tokens tokens):
+        self.tokens, self.columns, self.labels = tokens, Names(tokens.lines), Names(tokens.lines)
+        self.costs, self.coefficients, self.declarations = [Entries(tokens.lines) for _ in range(3)]
+        self.row_lower, self.row_upper = Entries(tokens.lines), Entries(tokens.lines)
+
+    def parse(self):
+        with nogil:
+            self.tokens.advance()
+            if self.section() == MINIMIZE or self.section() == MAXIMIZE:
+                self.read_objective()
+            elif self.section() != CONSTRAINTS:
+                self.tokens.fail("an LP file starts with Minimize or Maximize, not with {}")
+            while self.section() != END:
+                self.read_section()
+            self.tokens.advance()
+            if self.tokens.kind != NOTHING:
+                self.tokens.fail("only comments may follow End, not {}")
+
+    cdef Section section(self) noexcept nogil:
+        """The section that the token would open, if it is a keyword."""
+        cdef Py_ssize_t end
+        return keyword(self.tokens, &end) if self.tokens.kind == NAME else NO_SECTION
+
+    cdef int skip_keyword(self) except -1 nogil:
+        keyword(self.tokens, &self.tokens.span.end)
+        if self.tokens.peek() == c":":
+            self.tokens.span.end = self.tokens.skip_blanks(self.tokens.span.end) + 1
+        return self.tokens.advance()
+
+    cdef bint at_keyword(self) noexcept nogil:
+        """Whether a section opens here, where a name could stand too."""
+        cdef Py_ssize_t end
+        cdef Section section = keyword(self.tokens, &end) if self.tokens.kind == NAME else NO_SECTION
+        if section == NO_SECTION or end > self.tokens.span.end:
+            return section != NO_SECTION
+        if self.tokens.peek() == c":":  # `Bounds:` alone is a heading, but `bounds: x <= 1` is a row
+            return section == BOUNDS and self.tokens.byte(self.tokens.skip_blanks(end + 1)) == c"\n"
+        return end == self.tokens.span.end and self.tokens.peek() not in b"+-<>="
+
+    cdef int read_section(self) except -1 nogil:
+        cdef Section section = self.section()
+        cdef bint is_lazy = self.tokens.spells(b"LAZY")
+        if section == MINIMIZE or section == MAXIMIZE:
+            self.tokens.fail("a model has one objective, which comes first: {}")
+        if section == UNSUPPORTED:
+            self.tokens.fail("the section {} is not supported: skipping it would solve a different problem")
+        if section == NO_SECTION:
+            self.refuse("expected a sign, or a keyword such as Subject To, not {}")
+        self.skip_keyword()
+        if section == CONSTRAINTS:
+            if is_lazy and self.tokens.kind == NUMBER and not self.tokens.starts_line:  # Gurobi's level of laziness
+                self.tokens.advance()
+            while not self.at_keyword():
+                self.read_row()
+        elif section == BOUNDS:
+            while not self.at_keyword() or self.tokens.lines.spells(self.tokens.next_word(), b"FREE"):
+                self.read_bound()
+        elif section == GENERALS or section == BINARIES:
+            self.read_list(GENERAL if section == GENERALS else BINARY)
+        elif section == NOT_LINEAR and not (self.at_keyword() and self.known_column() < 0 or self.at_last_line()):
+            self.tokens.fail("semi-continuous columns and SOS are not supported: the model is not a linear program: {}")
+        return 0
+
+    cdef int read_objective(self) except -1 nogil:
+        cdef Span label
+        self.maximize = self.section() == MAXIMIZE
+        self.skip_keyword()
+        if self.tokens.lines.spells(between(self.tokens.span.start, self.tokens.word_end(self.tokens.span.start)),
+                                    b"MULTI-OBJECTIVES"):
+            self.tokens.fail("several objectives are not supported: {}")
+        if not self.ends_objective() and self.tokens.take_label(&label):
+            self.tokens.advance()
+        self.read_terms(self.costs, 0)
+        self.offset = self.constant
+        return 0
+
+    cdef bint ends_objective(self) noexcept nogil:
+        cdef Section section = self.section()
+        if section == CONSTRAINTS and self.tokens.starts_line and self.tokens.peek() == c":":
+            return True
+        return (section == CONSTRAINTS or section == BOUNDS or section == END) and self.at_keyword()
+
+    cdef int read_terms(self, Entries entries, int row) except -1 nogil:
+        """A sum, which may be empty. Returns how many terms it has."""
+        cdef int count = 0
+        while self.tokens.kind == SIGN or (count == 0 and (self.tokens.kind == NUMBER or self.at_column(entries))):
+            self.read_term(entries, row, self.read_signs())
+            count += 1
+        return count
+
+    cdef bint at_column(self, Entries entries) noexcept nogil:
+        """Whether the token is a column, at a place where the objective could also end."""
+        return self.tokens.kind == NAME and not (entries is self.costs and self.ends_objective())
+
+    cdef double read_signs(self) except 0 nogil:
+        cdef double sign = 1.0
+        while self.tokens.kind == SIGN:
+            sign *= self.tokens.value
+            self.tokens.advance()
+        return sign
+
+    cdef int read_term(self, Entries entries, int row, double value) except -1 nogil:
+        if self.tokens.kind == NUMBER:
+            value *= self.tokens.value
+            if fabs(value) >= HUGE and (entries is self.costs or self.tokens.peek() not in b"<>="):
+                self.tokens.fail("a coefficient must be finite: {} (a magnitude of 1e20 or more is infinite)")
+            self.skip_number()
+            if self.tokens.kind == TIMES:
+                self.tokens.advance()
+            elif not self.follows_coefficient(entries):
+                self.constant += value
+                return 0
+        return self.read_column(entries, row, value)
+
+    cdef bint follows_coefficient(self, Entries entries) noexcept nogil:
+        if self.tokens.starts_line:  # HiGHS breaks lines between a coefficient and its column
+            return self.at_column(entries)
+        return self.tokens.kind == NAME or (self.tokens.spaced and self.tokens.kind == NUMBER)
+
+    cdef int read_column(self, Entries entries, int row, double value) except -1 nogil:
+        if not (self.tokens.kind == NAME or (self.tokens.spaced and self.tokens.kind == NUMBER)):
+            self.refuse("expected a number or the name of a column, not {}")
+        entries.add(row, self.columns.intern(self.tokens.span), value)
+        return self.tokens.advance()
+
+    cdef int skip_number(self) except -1 nogil:
+        """A name may touch its coefficient, so `2,5x` must not pass as 2 of the column `,5x`."""
+        cdef unsigned char after = self.tokens.byte(self.tokens.span.end)
+        if after == c",":
+            self.tokens.fail("bad number in {}; the decimal mark must be a point")
+        if after in b"./'" or (after == c"_" and c"0" <= self.tokens.byte(self.tokens.span.end + 1) <= c"9"):
+            self.tokens.fail("bad number in {}")
+        return self.tokens.advance()
+
+    cdef int read_row(self) except -1 nogil:
+        """`terms <= b`, `a <= terms` or `a <= terms <= b`, with any of the comparisons."""
+        cdef int label = -1, row = self.row_lower.count, first = self.coefficients.count
+        cdef double[2] sides = [-INFINITY, INFINITY]
+        cdef Span name
+        if self.tokens.take_label(&name):
+            label = -1 if is_empty(name) else self.labels.intern(name)
+            self.tokens.advance()
+        self.constant = 0.0
+        if self.tokens.kind == SIGN and self.is_infinity(self.tokens.next_word()):
+            self.constant = self.read_value()
+            self.tokens.advance()
+        elif not self.read_terms(self.coefficients, row) and label < 0 and not is_comparison(self.tokens.kind):
+            self.refuse("expected a constraint, not {}")
+        cdef Kind comparison = self.read_comparison()
+        cdef double left = self.constant
+        cdef double value = self.read_signs()
+        if self.coefficients.count > first or self.is_last_number():
+            value *= self.read_value()
+            self.set_side(sides, comparison, value - left)
+        else:
+            self.constant = 0.0
+            self.read_term(self.coefficients, row, value)
+            if self.tokens.kind == SIGN:
+                self.read_terms(self.coefficients, row)
+            self.set_side(sides, mirrored(comparison), left - self.constant)
+            if not is_comparison(self.tokens.kind):
+                return self.end_row(label, sides)
+            if self.tokens.kind != comparison or comparison == EQUAL:
+                self.tokens.fail("the two comparisons of a range must be both <= or both >=, not {}")
+            self.tokens.advance()
+            self.set_side(sides, comparison, self.read_value() - self.constant)
+        return self.end_row(label, sides, True)
+
+    cdef bint is_last_number(self) noexcept nogil:
+        """Whether a row that has had no column ends with this token."""
+        return self.tokens.peek() == c"\n" and (self.tokens.kind == NUMBER or self.is_infinity(self.tokens.span))
+
+    cdef int end_row(self, int label, double* sides, bint at_number=False) except -1 nogil:
+        cdef Span name, span
+        self.row_lower.add(self.row_lower.count, label, sides[0])
+        self.row_upper.add(self.row_upper.count, label, sides[1])
+        if at_number:
+            self.skip_number()
+        # What went on in this line, as in `x >= 2 y`, could be taken for the start of the next row.
+        if not self.tokens.starts_line and not self.at_keyword():
+            span = self.tokens.span
+            if self.tokens.kind != NAME or not self.tokens.take_label(&name):
+                self.refuse("a right-hand side is one number, and ends its line; this one is followed by {}")
+            self.tokens.span = span
+        return 0
+
+    cdef int set_side(self, double* sides, Kind comparison, double value) except -1 nogil:
+        if value != value or (comparison != LESS and value >= HUGE) or (comparison != GREATER and value <= -HUGE):
+            self.tokens.lines.fail(
+                "nothing satisfies {} (a magnitude of 1e20 or more is infinite)", self.tokens.lines.span
+            )
+        if comparison != LESS:
+            sides[0] = value
+        if comparison != GREATER:
+            sides[1] = value
+        return 0
+
+    cdef Kind read_comparison(self) except NOTHING nogil:
+        cdef Kind comparison = self.tokens.kind
+        if not is_comparison(comparison):
+            self.refuse("expected a sign or one of <=, >= and =, not {}")
+        self.tokens.advance()
+        return comparison
+
+    cdef double read_value(self) except? -1 nogil:
+        """A number or an infinity, after any signs. It stays the current token."""
+        cdef double sign = self.read_signs()
+        if self.tokens.kind == NUMBER:
+            return sign * self.tokens.value
+        if not (self.tokens.spells(b"INF") or self.tokens.spells(b"INFINITY")):
+            self.refuse("expected a number, not {}; columns belong on the left of a comparison")
+        return sign * INFINITY
+
+    cdef bint is_infinity(self, Span word) noexcept nogil:
+        """Whether it is that, at a place where a column of that name could stand."""
+        if not (self.tokens.lines.spells(word, b"INF") or self.tokens.lines.spells(word, b"INFINITY")):
+            return False
+        return self.columns.find(word) < 0
+
+    cdef int known_column(self) noexcept nogil:
+        return self.columns.find(self.tokens.span)
+
+    cdef int read_bound(self) except -1 nogil:
+        """`x free`, `x <= b`, `a <= x` or `a <= x <= b`, with any of the comparisons."""
+        cdef Kind comparison = NOTHING
+        cdef double value = 0.0
+        cdef int column
+        if not self.at_bounded_column():
+            value = self.read_value()
+            self.skip_number()
+            comparison = self.read_comparison()
+        if not (self.tokens.kind == NAME or (self.tokens.spaced and self.tokens.kind == NUMBER)):
+            self.refuse("expected the name of a column, not {}; a bound has no coefficient")
+        column = self.columns.intern(self.tokens.span)
+        if comparison != NOTHING:
+            self.declare_bound(column, mirrored(comparison), value)
+        self.tokens.advance()
+        if comparison == NOTHING and self.tokens.spells(b"FREE"):
+            self.declarations.add(column, FREE, -INFINITY)
+            self.tokens.advance()
+        elif is_comparison(self.tokens.kind):
+            if comparison == EQUAL or (comparison != NOTHING and self.tokens.kind != comparison):
+                self.tokens.fail("the two comparisons of a bound must be both <= or both >=, not {}")
+            comparison = self.read_comparison()
+            self.declare_bound(column, comparison, self.read_value())
+            self.skip_number()
+        elif comparison == NOTHING:
+            self.refuse("a bound is on one column: expected 'free' or one of <=, >= and =, not {}")
+        return 0
+
+    cdef bint at_bounded_column(self) noexcept nogil:
+        """Whether a bound starts with its column. Where names may be numerals, `7 <= 5` bounds the column 7."""
+        cdef Py_ssize_t at
+        if self.tokens.kind == NAME:
+            return not self.is_infinity(self.tokens.span)
+        if not (self.tokens.spaced and self.tokens.kind == NUMBER and self.known_column() >= 0):
+            return False
+        at = self.tokens.skip_blanks(self.tokens.word_end(self.tokens.skip_blanks(self.tokens.span.end)))
+        if self.tokens.peek() == c"<" and self.columns.find(between(at, self.tokens.word_end(at))) >= 0:
+            return False
+        return True
+
+    cdef int declare_bound(self, int column, Kind comparison, double value) except -1 nogil:
+        cdef double[2] sides
+        self.set_side(sides, comparison, value)
+        if comparison != LESS:
+            self.declarations.add(column, LOWER, value)
+        if comparison != GREATER:
+            self.declarations.add(column, UPPER, value)
+        return 0
+
+    cdef int read_list(self, Declaration declaration) except -1 nogil:
+        """A keyword that is also a column is taken for the column, unless its place sets it apart from the list."""
+        cdef bint is_indented = False
+        while not self.at_keyword() or (
+            self.known_column() >= 0 and not self.at_last_line() and (self.tokens.is_indented() or not is_indented)
+        ):
+            if not (self.tokens.kind == NAME or (self.tokens.spaced and self.tokens.kind == NUMBER)):
+                self.refuse("expected the name of a column, not {}")
+            is_indented = self.tokens.is_indented()
+            self.declarations.add(self.columns.intern(self.tokens.span), declaration, 0.0)
+            self.tokens.advance()
+        return 0
+
+    cdef bint at_last_line(self) noexcept nogil:
+        """Whether the token is End, unindented, with only blanks after it in its block of the text."""
+        cdef Py_ssize_t at
+        if self.section() != END or self.tokens.is_indented():
+            return False
+        for at in range(self.tokens.span.end, self.tokens.lines.text.shape[0]):
+            if self.tokens.lines.text[at] > c" ":
+                return self.tokens.lines.text[at] == c"\\"
+        return True
+
+    cdef int refuse(self, const char* message) except -1 nogil:
+        """Fail with the message, unless the token shows a likelier cause."""
+        if self.tokens.kind == QUADRATIC or self.tokens.kind == TIMES:
+            message = NOT_QUADRATIC
+        elif self.tokens.kind == IMPLIES:
+            message = "an indicator constraint is not supported: the model is not a linear program: {}"
+        elif self.tokens.kind == COLON:
+            message = "the statement before this label is not complete, or the label holds a space: {}"
+            return self.tokens.lines.fail(message, self.tokens.lines.span)
+        return self.tokens.fail(message)
+
+
+cdef inline Kind mirrored(Kind comparison) noexcept nogil:
+    return GREATER if comparison == LESS else LESS if comparison == GREATER else EQUAL

@@ -1,0 +1,36 @@
+from .._cursor cimport Lines, Span
+
+
+cdef enum Kind:
+    NOTHING, NAME, NUMBER, SIGN, LESS, GREATER, EQUAL, COLON, TIMES, IMPLIES, QUADRATIC, STRAY
+
+
+cdef class Tokens:
+    cdef readonly Lines lines
+    cdef bint spaced
+    cdef Kind kind
+    cdef Span span
+    cdef double value  # of a NUMBER, or ±1 for a SIGN
+    cdef bint starts_line
+    cdef readonly double stated_constant  # by GLPK's comment
+
+    cdef int advance(self) except -1 nogil
+    cdef void read_comment(self, Py_ssize_t start) noexcept nogil
+    cdef Py_ssize_t scan(self, Py_ssize_t start) noexcept nogil
+    cdef Py_ssize_t scan_word(self, Py_ssize_t start) noexcept nogil
+    cdef Py_ssize_t number_end(self, Py_ssize_t at) noexcept nogil
+    cdef Py_ssize_t name_end(self, Py_ssize_t at) noexcept nogil
+    cdef Py_ssize_t bracket_end(self, Py_ssize_t at) noexcept nogil
+    cdef Py_ssize_t word_end(self, Py_ssize_t at) noexcept nogil
+    cdef Py_ssize_t skip_blanks(self, Py_ssize_t at) noexcept nogil
+    cdef unsigned char byte(self, Py_ssize_t at) noexcept nogil
+    cdef unsigned char peek(self) noexcept nogil
+    cdef Span next_word(self) noexcept nogil
+    cdef bint is_indented(self) noexcept nogil
+    cdef bint spells(self, const char* keyword) noexcept nogil
+    cdef bint take_label(self, Span* label) noexcept nogil
+    cdef int fail(self, const char* message) except -1 with gil
+
+
+cdef inline bint is_comparison(Kind kind) noexcept nogil:
+    return kind == LESS or kind == GREATER or kind == EQUAL

@@ -1,0 +1,180 @@
+"""Cuts the text of an LP file into tokens, one at a time. A token's span is valid until the next is read.
+
+For CPLEX, `2x-y` is four tokens. Gurobi and SCIP write names as they are, `2x-y` too, and put blanks between tokens:
+that is the `spaced` dialect.
+"""
+
+from .._cursor cimport between, is_blank
+
+cdef enum:
+    WORD_LIMIT = 1 << 16
+    # How far a closing bracket is looked for: the longest name that CPLEX takes. It keeps the time linear.
+    BRACKET_REACH = 255
+    CONTROL_Z = 26  # with which DOS tools end a file
+    DELETE = 127
+
+CUT_SHORT = "the file ends without End, so it may be cut short"
+cdef const char* CONSTANT_COMMENT = b"\\* CONSTANT TERM ="
+cdef Py_ssize_t CONSTANT_COMMENT_BYTES = len(CONSTANT_COMMENT)
+
+
+cdef inline bint is_digit(unsigned char byte) noexcept nogil:
+    return c"0" <= byte <= c"9"
+
+
+cdef inline bint ends_word(unsigned char byte) noexcept nogil:
+    return byte <= c" " or byte == c"\\" or byte == DELETE
+
+
+cdef class Tokens:
+    def __init__(self, Lines lines, bint spaced):
+        self.lines, self.spaced, self.span = lines, spaced, between(0, 0)
+
+    cdef int advance(self) except -1 nogil:
+        cdef Py_ssize_t at = self.skip_blanks(self.span.end)
+        self.starts_line = False
+        while at == self.lines.span.end or self.lines.text[at] == c"\\":
+            if at < self.lines.span.end:
+                self.read_comment(at)
+            self.starts_line = True
+            if not self.lines.step():
+                self.kind, self.span = NOTHING, between(self.lines.span.end, self.lines.span.end)
+                return 0
+            at = self.skip_blanks(self.lines.span.start)
+        self.span = between(at, self.scan_word(at) if self.spaced else self.scan(at))
+        if self.span.end - at > WORD_LIMIT:
+            self.fail("a name or a number is longer than the limit of 64 KiB: {}")
+        if self.kind == NUMBER:
+            self.lines.parse_number(self.span, &self.value)
+        return 0
+
+    cdef void read_comment(self, Py_ssize_t start) noexcept nogil:
+        """GLPK cannot read a constant in the objective, and so writes it as a comment."""
+        cdef Py_ssize_t at = min(start + CONSTANT_COMMENT_BYTES, self.lines.span.end)
+        cdef double value
+        if self.lines.spells(between(start, at), CONSTANT_COMMENT):
+            at = self.skip_blanks(at)
+            if self.lines.parse_number(between(at, self.word_end(at)), &value):
+                self.stated_constant = value
+
+    cdef Py_ssize_t scan(self, Py_ssize_t start) noexcept nogil:
+        """Set the kind of the token that starts here, and return its end."""
+        cdef unsigned char first = self.byte(start), second = self.byte(start + 1)
+        if is_digit(first) or (first == c"." and is_digit(second)):
+            self.kind = NUMBER
+            return self.number_end(start)
+        if first == c"-" and second == c">" or first == c"<" and second == c"-" and self.byte(start + 2) == c">":
+            self.kind = IMPLIES
+            return start + 2
+        if first in b"+-":
+            self.kind, self.value = SIGN, -1.0 if first == c"-" else 1.0
+        elif first in b"<>":
+            self.kind = LESS if first == c"<" else GREATER
+            return start + 1 + (second == c"=")
+        elif first == c"=":
+            self.kind = LESS if second == c"<" else GREATER if second == c">" else EQUAL
+            return start + 1 + (second in b"<>=")
+        elif first in b":*":
+            self.kind = COLON if first == c":" else TIMES
+        elif first in b"[^":
+            self.kind = QUADRATIC
+        elif ends_word(first):
+            self.kind = STRAY
+        else:
+            self.kind = NAME
+            return self.name_end(start)
+        return start + 1
+
+    cdef Py_ssize_t scan_word(self, Py_ssize_t start) noexcept nogil:
+        """Like `scan`, in the spaced dialect. Only a sign or a comparison may touch what follows it."""
+        cdef Py_ssize_t end = self.scan(start)
+        if self.kind == SIGN or self.kind == STRAY or is_comparison(self.kind) or ends_word(self.byte(end)):
+            return end
+        self.kind = NAME
+        return self.word_end(start)
+
+    cdef Py_ssize_t number_end(self, Py_ssize_t at) noexcept nogil:
+        cdef Py_ssize_t exponent
+        while is_digit(self.byte(at)):
+            at += 1
+        if self.byte(at) == c".":
+            at += 1
+            while is_digit(self.byte(at)):
+                at += 1
+        if self.byte(at) in b"Ee":
+            exponent = at + 1 + (self.byte(at + 1) in b"+-")
+            while is_digit(self.byte(exponent)):
+                exponent += 1
+                at = exponent
+        return at
+
+    cdef Py_ssize_t name_end(self, Py_ssize_t at) noexcept nogil:
+        cdef Py_ssize_t start = at
+        cdef unsigned char byte = self.byte(at)
+        while not (ends_word(byte) or byte in b"+-<>=:*^" or at - start > WORD_LIMIT):
+            at = self.bracket_end(at) if byte in b"([" and at > start else at + 1
+            byte = self.byte(at)
+        return at
+
+    cdef Py_ssize_t bracket_end(self, Py_ssize_t start) noexcept nogil:
+        """Past the bracket that closes this one in the same word, as in `x[t-1]`; otherwise past this one."""
+        cdef Py_ssize_t at = start, depth = 0
+        cdef unsigned char byte = self.byte(at)
+        while not ends_word(byte) and at - start < BRACKET_REACH:
+            depth += (byte in b"([") - (byte in b")]")
+            at += 1
+            if depth == 0:
+                return at
+            byte = self.byte(at)
+        return start + 1
+
+    cdef Py_ssize_t word_end(self, Py_ssize_t start) noexcept nogil:
+        cdef Py_ssize_t at = start
+        while not ends_word(self.byte(at)) and at - start <= WORD_LIMIT:
+            at += 1
+        return at
+
+    cdef Py_ssize_t skip_blanks(self, Py_ssize_t at) noexcept nogil:
+        while is_blank(self.byte(at)) or self.byte(at) == CONTROL_Z or self.byte(at) == c"\f":
+            at += 1
+        return at
+
+    cdef inline unsigned char byte(self, Py_ssize_t at) noexcept nogil:
+        """LF, from the end of the line on."""
+        return self.lines.text[at] if at < self.lines.span.end else c"\n"
+
+    cdef unsigned char peek(self) noexcept nogil:
+        """The first byte of the next token, or LF if the line has no more."""
+        cdef unsigned char byte = self.byte(self.skip_blanks(self.span.end))
+        return c"\n" if byte == c"\\" else byte
+
+    cdef Span next_word(self) noexcept nogil:
+        """The name that follows on this line, if any."""
+        cdef Py_ssize_t start = self.skip_blanks(self.span.end)
+        return between(start, self.name_end(start))
+
+    cdef bint is_indented(self) noexcept nogil:
+        return self.span.start > self.lines.span.start
+
+    cdef bint spells(self, const char* keyword) noexcept nogil:
+        return self.kind == NAME and self.lines.spells(self.span, keyword)
+
+    cdef bint take_label(self, Span* label) noexcept nogil:
+        """If the token begins a word that a colon ends, whatever else it holds, make all that the token."""
+        cdef Py_ssize_t start = self.span.start, end = self.word_end(start), colon = end - 1
+        if self.kind == NOTHING or end == start:
+            return False
+        if self.byte(colon) != c":":
+            colon = self.skip_blanks(end)
+        if self.byte(colon) != c":" and not self.spaced:  # as in `c1:x+y>=2`
+            colon = self.span.end if self.kind == NAME else self.name_end(start)
+        if self.byte(colon) != c":":
+            return False
+        label[0], self.span.end = between(start, min(end, colon)), colon + 1
+        return True
+
+    cdef int fail(self, const char* message) except -1 with gil:
+        """Raise a ReadError, with the line from this token on in place of {}."""
+        if self.kind == NOTHING:
+            raise self.lines.error(CUT_SHORT)
+        return self.lines.fail(message, between(self.span.start, self.lines.span.end))

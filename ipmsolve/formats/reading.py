@@ -1,0 +1,44 @@
+"""Reads a model in whichever format its text shows."""
+
+import re
+from typing import IO
+
+from ..errors import ReadError
+from ..model import Model
+from ..options import Options
+from ..runtime._deadline import Deadline
+from .atomic import FilePath
+from .lp.reader import is_lp, read_lp
+from .mps.reader import read_free_fixed_or_packed
+from .source import open_source
+from .stand_ins import without_stand_ins
+from .suffixes import suffixes
+
+MPS_OPENING = re.compile(rb"\s*(\*|NAME|ROWS|OBJSENSE|OBJNAME)", re.IGNORECASE)
+
+
+def read(source: FilePath | IO[bytes], *, time_limit: float | None = None) -> Model:
+    """Read MPS, the CPLEX LP format or Netlib's packed format, from a path, a binary file, or "-" for standard input.
+
+    The format and any gzip, bzip2 or xz compression are told by content. What the reader had to assume is listed in
+    `Model.warnings`. Raises ReadError, or TimeLimitReached after `time_limit` seconds.
+    """
+    return _read(source, time_limit, may_be_lp=True)
+
+
+def read_mps(source: FilePath | IO[bytes], *, time_limit: float | None = None) -> Model:
+    """Like `read`, but only for free or fixed MPS and Netlib's packed format."""
+    return _read(source, time_limit, may_be_lp=False)
+
+
+def _read(source: FilePath | IO[bytes], time_limit: float | None, may_be_lp: bool) -> Model:
+    deadline = Deadline(None if time_limit is None else Options(time_limit=time_limit).time_limit)
+    with open_source(source, deadline) as text:
+        try:
+            start = text.start()
+            # The file's name only chooses who complains about a text that begins as neither format.
+            if may_be_lp and (is_lp(start) or (suffixes(text.file)[0] == ".lp" and not MPS_OPENING.match(start))):
+                return without_stand_ins(read_lp(text, start, deadline), start)
+            return without_stand_ins(read_free_fixed_or_packed(text, deadline), start)
+        except MemoryError:
+            raise ReadError(text.file, None, "there is not enough memory to read the model") from None
