@@ -137,6 +137,7 @@ def iteration_line(step: Iteration) -> str:
 
 
 def _describe_options(options: Options) -> str:
-    """The preconditioner, and the flags that differ from their defaults."""
-    changed = [field.name for field in fields(options) if getattr(options, field.name) != field.default]
-    return " ".join(spell(name, getattr(options, name)) for name in dict.fromkeys(["precond", *changed]))
+    """The preconditioner, and the flags that differ from their defaults, or from what `--paper` sets."""
+    implied = Options(precond=options.precond, paper=options.paper)
+    changed = [field.name for field in fields(options) if getattr(options, field.name) != getattr(implied, field.name)]
+    return " ".join(spell(name, getattr(options, name)) for name in dict.fromkeys(["precond", *["paper"] * options.paper, *changed]))

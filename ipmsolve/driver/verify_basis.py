@@ -52,7 +52,8 @@ def _distances(words: Any, values: Floats, lower: Floats, upper: Floats) -> Floa
     """From where each word puts its value. Only what has no bound can be nonbasic at 0."""
     at_zero = np.where(np.isinf(lower) & np.isinf(upper), 0.0, np.inf)
     places = np.select([words == "lower", words == "upper", words == "free"], [lower, upper, at_zero], values)
-    return np.abs(values - places)
+    distances: Floats = np.abs(values - places)
+    return distances
 
 
 def _misplaced(words: Any, multipliers: Floats, lower: Floats, upper: Floats) -> Floats:

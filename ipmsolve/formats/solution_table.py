@@ -20,7 +20,8 @@ GAP = "  "
 Field = tuple[str, Sequence[str]]
 
 
-def solution_table(model: Model, result: Result, maximize: bool) -> str:
+def solution_table(model: Model, result: Result, maximize: bool, *, with_outcome: bool = True) -> str:
+    """`with_outcome` begins it with the status and the objective."""
     basis, ranging = result.basis, result.ranging
     columns = [_figures("Value", result.x), _figures("Lower", model.col_lower), _figures("Upper", model.col_upper)]
     rows = [
@@ -39,18 +40,22 @@ def solution_table(model: Model, result: Result, maximize: bool) -> str:
     if ranging:
         columns += [_figures("Cost from", ranging.cost_lower), _figures("Cost to", ranging.cost_upper)]
         rows += [_figures("Bound from", ranging.bound_lower), _figures("Bound to", ranging.bound_upper)]
-    facts = (f"{label:{LABEL_WIDTH}}{printable(text)}" for label, text in _facts(model, result, maximize) if text)
-    return "\n".join([*facts, *_table("Column", model.col_names, columns), *_table("Row", model.row_names, rows), ""])
+    facts = [*(_outcome(model, result, maximize) if with_outcome else ()), *_caveats(model, result)]
+    lines = [f"{label:{LABEL_WIDTH}}{printable(text)}" for label, text in facts if text]
+    return "\n".join([*lines, *_table("Column", model.col_names, columns), *_table("Row", model.row_names, rows), ""])
 
 
-def _facts(model: Model, result: Result, maximize: bool) -> Iterator[tuple[str, str | None]]:
+def _outcome(model: Model, result: Result, maximize: bool) -> Iterator[tuple[str, str | None]]:
     yield "Model", model.name
     yield "Status", result.status
     yield "", result.message if result.message != result.status else None
     if not isnan(result.objective):
         yield "Objective", f"{result.objective + 0.0:.{DIGITS}g} ({'maximise' if maximize else 'minimise'})"
-    if result.status == Status.OPTIMAL:
-        yield "Point", "a vertex" if result.vertex else "interior: values may lie off their bounds (see --crossover)"
+
+
+def _caveats(model: Model, result: Result) -> Iterator[tuple[str, str | None]]:
+    if result.status == Status.OPTIMAL and not result.vertex:
+        yield "Point", "interior, so values may lie off their bounds; see --crossover"
     if model.relaxed:
         yield "Relaxed", f"{model.relaxed} of the columns, which the file marks as integer"
 

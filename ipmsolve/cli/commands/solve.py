@@ -113,7 +113,7 @@ def _show_table(model: Model, options: Options, result: Result) -> None:
     from ...formats.solution_table import solution_table
 
     if _has_content(result):
-        terminal.write("\n" + solution_table(model, result, options.maximizes(model.maximize)))
+        terminal.write(solution_table(model, result, options.maximizes(model.maximize), with_outcome=False))
     else:
         warn_unwritten(STANDARD_OUTPUT)
 
