@@ -32,6 +32,11 @@ class CscArrays(NamedTuple):
         _, indptr, indices, data = self.with_entries(kept[self.indices])
         return CscArrays(int(kept.sum()), indptr, (np.cumsum(kept, dtype=np.int32) - 1)[indices], data)
 
+    def to_scipy(self) -> Any:
+        from scipy.sparse import csc_array
+
+        return csc_array((self.data, self.indices, self.indptr), shape=(self.rows, self.indptr.size - 1))
+
     def entry_columns(self) -> Ints:
         return np.repeat(np.arange(self.indptr.size - 1, dtype=np.int32), np.diff(self.indptr))
 
@@ -43,8 +48,13 @@ class Model:
     or column, and `None` means no bound. The model keeps its own copy of every argument.
     """
 
+    # A matrix given as CscArrays waits in this slot until `A` is asked for. From then on `A` is the matrix, so that
+    # edits count. `vars(model)` holds only arguments.
+    __slots__ = ("__dict__", "__weakref__", "_waiting")
+    _waiting: CscArrays
+
     c: Floats
-    A: Any  # a csc_array, made when it is first asked for; from then on it is the matrix, so that edits count
+    A: Any  # a csc_array
     row_lower: Floats
     row_upper: Floats
     col_lower: Floats
@@ -72,27 +82,27 @@ class Model:
         row_names: Sequence[str] | None = None,
         col_names: Sequence[str] | None = None,
         warnings: Sequence[str] = (),
+        relaxed: int = 0,
     ) -> None:
         given: dict[str, Any] = {"c": c, "A": A, "row_lower": row_lower, "row_upper": row_upper, "col_lower": col_lower}
         given |= {"col_upper": col_upper, "offset": offset, "maximize": maximize, "name": name}
-        given |= {"row_names": row_names, "col_names": col_names, "warnings": warnings}
+        given |= {"row_names": row_names, "col_names": col_names, "warnings": warnings, "relaxed": relaxed}
         for label, value in given.items():
             setattr(self, label, value)
 
     def __setattr__(self, label: str, value: Any) -> None:
         """The solver trusts a model, so what is assigned later is checked like an argument, and must keep its size."""
-        state = vars(self)
-        is_built = "A" in state or "_csc" in state
         match label:
             case "c":
                 value = _costs(value)
-                if is_built:
+                if "c" in vars(self):
                     _keep_shape(label, value.shape, (self.columns,))
             case "A":
-                label, value = "_csc", _matrix(value, self.c.size)
-                if is_built:
-                    _keep_shape("A", (value.rows, self.c.size), (self.rows, self.columns))
-                state.pop("A", None)
+                arrays = _matrix(value, self.c.size)
+                if "row_lower" in vars(self):
+                    _keep_shape(label, (arrays.rows, self.c.size), (self.rows, self.columns))
+                vars(self).pop("A", None)
+                label, value = ("_waiting", arrays) if isinstance(value, CscArrays) else ("A", arrays.to_scipy())
             case "row_lower" | "row_upper" | "col_lower" | "col_upper":
                 size = self.rows if label.startswith("row") else self.columns
                 value = _bound(label, value, size, -np.inf if label.endswith("lower") else np.inf)
@@ -111,28 +121,18 @@ class Model:
     if not TYPE_CHECKING:  # or a type checker would accept any attribute
 
         def __getattr__(self, label: str) -> Any:
-            state = vars(self)
-            if label != "A" or "_csc" not in state:
+            if label != "A":
                 raise AttributeError(f"'Model' object has no attribute {label!r}", name=label, obj=self)
-            from scipy.sparse import csc_array
-
-            rows, indptr, indices, data = state["_csc"]
-            return state.setdefault("A", csc_array((data, indices, indptr), shape=(rows, indptr.size - 1)))
-
-    def __dir__(self) -> Iterable[str]:
-        return {*super().__dir__(), "A"}
+            return vars(self).setdefault("A", self._waiting.to_scipy())
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy or a pickle holds the matrix once, in the form that pickles of every version have."""
-        return {label: value for label, value in vars(self).items() if label != "_csc"} | {"A": self.A}
+        return {"A": self.A, **vars(self)}
 
     @property
     def csc(self) -> CscArrays:
         """The arrays of `A`, without loading SciPy."""
-        state = vars(self)
-        if (matrix := state.get("A")) is None:
-            arrays: CscArrays = state["_csc"]
-            return arrays
+        if (matrix := vars(self).get("A")) is None:
+            return self._waiting
         return CscArrays(int(matrix.shape[0]), matrix.indptr, matrix.indices, matrix.data)
 
     @property
@@ -158,6 +158,7 @@ def rechecked(model: object) -> Model:
     fresh, arrays = object.__new__(type(model)), model.csc
     state = vars(fresh)
     state |= vars(model)
+    fresh._waiting = arrays
     vectors = {label: state[label].copy() for label in ("c", "row_lower", "row_upper", "col_lower", "col_upper")}
     if _are_sound(arrays, **vectors):
         state |= vectors
@@ -223,9 +224,7 @@ def _offset(given: float) -> float:
 
 def _matrix(given: Any, columns: int) -> CscArrays:
     """A copy of `given` by columns, with sorted 32-bit indices, repeated entries added and zeros dropped."""
-    if given is None:
-        given = CscArrays(0, np.zeros(columns + 1, np.int32), np.empty(0, np.int32), np.empty(0))
-    matrix: CscArrays = given if isinstance(given, CscArrays) else _converted(given, columns)
+    matrix = given if isinstance(given, CscArrays) else _converted(given, columns)
     bad = np.flatnonzero(~np.isfinite(matrix.data))
     if bad.size:
         row, column = matrix.indices[bad[0]], np.searchsorted(matrix.indptr, bad[0], side="right") - 1
@@ -236,6 +235,8 @@ def _matrix(given: Any, columns: int) -> CscArrays:
 def _converted(given: Any, columns: int) -> CscArrays:
     import scipy.sparse as sp
 
+    if given is None:
+        given = sp.csc_array((0, columns))
     if not sp.issparse(given):
         given = _numbers("A", given)
     if given.ndim != 2:

@@ -110,11 +110,11 @@ def test_an_assigned_attribute_is_treated_like_an_argument():
 
 
 def test_the_matrix_is_made_on_demand_and_edits_in_place_count():
-    model = Model([1, 1], [[1, 2]], 4)
-    assert solve(model).objective == pytest.approx(2)
+    model = Model([1, 1], Model([1, 1], [[1, 2]]).csc, 4)
+    assert solve(model).objective == pytest.approx(2) and "A" not in vars(model)
     assert isinstance(model.A, sp.csc_array) and model.A is model.A
     model.A[0, 1] = 8
     assert solve(model).objective == pytest.approx(0.5) and model.csc.data.tolist() == [1, 8]
     model.A = [[4, 1]]
-    for twin in pickle.loads(pickle.dumps(model)), deepcopy(model):
+    for twin in pickle.loads(pickle.dumps(model)), deepcopy(model), Model(**vars(model)):
         assert solve(twin).objective == pytest.approx(1) and (twin.rows, twin.columns, twin.nonzeros) == (1, 2, 2)

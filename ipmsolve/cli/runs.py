@@ -36,11 +36,11 @@ class Run:
     def read(self, time_limit: float | None = None) -> Model:
         """The model. Raises ReadError, or one of `STOPS`."""
         load_reader()
-        from ..formats.reading import read
+        from ..formats.reading import read_without_scipy
 
         began = perf_counter()
         try:
-            return read(self.file, time_limit=time_limit)
+            return read_without_scipy(self.file, time_limit)
         finally:
             self.read_seconds = perf_counter() - began
 

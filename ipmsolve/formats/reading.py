@@ -23,15 +23,22 @@ def read(source: FilePath | IO[bytes], *, time_limit: float | None = None) -> Mo
     The format and any gzip, bzip2 or xz compression are told by content. What the reader had to assume is listed in
     `Model.warnings`. Raises ReadError, or TimeLimitReached after `time_limit` seconds.
     """
-    return _read(source, time_limit, may_be_lp=True)
+    return _complete(read_without_scipy(source, time_limit))
 
 
 def read_mps(source: FilePath | IO[bytes], *, time_limit: float | None = None) -> Model:
     """Like `read`, but only for free or fixed MPS and Netlib's packed format."""
-    return _read(source, time_limit, may_be_lp=False)
+    return _complete(read_without_scipy(source, time_limit, may_be_lp=False))
 
 
-def _read(source: FilePath | IO[bytes], time_limit: float | None, may_be_lp: bool) -> Model:
+def _complete(model: Model) -> Model:
+    """With `A` among its `vars`, like any model that a user makes."""
+    _ = model.A
+    return model
+
+
+def read_without_scipy(source: FilePath | IO[bytes], time_limit: float | None, may_be_lp: bool = True) -> Model:
+    """For the command, which may never need `Model.A`."""
     deadline = Deadline(None if time_limit is None else Options(time_limit=time_limit).time_limit)
     with open_source(source, deadline) as text:
         try:

@@ -69,7 +69,7 @@ def without_stand_ins(model: Model, start: bytes) -> Model:
     row_lower, row_upper, kept = model.row_lower.copy(), model.row_upper.copy(), ~constants
     row_lower[row], row_upper[row], kept[slacks] = model.col_lower[slacks], model.col_upper[slacks], False
     matrix = matrix.with_entries(np.repeat(kept, lengths))
-    folded = Model(
+    return Model(
         model.c[kept],
         matrix._replace(indptr=matrix.indptr[np.r_[True, kept]]),
         row_lower,
@@ -82,6 +82,5 @@ def without_stand_ins(model: Model, start: bytes) -> Model:
         row_names=model.row_names,
         col_names=[name for name, is_kept in zip(model.col_names, kept.tolist(), strict=True) if is_kept],
         warnings=model.warnings,
+        relaxed=model.relaxed,
     )
-    folded.relaxed = model.relaxed
-    return folded

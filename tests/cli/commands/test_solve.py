@@ -133,7 +133,7 @@ def test_ctrl_c_while_solving_reports_and_writes_the_best_point(cli, ctrl_c, mon
 
 
 def test_ctrl_c_while_reading_keeps_an_older_solution(cli, ctrl_c, monkeypatch):
-    monkeypatch.setattr("ipmsolve.formats.reading.read", ctrl_c)
+    monkeypatch.setattr("ipmsolve.formats.reading.read_without_scipy", ctrl_c)
     Path("old.json").write_text("precious")
     stopped = cli(FLOW, "--json", "--solution", "old.json")
     (result,) = stopped.events
