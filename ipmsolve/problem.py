@@ -27,4 +27,4 @@ class Problem:
         """The model as a minimisation: a maximisation has its objective negated."""
         sense = -1.0 if maximize else 1.0
         bounds = model.row_lower, model.row_upper, model.col_lower, model.col_upper
-        return cls(Csc.from_scipy(model.A), sense * model.c, *bounds, offset=sense * model.offset)
+        return cls(Csc(*model.csc), sense * model.c, *bounds, offset=sense * model.offset)

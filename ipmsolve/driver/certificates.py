@@ -1,6 +1,6 @@
 """Proving that a model has no optimum. The auxiliary problems are built from the model as read, before presolve."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,7 +12,8 @@ from ..problem import Problem
 from ..result import Status
 from ..runtime.arrays import Floats, max_abs
 from .ledger import Run
-from .pipeline import Attempt
+from .pipeline import Attempt, Candidate
+from .pivoting import optimal_vertices
 from .reported_point import signed_duals
 from .verify import Conditions, RayCheck
 
@@ -40,8 +41,9 @@ class Proof(NamedTuple):
 class Prover:
     """Feasibility comes first: a model that is both primal and dual infeasible is infeasible."""
 
-    def __init__(self, run: Run, problem: Problem, conditions: Conditions) -> None:
-        self._run, self._problem, self._conditions = run, problem, conditions
+    def __init__(self, run: Run, conditions: Conditions) -> None:
+        self._run, self._problem, self._conditions = run, conditions.problem, conditions
+        self._tol = run.context.options.tol
         self.feasible_x: Floats | None = None  # within the tolerance
         # A ray that a change of the bounds within the tolerance would void. An optimum, if one is found, beats it.
         self.marginal: Proof | None = None
@@ -52,58 +54,74 @@ class Prover:
 
     def by_iterate(self, x: Floats, y: Floats) -> Proof | None:
         """A proof from a point that has run far out along a ray."""
-        return self._prove_infeasible(x, y) or self._prove_unbounded(x)
+        return self.by_multipliers(x, y) or self.by_direction(x)
+
+    def by_multipliers(self, x: Floats, y: Floats) -> Proof | None:
+        """A proof of infeasibility from row multipliers that are a ray, or nearly."""
+        ray = _sparsest_ray(signed_duals(self._conditions, y), self._units[0], self._conditions.infeasibility_margin)
+        if ray is None:
+            return None
+        if self._conditions.infeasibility_margin(ray).least_residual > self._tol:
+            return Proof(Status.INFEASIBLE, ray, x)
+        self.marginal = Proof(Status.INFEASIBLE, ray, x if self.feasible_x is None else self.feasible_x)
+        return None
+
+    def by_direction(self, d: Floats) -> Proof | None:
+        """A proof of unboundedness likewise, once a feasible point is known."""
+        if self.feasible_x is None:
+            return None
+        d = np.where(np.isinf(np.where(d > 0, self._problem.col_upper, self._problem.col_lower)), d, 0.0)
+        ray = _sparsest_ray(d, self._units[1], self._conditions.unboundedness_gain)
+        return None if ray is None else Proof(Status.UNBOUNDED, ray, self.feasible_x)
+
+    def keep_if_feasible(self, x: Floats) -> float:
+        """Returns the primal residual of x."""
+        x = np.clip(x, self._problem.col_lower, self._problem.col_upper)
+        if (residual := self._conditions.primal_residual(x)) <= self._tol:
+            self.feasible_x = x
+        return residual
 
     def _attempt(self, problem: Problem, phase: str, note: str) -> Attempt:
         self._run.note = note
         return Attempt(self._run, problem, phase, not self._run.context.options.no_presolve)
+
+    def _points(self, attempt: Attempt) -> Iterator[Candidate]:
+        """The iterates until one is optimal, then vertices. Only a basic ray is exact, unless by luck."""
+        for candidate in attempt.candidates(ACCURACY):
+            yield candidate
+            if attempt.least_error <= POLISH * self._tol:
+                break
+        if attempt.least_error <= ACCURACY and (best := attempt.best()):
+            self._run.note = "making the solution of the auxiliary problem exact"
+            yield from optimal_vertices(self._run, attempt.problem, best)
 
     def _decide_feasibility(self, problem: Problem) -> Proof | None:
         """Look for a ray, or else keep a feasible point. There may be neither."""
         if self.feasible_x is not None:
             return None
         note = "looking for a feasible point, or for proof that there is none"
-        tol = self._run.context.options.tol
         attempt = self._attempt(feasibility_problem(problem), "feasibility", note)
-        for elastic_x, y in attempt.candidates(ACCURACY):
-            x = np.clip(elastic_x[: problem.a.columns], problem.col_lower, problem.col_upper)
-            if proof := self._prove_infeasible(x, signed_duals(y, problem.row_lower, problem.row_upper)):
+        for elastic_x, y, far_out in self._points(attempt):
+            x = elastic_x[: problem.a.columns]
+            if proof := self.by_multipliers(x, y):
                 return proof
-            if (residual := self._conditions.primal_residual(x)) <= tol:
-                self.feasible_x = x
-                if min(residual, attempt.least_error) <= POLISH * tol:
-                    break
-        return self.marginal if self.feasible_x is None else None
+            residual = np.inf if far_out else self.keep_if_feasible(x)
+            if self.feasible_x is not None and min(residual, attempt.least_error) <= POLISH * self._tol:
+                break
+        return None
 
     def _find_direction(self) -> Proof | None:
         if self.feasible_x is None:
             return None
-        tol, directions = self._run.context.options.tol, ray_problem(self._problem)
+        directions = ray_problem(self._problem)
         note = "looking for a direction in which the objective improves without end"
         attempt = self._attempt(directions, "ray", note)
-        for d, _ in attempt.candidates(ACCURACY):
-            if proof := self._prove_unbounded(d):
+        for d, _, _ in self._points(attempt):
+            if proof := self.by_direction(d):
                 return proof
-            if attempt.least_error <= tol and directions.c @ d >= -tol:
+            if attempt.least_error <= self._tol and directions.c @ d >= -self._tol:
                 break
         return None
-
-    def _prove_infeasible(self, x: Floats, y: Floats) -> Proof | None:
-        y = signed_duals(y, self._problem.row_lower, self._problem.row_upper)
-        ray = _sparsest_ray(y, self._units[0], self._conditions.infeasibility_margin)
-        if ray is None:
-            return None
-        if self._conditions.infeasibility_margin(ray).significance > self._run.context.options.tol:
-            return Proof(Status.INFEASIBLE, ray, x)
-        self.marginal = Proof(Status.INFEASIBLE, ray, x if self.feasible_x is None else self.feasible_x)
-        return None
-
-    def _prove_unbounded(self, d: Floats) -> Proof | None:
-        if self.feasible_x is None:
-            return None
-        d = np.where(np.isinf(np.where(d > 0, self._problem.col_upper, self._problem.col_lower)), d, 0.0)
-        ray = _sparsest_ray(d, self._units[1], self._conditions.unboundedness_gain)
-        return None if ray is None else Proof(Status.UNBOUNDED, ray, self.feasible_x)
 
     @cached_property
     def _units(self) -> tuple[Floats, Floats]:
@@ -111,15 +129,16 @@ class Prover:
 
 
 def _sparsest_ray(vector: Floats, units: Floats, check: Callable[[Floats], RayCheck]) -> Floats | None:
-    sizes = np.abs(vector / units)
+    sizes, tried = np.abs(vector / units), 0
     if not 0 < max_abs(sizes) < np.inf:
         return None
     for cut in CUTS:
         ray = np.where(sizes > cut * sizes.max(), vector, 0.0)
-        ray /= max_abs(ray)
-        for candidate in (np.rint(DENOMINATOR * ray) / BINARY_DENOMINATOR + 0.0, ray):
-            if check(candidate).valid:
-                return candidate
+        if tried < (tried := np.count_nonzero(ray)):
+            rounded = np.rint(DENOMINATOR * ray / max_abs(ray)) / BINARY_DENOMINATOR + 0.0
+            for candidate in rounded, np.ldexp(ray, -np.frexp(max_abs(ray))[1]):
+                if check(candidate).valid:
+                    return candidate
     return None
 
 

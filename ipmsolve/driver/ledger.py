@@ -33,7 +33,9 @@ class Run:
     observer: Observer | None = None
     history: list[Iteration] = field(default_factory=list)
     factorizations: int = 0
-    note: str | None = None  # to be shown with the next iteration
+    pivots: int = 0
+    note: str | None = None  # to be shown with the next iteration, or the next report of pivots
+    warnings: list[str] = field(default_factory=list)
 
     def permit_iteration(self) -> None:
         """Iterations are numbered through all phases, and the limit is on that number."""
@@ -67,3 +69,9 @@ class Run:
         reply = self.callback(iteration) if self.callback else None
         if isinstance(reply, bool | np.bool_) and reply:
             raise StoppedByCallback
+
+    def record_pivots(self, stage: str, pivots: int, remaining: int) -> None:
+        """`pivots` are those since the last that were added to `self.pivots`."""
+        if self.observer:
+            self.observer(Pivoting(stage, self.pivots + pivots, remaining, self.context.stopwatch.elapsed(), self.note))
+        self.note = None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,25 +10,38 @@ from ..errors import SolverFailure
 from ..ipm.form import WorkingForm
 from ..ipm.method import State, iterate
 from ..ipm.watch import Watch
+from ..kkt.protocol import NewtonSolver
 from ..presolve.rounds import Presolved, presolve
 from ..problem import Problem
-from ..runtime.arrays import Floats
+from ..runtime.arrays import Floats, Ints, max_abs
 from .ledger import Run
 
 # Iterates are checked on the original problem once their residuals are within this factor of the tolerance. They can
 # pass there sooner than here, since a residual inside a slack inequality violates nothing.
 NEARLY_FEASIBLE = 100.0
+# An iterate is far out when it is this many times the typical bound or cost. Its rounding could then hide a violation.
+FAR_OUT = 1e7
+
+
+class Candidate(NamedTuple):
+    """A point of the problem that an attempt was given."""
+
+    x: Floats
+    y: Floats
+    far_out: bool = False
 
 
 class Attempt:
     """Offers points of `problem` for the caller to judge. It can be left and taken up again."""
 
     def __init__(self, run: Run, problem: Problem, phase: str, use_presolve: bool) -> None:
-        self._run, self._phase = run, phase
+        self._run, self.problem, self._phase = run, problem, phase
         self.watch = Watch(run.context.options.tol)
         self.failure: str | None = None  # why the solver of Newton systems gave up, if it did
         self.least_error = inf
         self._best: tuple[Floats, Floats] | None = None
+        self._last: tuple[Floats, Floats] | None = None  # what was last offered, before postsolve
+        self._solver: NewtonSolver | None = None
         self.presolved: Presolved | None = None
         self._form: WorkingForm | None = None  # stays None if presolve finds that there is no optimum
 
@@ -42,8 +56,8 @@ class Attempt:
             self._form = WorkingForm(problem, scale=not context.options.no_scale)
         self._states = self._iterate(self._form)
 
-    def candidates(self, accuracy: float) -> Iterator[tuple[Floats, Floats]]:
-        """Iterate until the method stalls, yielding (x, y) when it is accurate enough to be judged, or diverging."""
+    def candidates(self, accuracy: float) -> Iterator[Candidate]:
+        """Iterate until the method stalls, yielding a point when it is accurate enough to be judged, or diverging."""
         form = self._form
         if form is None:
             return
@@ -58,15 +72,32 @@ class Attempt:
             if max(residual, gap, state.complementarity / NEARLY_FEASIBLE) <= accuracy or self.watch.diverging:
                 yield self._restore(form, state.point.v, state.point.y)
 
-    def best(self) -> tuple[Floats, Floats] | None:
-        """The (x, y) with the least error so far."""
+    def best(self) -> Candidate | None:
+        """The point with the least error so far."""
         return self._restore(self._form, *self._best) if self._form and self._best else None
+
+    def last_offer(self) -> tuple[Floats, Floats, Ints | None]:
+        """The last candidate as (x, y) of the presolved problem, and the solver's basis there if it has one."""
+        form, basic = self._form, self._solver.basic_columns() if self._solver else None
+        assert form and self._last
+        if basic is not None:
+            # NaN marks a basic variable on its way through `recover`. A free row, which the form leaves out, is basic.
+            marks, problem = np.zeros(form.lower.size), form.problem
+            marks[basic] = np.nan
+            columns, rows = map(np.isnan, form.recover(marks, marks[form.c.size :]))
+            rows |= np.isinf(problem.row_lower) & np.isinf(problem.row_upper)
+            basic = np.flatnonzero(np.concatenate([columns, rows])).astype(np.int32)
+        return *self._last, basic
 
     def _iterate(self, form: WorkingForm) -> Iterator[State]:
         run, counted = self._run, 0
         try:
             run.permit_iteration()
-            solver = run.make_solver(form.system, run.context)
+            solver = self._solver = run.make_solver(form.system, run.context)
+            if run.context.options.gill_basis == "optimal":
+                from .paper_basis import supply_optimal_basis  # it calls `solve_with`, which imports this module
+
+                supply_optimal_basis(form, solver)
             states = iterate(form, solver)
             while True:
                 try:
@@ -90,10 +121,13 @@ class Attempt:
         if state.error <= self.least_error:
             self.least_error, self._best = state.error, (state.point.v.copy(), state.point.y.copy())
 
-    def _restore(self, form: WorkingForm, v: Floats, y: Floats) -> tuple[Floats, Floats]:
+    def _restore(self, form: WorkingForm, v: Floats, y: Floats) -> Candidate:
         with self._run.context.stopwatch.phase("postsolve"):
-            x, y = form.recover(v, y)
-            return self.presolved.postsolve(x, y) if self.presolved else (x, y)
+            far_out = max(max_abs(v), max_abs(y)) > FAR_OUT
+            x, y = self._last = form.recover(v, y)
+            if self.presolved:
+                x, y = self.presolved.postsolve(x, y)
+            return Candidate(x, y, far_out)
 
 
 def _separable_optimum(form: WorkingForm) -> tuple[Floats, Floats]:

@@ -1,50 +1,57 @@
-"""Turning the method's last (x, y) into the point that is reported."""
+"""Turning a pair (x, y) into the point that is reported, with its measures."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ..runtime.arrays import Floats
-from .verify import Conditions, Residuals
+from .verify import ROUNDING, Conditions, Residuals, Violations
 
 # A bound is there in name only when it is this many times further from 0 than the value that it bounds.
 FAR_BOUND = 1e3
 
 
 class Answer(NamedTuple):
-    """A point of the model as read, in its sense, and how near to optimal it is."""
+    """A point of the model as read, as a minimisation, and how near to optimal it is."""
 
     x: Floats
     y: Floats
     z: Floats
     activity: Floats
     residuals: Residuals
+    primal: Violations
+    dual: Violations
 
 
-def make_answer(conditions: Conditions, x: Floats, y: Floats, tol: float) -> Answer:
-    """x goes inside its bounds, and a dual of the wrong sign becomes 0. `y` belongs to the minimisation.
+def make_answer(conditions: Conditions, x: Floats, y: Floats, tol: float, z: Floats | None = None) -> Answer:
+    """x goes inside its bounds, and a dual of the wrong sign becomes 0. A vertex brings its own reduced costs.
 
     A multiplier of 1e-12 on a bound of 1e15 is rounding, yet it would put 1000 into the dual objective. Such a
     multiplier becomes 0 too, and then counts toward the dual residual instead.
     """
-    model, sense, rows = conditions.model, conditions.sense, conditions.model.rows
-    x = np.minimum(np.maximum(x, model.col_lower), model.col_upper)
-    activity = conditions.a.dot(x)
-    reach = FAR_BOUND * (1 + np.abs(np.concatenate([activity, x])))
+    problem, m = conditions.problem, y.size
+    x, y = np.minimum(np.maximum(x, problem.col_lower), problem.col_upper), signed_duals(conditions, y)
+    activities, reduced = conditions.activities(x), conditions.reduced_costs(y)
+    if z is not None:
+        multipliers = np.concatenate([y, z])
+    else:
+        reach = FAR_BOUND * (1 + np.abs(np.concatenate([activities.values, x])))
+        while True:
+            z = np.where(np.abs(reduced.values) > ROUNDING * reduced.terms, reduced.values, 0.0)
+            multipliers = np.concatenate([y, z])
+            bounds = np.abs(conditions.paired_bounds(multipliers))
+            noise = (bounds > reach) & (bounds < np.inf)
+            if noise.any():
+                multipliers[noise & (np.abs(multipliers) <= tol * conditions.dual_divisors(y, reduced))] = 0.0
+            if np.count_nonzero(multipliers[:m]) == np.count_nonzero(y):
+                break
+            y, reach[:m] = multipliers[:m], np.inf
+            reduced = conditions.reduced_costs(y)
+    primal, dual = conditions.primal_violations(x, activities), conditions.dual_violations(x, multipliers, reduced)
+    residuals = conditions.residuals(x, multipliers, primal, dual)
+    return Answer(x, multipliers[:m], multipliers[m:], activities.values, residuals, primal, dual)
 
-    def multipliers(y: Floats) -> Floats:
-        stacked = np.concatenate([y, sense * model.c - conditions.a.tdot(y)])
-        bounds = np.abs(conditions.paired_bounds(stacked))
-        noise = (bounds > reach) & np.isfinite(bounds)
-        if noise.any():
-            stacked[noise & (conditions.dual_residuals(y, np.abs(stacked)) <= tol)] = 0.0
-        return stacked
 
-    y = multipliers(signed_duals(y, model.row_lower, model.row_upper))[:rows]
-    y, z = sense * y + 0.0, sense * multipliers(y)[rows:] + 0.0  # adding 0 turns -0.0 into 0.0
-    return Answer(x, y, z, activity, conditions.measure(x, y, z))
-
-
-def signed_duals(y: Floats, lower: Floats, upper: Floats) -> Floats:
+def signed_duals(conditions: Conditions, y: Floats) -> Floats:
     """y without the entries that belong to an infinite bound."""
-    return np.where(np.isinf(np.where(y > 0, lower, upper)), 0.0, y)
+    return np.where(np.isinf(np.where(y > 0, conditions.problem.row_lower, conditions.problem.row_upper)), 0.0, y)

@@ -1,25 +1,33 @@
-"""The conditions behind every status, checked on the model as read. Nothing here depends on how a point was found."""
+"""The conditions behind every status, checked on the model as read. Nothing here depends on how a point was found.
+
+Every product is formed in twice the precision, so the only rounding to allow for is that of the numbers themselves.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..linalg._sparse import Csc
+from ..linalg._twofold import exact_dot, exact_product, exact_remainder
 from ..model import Model
+from ..problem import Problem
 from ..runtime.arrays import Floats, max_abs
 
-# A residual is relative to the largest bound or cost, but to no more than this many times the terms of its own row or
-# column. Otherwise one huge number in a model would excuse a plain violation anywhere else in it.
-LOCAL_ALLOWANCE = 100.0
-# Huge values can swallow a violation in the rounding of a product with A. Where that could reach this size, the product
-# is repeated in extended precision, and this share of what it reveals counts as a violation.
-MATERIAL_ROUNDING, ROUNDING_SHARE = 1e-10, 0.01
+# This share of the terms of a row or a column is their rounding, and is not held against a point.
+ROUNDING = 2.0**-48
+# Huge values must not buy that excuse. In it, they count only up to this many times the largest bound or cost, or up to
+# the objective.
+LARGEST_EXCUSED = 1e12
+# The same for the terms of the two objectives, with the most that they can excuse of the relative gap.
+OBJECTIVE_ROUNDING, LARGEST_EXCUSED_GAP = 2.0**-52, 1e-6
+# A residual is relative to the largest bound or cost, but a primal one to no more than this, and a dual one to no more
+# than this many times the terms of its column. Otherwise one huge number would excuse a plain violation.
+ALLOWANCE = 100.0
 # A ray must be exact for a matrix whose entries differ from the model's by at most this share of each ...
-RAY_BACKWARD_ERROR = 1e-8
-# ... what it violates must be at most this share of what it proves ...
+RAY_BACKWARD_ERROR = 2.0**-46
+# ... and what it violates must be at most this share of what it proves.
 RAY_VIOLATION = 1e-7
-# ... and what it proves must be this share of the terms that add up to it, so that it is not their rounding.
-RAY_SIGNIFICANCE = 1e-11
+# Version 0.1.0 allowed a ray this backward error, and made primal residuals relative as it did dual ones.
+LENIENT_BACKWARD_ERROR = 1e-8
 
 
 class Residuals(NamedTuple):
@@ -35,119 +43,150 @@ class Residuals(NamedTuple):
     def worst(self) -> float:
         """The largest of the three; infinite if any is NaN."""
         measures = self.primal_residual, self.dual_residual, self.gap
-        return np.inf if np.isnan(measures).any() else max(measures)
+        return max(measures) if sum(measures) >= 0 else np.inf
+
+
+class Sums(NamedTuple):
+    """Sums, and for each the sum of the magnitudes of its terms."""
+
+    values: Floats
+    terms: Floats
+
+
+class Violations(NamedTuple):
+    """By how much each primal or each dual condition fails, in the model's units. Rows come first, then columns."""
+
+    whole: Floats
+    unexplained: Floats  # by rounding
+    residual: float
 
 
 class RayCheck(NamedTuple):
     value: float  # the margin of infeasibility, or the gain of the objective along the ray
     violation: float  # the largest entry that meets a bound it must not meet
     valid: bool
-    significance: float  # `value` as a share of the magnitudes that add up to it
+    # For a ray of infeasibility, the least primal residual that it leaves possible. For a direction, the dual one.
+    least_residual: float
 
 
 def crossed_bounds(model: Model) -> str | None:
     """A message that names the first column or row whose lower bound is above its upper bound."""
-    for kind, names, lower, upper in (
-        ("column", model.col_names, model.col_lower, model.col_upper),
-        ("row", model.row_names, model.row_lower, model.row_upper),
-    ):
-        for k in np.flatnonzero(lower > upper)[:1]:
-            return f"{kind} {names[k]} has lower bound {lower[k]:.15g} above its upper bound {upper[k]:.15g}"
+    for kind, lower, upper in ("column", model.col_lower, model.col_upper), ("row", model.row_lower, model.row_upper):
+        if (crossed := lower > upper).any():
+            k = int(crossed.argmax())
+            name = (model.row_names if kind == "row" else model.col_names)[k]
+            return f"{kind} {name} has lower bound {lower[k]:.15g} above its upper bound {upper[k]:.15g}"
     return None
 
 
 class Conditions:
-    """The optimality conditions of one model. Rows and columns are stacked, rows first."""
+    """The optimality conditions of a minimisation. Rows and columns are stacked, rows first.
 
-    def __init__(self, model: Model, maximize: bool) -> None:
-        self.model, self.sense = model, -1.0 if maximize else 1.0
-        self.a = Csc.from_scipy(model.A)
-        self.lower = np.concatenate([model.row_lower, model.col_lower])
-        self.upper = np.concatenate([model.row_upper, model.col_upper])
-        self._sizes = Csc(self.a.rows, self.a.indptr, self.a.indices, np.abs(self.a.data))
+    `lenient` ones are those of version 0.1.0, by which its solution files are judged.
+    """
+
+    def __init__(self, problem: Problem, lenient: bool = False) -> None:
+        self.problem, self._lenient = problem, lenient
+        bounds = np.concatenate([problem.row_lower, problem.col_lower, problem.row_upper, problem.col_upper])
+        self.lower, self.upper = bounds.reshape(2, -1)
+        self.bound_size, self.cost_size = 1 + max_abs(bounds[np.isfinite(bounds)]), 1 + max_abs(problem.c)
+
+    def activities(self, x: Floats) -> Sums:
+        return Sums(*exact_product(self.problem.a, x))
+
+    def reduced_costs(self, y: Floats) -> Sums:
+        return Sums(*exact_remainder(self.problem.a, self.problem.c, y))
 
     def paired_bounds(self, multipliers: Floats) -> Floats:
-        """In a minimisation, a positive multiplier belongs to the lower bound and a negative one to the upper."""
-        return np.where(multipliers > 0, self.lower, np.where(multipliers < 0, self.upper, 0.0))
+        """A positive multiplier belongs to the lower bound and a negative one to the upper."""
+        bounds = np.where(multipliers > 0, self.lower, self.upper)
+        bounds[multipliers == 0] = 0.0
+        return bounds
+
+    def primal_violations(self, x: Floats, activities: Sums) -> Violations:
+        values, terms = np.concatenate([activities.values, x]), np.concatenate([activities.terms, np.abs(x)])
+        whole = np.maximum(np.maximum(self.lower - values, values - self.upper), 0.0)
+        excused, most = terms, LARGEST_EXCUSED * self.bound_size
+        if max_abs(x) > most:
+            capped = np.minimum(np.abs(x), max(most, abs(exact_dot(self.problem.c, x)[0])))
+            excused = np.concatenate([self.activities(capped).terms, capped])
+        unexplained = np.maximum(whole - ROUNDING * excused, 0.0)
+        divisor = np.minimum(self.bound_size, ALLOWANCE * (1 + terms) if self._lenient else ALLOWANCE)
+        return Violations(whole, unexplained, max_abs(unexplained / divisor))
+
+    def dual_violations(self, x: Floats, multipliers: Floats, reduced_costs: Sums) -> Violations:
+        problem, m = self.problem, self.problem.a.rows
+        y, z = multipliers[:m], multipliers[m:]
+        whole = np.where(np.isinf(self.paired_bounds(multipliers)), np.abs(multipliers), 0.0)
+        whole[m:] += np.abs(reduced_costs.values - z)
+        excused, most = reduced_costs.terms, LARGEST_EXCUSED * self.cost_size
+        if max_abs(y) > most:
+            # Rows that force their columns onto bounds can need duals of any size.
+            capped = np.minimum(np.abs(y), max(most, abs(exact_dot(problem.c, x)[0])))
+            on_bound = (x == problem.col_lower) | (x == problem.col_upper)
+            excused = np.where(on_bound, excused, self.reduced_costs(capped).terms)
+        unexplained = whole.copy()
+        unexplained[m:] = np.maximum(whole[m:] - ROUNDING * excused, 0.0)
+        return Violations(whole, unexplained, max_abs(unexplained / self.dual_divisors(y, reduced_costs)))
+
+    def dual_divisors(self, y: Floats, reduced_costs: Sums) -> Floats:
+        return np.minimum(self.cost_size, ALLOWANCE * (1 + np.concatenate([np.abs(y), reduced_costs.terms])))
 
     def primal_residual(self, x: Floats) -> float:
-        values = np.concatenate([self.a.dot(x), x])
-        violation = np.maximum(np.maximum(self.lower - values, values - self.upper), 0.0)
-        terms = np.abs(np.concatenate([self._sizes.dot(np.abs(x)), x]))
-        bounds = np.concatenate([self.lower, self.upper])
-        largest = max_abs(bounds[np.isfinite(bounds)])
-        if _rounding_matters(terms, largest):
-            exact = np.concatenate([self.model.A @ x.astype(np.longdouble), x])
-            hidden = np.maximum(self.lower - exact, exact - self.upper).astype(float)
-            violation = np.maximum(violation, ROUNDING_SHARE * hidden)
-        return max_abs(violation / _divisor(terms, largest))
+        return self.primal_violations(x, self.activities(x)).residual
 
-    def dual_residuals(self, y: Floats, violation: Floats) -> Floats:
-        """Each entry of a stacked dual violation, made relative."""
-        return violation / _divisor(self._dual_terms(y), max_abs(self.model.c))
-
-    def _dual_terms(self, y: Floats) -> Floats:
-        return np.concatenate([np.abs(y), np.abs(self.model.c) + self._sizes.tdot(np.abs(y))])
-
-    def measure(self, x: Floats, y: Floats, z: Floats) -> Residuals:
-        model = self.model
-        multipliers = self.sense * np.concatenate([y, z])
+    def residuals(self, x: Floats, multipliers: Floats, primal: Violations, dual: Violations) -> Residuals:
         bounds = self.paired_bounds(multipliers)
-        finite = np.isfinite(bounds)
-        violation = np.where(finite, 0.0, np.abs(multipliers))
-        violation[model.rows :] += np.abs(model.c - self.a.tdot(y) - z)
-        terms, largest = self._dual_terms(y), max_abs(model.c)
-        if _rounding_matters(terms, largest):
-            hidden = model.c - model.A.T @ y.astype(np.longdouble) - z
-            violation[model.rows :] += ROUNDING_SHARE * np.abs(hidden).astype(float)
-        primal = float(model.c @ x.astype(np.longdouble) + model.offset)
-        dual = float(self.sense * (multipliers[finite].astype(np.longdouble) @ bounds[finite]) + model.offset)
-        gap = abs(primal - dual) / (1 + min(abs(primal), abs(dual)))
-        return Residuals(primal, dual, self.primal_residual(x), max_abs(violation / _divisor(terms, largest)), gap)
+        bounds[np.isinf(bounds)] = 0.0
+        upper, upper_terms = exact_dot(self.problem.c, x, self.problem.offset)
+        lower, lower_terms = exact_dot(multipliers, bounds, self.problem.offset)
+        size = 1 + min(abs(upper), abs(lower))
+        excused = min(OBJECTIVE_ROUNDING * (upper_terms + lower_terms) / size, LARGEST_EXCUSED_GAP)
+        return Residuals(upper, lower, primal.residual, dual.residual, max(abs(upper - lower) / size - excused, 0.0))
 
     def infeasibility_margin(self, y: Floats) -> RayCheck:
         """Farkas: with z = -Aᵀy, every x has y·Ax + z·x = 0, while the bounds put that sum at the margin or above."""
-        multipliers = np.concatenate([y, -self.a.tdot(y)])
-        terms = np.abs(np.concatenate([y, self._sizes.tdot(np.abs(y))]))
+        z, terms = exact_remainder(self.problem.a, np.zeros(self.problem.a.columns), y)
+        multipliers = np.concatenate([y, z])
         bounds = self.paired_bounds(multipliers)
-        finite = np.isfinite(bounds)
-        violation = np.where(finite, 0.0, np.abs(multipliers))
-        return _judge_ray(multipliers[finite] * bounds[finite], violation, terms)
+        infinite = np.isinf(bounds)
+        bounds[infinite] = 0.0
+        reach = min(self.bound_size, ALLOWANCE) * np.abs(multipliers).sum()
+        violation = np.where(infinite, np.abs(multipliers), 0.0)
+        return self._judge_ray(*exact_dot(multipliers, bounds), violation, np.concatenate([np.abs(y), terms]), reach)
 
     def unboundedness_gain(self, d: Floats) -> RayCheck:
         """Along d the objective improves, and no row or column moves toward a finite bound."""
-        moves = np.concatenate([self.a.dot(d), d])
-        terms = np.abs(np.concatenate([self._sizes.dot(np.abs(d)), d]))
+        activities = self.activities(d)
+        moves, terms = np.concatenate([activities.values, d]), np.concatenate([activities.terms, np.abs(d)])
         violation = np.where(np.isfinite(self.paired_bounds(-moves)), np.abs(moves), 0.0)
-        return _judge_ray(-self.sense * self.model.c * d, violation, terms)
+        reach = self.cost_size * np.abs(moves).sum()
+        return self._judge_ray(*exact_dot(self.problem.c, -d), violation, terms, reach)
+
+    def _judge_ray(self, value: float, value_terms: float, violation: Floats, terms: Floats, reach: float) -> RayCheck:
+        """`reach` is how much of the value a residual of 1 could make up."""
+        worst, unexplained = max_abs(violation), value - ROUNDING * value_terms
+        backward_error = LENIENT_BACKWARD_ERROR if self._lenient else RAY_BACKWARD_ERROR
+        valid = unexplained > 0 and worst <= RAY_VIOLATION * value and bool(np.all(violation <= backward_error * terms))
+        return RayCheck(value, worst, valid, float(unexplained / reach) if valid else 0.0)
 
 
-def _divisor(terms: Floats, largest: float) -> Floats:
-    return np.minimum(1 + largest, LOCAL_ALLOWANCE * (1 + terms))
+def in_sense(residuals: Residuals, sense: float) -> Residuals:
+    """Those of a minimisation, for the model whose objective is `sense` times its own."""
+    return Residuals(sense * residuals.objective + 0.0, sense * residuals.dual_objective + 0.0, *residuals[2:])
 
 
-def _rounding_matters(terms: Floats, largest: float) -> bool:
-    return 2.0**-52 * max_abs(terms) > MATERIAL_ROUNDING * (1 + largest)
+def measure(model: Model, x: Floats, y: Floats, z: Floats, maximize: bool, lenient: bool = False) -> Residuals:
+    conditions, sense = Conditions(Problem.from_model(model, maximize), lenient), -1.0 if maximize else 1.0
+    multipliers = sense * np.concatenate([y, z])
+    primal = conditions.primal_violations(x, conditions.activities(x))
+    dual = conditions.dual_violations(x, multipliers, conditions.reduced_costs(sense * y))
+    return in_sense(conditions.residuals(x, multipliers, primal, dual), sense)
 
 
-def _judge_ray(parts: Floats, violation: Floats, terms: Floats) -> RayCheck:
-    value, worst = float(parts.sum()), max_abs(violation)
-    significance = value / (float(np.abs(parts).sum()) or 1.0)
-    valid = (
-        significance > RAY_SIGNIFICANCE
-        and worst <= RAY_VIOLATION * value
-        and bool(np.all(violation <= RAY_BACKWARD_ERROR * terms))
-    )
-    return RayCheck(value, worst, valid, significance)
+def infeasibility_margin(model: Model, y: Floats, lenient: bool = False) -> RayCheck:
+    return Conditions(Problem.from_model(model, False), lenient).infeasibility_margin(y)
 
 
-def measure(model: Model, x: Floats, y: Floats, z: Floats, maximize: bool) -> Residuals:
-    return Conditions(model, maximize).measure(x, y, z)
-
-
-def infeasibility_margin(model: Model, y: Floats) -> RayCheck:
-    return Conditions(model, False).infeasibility_margin(y)
-
-
-def unboundedness_gain(model: Model, d: Floats, maximize: bool) -> RayCheck:
-    return Conditions(model, maximize).unboundedness_gain(d)
+def unboundedness_gain(model: Model, d: Floats, maximize: bool, lenient: bool = False) -> RayCheck:
+    return Conditions(Problem.from_model(model, maximize), lenient).unboundedness_gain(d)

@@ -15,7 +15,7 @@ HUGE_BOUND = 1e9
 HUGE_RATIO = 1e3
 
 
-def without_huge_bounds(problem: Problem) -> Problem | None:
+def relaxed_bounds(problem: Problem) -> Problem | None:
     """A relaxation whose answer is most likely the problem's own, or None if no bound is huge.
 
     The method heads for the centre of the optimal face. Between bounds of 1e15 that lies where no digit is left.

@@ -134,6 +134,10 @@ class Simplex:
                 break
         return Outcome.FAILED
 
+    def is_optimal(self) -> bool:
+        """Solve, and tell whether that ended at an optimum."""
+        return self.solve() == Outcome.OPTIMAL
+
     def restore(self) -> None:
         """Take back every shift, and put the nonbasic variables where their sides say."""
         t, form = self.tableau, self.form

@@ -183,7 +183,7 @@ def test_a_failing_solver_ends_as_stalled_with_its_message():
 
 
 def test_an_unreachable_tolerance_is_not_claimed():
-    result = solve(dense_model(), tol=1e-30)
+    result = solve(dense_model(), tol=1e-30, precond="chol")
     assert result.status == "stalled" and result.gap < 1e-9 and "try" in result.message
 
 

@@ -64,6 +64,11 @@ cdef class LU:
         """The column of each step of the factorisation."""
         return np.array(self.column_of[: self.size])
 
+    @property
+    def factor_work(self):
+        """Multiply-adds of the last factorisation."""
+        return self.elimination.work
+
     def factorize(self, Csc matrix not None):
         """Factor a matrix and return its rank."""
         if matrix.rows != self.size or matrix.columns != self.size:

@@ -1,0 +1,106 @@
+"""Whether a point is optimal: it must meet the conditions, and leave no doubt that they could have been fooled.
+
+Small residuals show that a point is optimal for a model close to the given one. Where the numbers are hard, that
+model's optimum can be far from the right one. A doubt looks for the signs, and is measured so that `tol` is its limit.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..result import Basis, Ranging, Status
+from ..runtime.arrays import Floats, max_abs
+from .ledger import Run
+from .reported_point import Answer, make_answer
+from .verify import Conditions
+
+# At the point's own prices, its violations may be worth this many times the gap that is allowed.
+WORTH = 20.0
+# Moved into another row of its columns, the violation of a row may be this many times the tolerance.
+MAGNIFIED = 1e5
+# This share of what rounding explains still counts, for an iterate so far out that rounding could explain anything.
+FAR_OUT_SHARE = 0.01
+
+
+class Verdict(NamedTuple):
+    status: Status
+    message: str | None = None
+    ray: Floats | None = None
+    basis: Basis | None = None
+    ranging: Ranging | None = None
+
+
+class Judge:
+    """Keeps the best point that it has seen, so that a run that is cut short still has one to report."""
+
+    def __init__(self, run: Run, conditions: Conditions) -> None:
+        self._run, self._conditions, self._tol = run, conditions, run.context.options.tol
+        self.best: Answer | None = None
+        self.least_error = np.inf
+
+    def error(self, x: Floats, y: Floats, far_out: bool = False) -> float:
+        """The largest residual or doubt of an interior point."""
+        with self._run.context.stopwatch.phase("verify"):
+            answer = make_answer(self._conditions, x, y, self._tol)
+            error = answer.residuals.worst
+            if error <= self._tol:
+                size = 1 + abs(answer.residuals.objective)
+                gap = abs(answer.residuals.objective - answer.residuals.dual_objective) / size
+                worth = _worth(answer, answer.primal.whole, answer.dual.whole)
+                error = max(error, gap / WORTH, worth, self._magnified(answer))
+                if far_out:
+                    error = max(error, FAR_OUT_SHARE * self._unexcused(answer))
+        if error <= self.least_error:
+            self.best, self.least_error = answer, error
+        return error
+
+    def accepts_vertex(self, x: Floats, y: Floats, z: Floats) -> bool:
+        """Its values are right to the last digit, so their rounding says nothing about its objective."""
+        with self._run.context.stopwatch.phase("verify"):
+            answer = make_answer(self._conditions, x, y, self._tol, z)
+            worth = _worth(answer, answer.primal.unexplained, answer.dual.unexplained)
+            error = max(answer.residuals.worst, worth, self._magnified(answer))
+        if error <= self._tol:
+            self.best, self.least_error = answer, error
+        return error <= self._tol
+
+    def report_instead(self, x: Floats) -> None:
+        """Make x the point to report, with no duals."""
+        self.best = make_answer(self._conditions, x, np.zeros(self._conditions.problem.a.rows), self._tol)
+
+    def _magnified(self, answer: Answer) -> float:
+        """With 1e11 (x + y) + z = 1e11 - 2 and x + y = 1, missing the second row by 2e-11 hides a miss of 2."""
+        violations = answer.primal.unexplained[: answer.y.size]
+        if max_abs(violations) * self._spread <= MAGNIFIED * self._tol:
+            return 0.0
+        return max_abs(violations * self._magnifications) / MAGNIFIED
+
+    def _unexcused(self, answer: Answer) -> float:
+        conditions = self._conditions
+        primal, dual = max_abs(answer.primal.whole), max_abs(answer.dual.whole)
+        return max(primal / conditions.bound_size, dual / conditions.cost_size)
+
+    @cached_property
+    def _spread(self) -> float:
+        """No magnification is larger."""
+        sizes = np.abs(self._conditions.problem.a.data)
+        return float(sizes.max() / sizes.min()) if sizes.size else 1.0
+
+    @cached_property
+    def _magnifications(self) -> Floats:
+        """For each row: the least that mending it by 1, with any one column, changes some other row."""
+        problem = self._conditions.problem
+        a, movable = problem.a, problem.col_lower < problem.col_upper
+        owners, sizes = np.repeat(np.arange(a.columns), np.diff(a.indptr)), np.abs(a.data)
+        largest, shares = np.zeros(a.columns), np.zeros(a.rows)
+        np.maximum.at(largest, owners, sizes)
+        np.maximum.at(shares, a.indices, sizes / largest[owners] * movable[owners])
+        return np.where(shares > 0, 1 / shares, 1.0)
+
+
+def _worth(answer: Answer, primal: Floats, dual: Floats) -> float:
+    """By how much mending the violations could move the objective, with no credit for those that cancel."""
+    m = answer.y.size
+    worth = np.abs(answer.y) @ primal[:m] + np.abs(answer.x) @ dual[m:]
+    return float(worth) / (WORTH * (1 + abs(answer.residuals.objective)))

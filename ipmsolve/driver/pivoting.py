@@ -1,0 +1,84 @@
+"""The ways into the simplex steps: from an interior point, through presolve or not, and from a basis.
+
+`vertex` is loaded when it is first needed, which in most runs is never.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from ..problem import Problem
+from ..runtime.arrays import Floats, Ints
+from .ledger import Run
+from .pipeline import Attempt, Candidate
+
+if TYPE_CHECKING:
+    from ..vertex.simplex import Simplex
+
+# An interior-point run costs about this many multiply-adds for each nonzero, row and column, and this many in all
+# however small the model is ...
+WORK_PER_ENTRY, LEAST_WORK = 2500.0, 5e6
+# ... and, where factors fill in, about as much as this many factorisations of a basis.
+FACTORIZATIONS = 50.0
+
+
+def interior_work(simplex: Simplex) -> float:
+    """A guess at the cost of solving afresh. The basis must have just been factored."""
+    basis = simplex.tableau.basis
+    size = basis.matrix.nonzeros + basis.matrix.columns
+    return LEAST_WORK + WORK_PER_ENTRY * size + FACTORIZATIONS * basis.lu.factor_work
+
+
+@contextmanager
+def pivoting(run: Run, problem: Problem) -> Iterator[Simplex]:
+    """A tableau whose time and pivots are booked to the run."""
+    from ..vertex.simplex import Simplex
+
+    with run.context.stopwatch.phase("crossover"):
+        simplex = Simplex(problem, run.context.deadline, run.record_pivots)
+        try:
+            yield simplex
+        finally:
+            run.pivots += simplex.pivots
+
+
+@contextmanager
+def crossed_over(run: Run, problem: Problem, x: Floats, y: Floats, basic: Ints | None = None) -> Iterator[Simplex]:
+    from ..vertex.crossover import cross_over
+
+    with pivoting(run, problem) as simplex:
+        cross_over(simplex, x, y, basic)
+        yield simplex
+
+
+@contextmanager
+def crossed_over_from(run: Run, problem: Problem, attempt: Attempt, x: Floats, y: Floats) -> Iterator[Simplex]:
+    """From (x, y), the attempt's last candidate.
+
+    Most pushes are made on the presolved problem, where they are fewer and cheaper. Its vertex, postsolved, is an
+    exactly complementary pair, from which a second crossover has little to do. So presolve is not undone on bases.
+    A folded problem is unfolded first, since a vertex of it is the centre of a face of the whole.
+    """
+    small_x, small_y, basic = attempt.last_offer()
+    if attempt.presolved:
+        presolved, basic = attempt.presolved.unfolded, None if attempt.presolved.folded else basic
+        small_x, small_y = attempt.presolved.unfold(small_x, small_y)
+        if presolved.problem.a.nonzeros:
+            with crossed_over(run, presolved.problem, small_x, small_y, basic) as small:
+                if small.is_optimal():
+                    x, y = presolved.postsolve(small.values()[0], small.multipliers()[1], vertex=True)
+        basic = None
+    with crossed_over(run, problem, x, y, basic) as simplex:
+        yield simplex
+
+
+def optimal_vertices(run: Run, problem: Problem, near: Candidate) -> Iterator[Candidate]:
+    """Of a problem that has an optimum: one vertex for each precision of the simplex steps, the coarsest first."""
+    with crossed_over(run, problem, near.x, near.y) as simplex:
+        while True:
+            if simplex.is_optimal():
+                yield Candidate(simplex.values()[0], simplex.multipliers()[1])
+            if not simplex.sharpen():
+                return
