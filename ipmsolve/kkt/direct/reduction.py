@@ -14,8 +14,9 @@ import numpy as np
 from ...linalg._sparse import Csc
 from ...linalg.cholesky._bordered import bordered_graph
 from ...linalg.cholesky.dense_part import DENSE_SHARE, SHORTEST
+from ...linalg.ordering._amd import Rule
 from ...linalg.ordering.choice import by_minimum_degree, minimum_degree_cost
-from ...linalg.ordering.symbolic import SOLVES, Graph, Symbolic, analyse
+from ...linalg.ordering.symbolic import FLOP_COST, SOLVES, Graph, Symbolic, analyse
 from ...runtime._deadline import Deadline
 from ...runtime.arrays import Ints
 
@@ -27,7 +28,15 @@ MAX_INDICES = 2**30
 # A typical run's factorisations, over which more analysis must repay its cost.
 EXPECTED_FACTORIZATIONS = 25
 # The share of the work that the augmented system is hoped to save, if A has more rows than columns.
-TALL_GAIN = 0.5
+TALL_GAIN = 0.15
+# It goes first if the other graph has over this many indices for each nonzero of A, and is not small. That graph is then
+# ordered only if its indices are at most this share of the first factor's nonzeros.
+TALL_RATIO, SMALL_INDICES, LEAN_SHARE = 4, 500_000, 0.3
+# Dense columns are harmless, and are eliminated first, if they make at most this share of the products in A Aᵀ.
+# Keeping them is then hoped to save only so much.
+HARMLESS_SHARE, KEEPING_GAIN = 0.2, 0.02
+# Eliminating the dense columns is given up if it makes a graph that is not small this many times larger.
+MOST_GROWTH = 2
 # A graph with more indices than this, and than this many for each nonzero of A, is vast. It is never formed, since the
 # augmented system holds the same information in two indices a nonzero.
 VAST_INDICES, VAST_RATIO = 20_000_000, 20
@@ -66,25 +75,41 @@ def dense_columns(a: Csc) -> Ints:
 
 
 def choose_reduction(a: Csc, deadline: Deadline) -> Reduction:
-    """The cheapest reduction found, under minimum degree."""
-    dense = dense_columns(a)
-    best = reduce_keeping(a, dense, deadline)
-    if best is None:
-        return reduce_by_order(a, deadline)
-    if dense.size and _assembly_cost(a, dense[:0]) < KEEPING_PENALTY * best.iteration_cost:
-        best = _better(best, reduce_keeping(a, dense[:0], deadline, 2 * best.symbolic.nonzeros))
+    """The cheapest reduction found, under a greedy order. The likeliest goes first, and shows if another can win."""
+    lengths, dense = np.diff(a.indptr).astype(float), dense_columns(a)
+    none, dense_lengths = dense[:0], lengths[dense]
+    harmless = dense_lengths @ dense_lengths <= HARMLESS_SHARE * (lengths @ lengths)
+    kept, other = (none, dense) if harmless else (dense, none)
     # A column with one entry is as good as a slack.
-    tall = a.rows > np.count_nonzero(np.diff(a.indptr) > 1)
-    gain = TALL_GAIN * EXPECTED_FACTORIZATIONS * best.update_cost
-    if tall and gain > 2 * minimum_degree_cost(a.rows + a.columns, 2 * a.nonzeros):
+    tall = a.rows > np.count_nonzero(lengths > 1)
+    limit = max(TALL_RATIO * a.nonzeros, SMALL_INDICES) if tall else MAX_INDICES
+    best = reduce_keeping(a, kept, deadline, limit)
+    if best is None:
+        best = reduce_by_order(a, deadline)
+        room = int(LEAN_SHARE * best.symbolic.nonzeros)
+        return _better(best, reduce_keeping(a, kept, deadline, room)) if room > limit else best
+    stake, indices = EXPECTED_FACTORIZATIONS * best.update_cost, best.symbolic.graph.indices.size
+    if dense.size:
+        if harmless:
+            may_win = KEEPING_GAIN * stake > minimum_degree_cost(a.rows, indices)
+        else:
+            # The rows of the longest column would be a dense block of the factor.
+            least = _assembly_cost(a, none) + FLOP_COST * dense_lengths.max() ** 3 / 3
+            may_win = least < KEEPING_PENALTY * best.iteration_cost
+        if may_win:
+            room = min(2 * best.symbolic.nonzeros, max(MOST_GROWTH * indices, SMALL_INDICES))
+            best = _better(best, reduce_keeping(a, other, deadline, room))
+    if tall and TALL_GAIN * stake > minimum_degree_cost(a.rows + a.columns, 2 * a.nonzeros):
         best = _better(best, reduce_by_order(a, deadline))
     return best
 
 
-def reduce_keeping(a: Csc, kept: Ints, deadline: Deadline, limit: int = MAX_INDICES) -> Reduction | None:
+def reduce_keeping(
+    a: Csc, kept: Ints, deadline: Deadline, limit: int = MAX_INDICES, rule: Rule = Rule.FILL
+) -> Reduction | None:
     """The reduction that keeps these columns; None if its graph has over `limit` indices, or is vast."""
     graph = bordered_graph(a, kept, min(limit, _most_indices(a)), deadline)
-    return None if graph is None else _priced(a, kept, by_minimum_degree(Graph(*graph), deadline))
+    return None if graph is None else _priced(a, kept, by_minimum_degree(Graph(*graph), deadline, rule))
 
 
 def reduce_by_order(a: Csc, deadline: Deadline) -> Reduction:
@@ -92,14 +117,18 @@ def reduce_by_order(a: Csc, deadline: Deadline) -> Reduction:
 
     Where rows far outnumber columns, most rows come first, which amounts to the normal equations of the dual.
     """
-    whole = reduce_keeping(a, np.arange(a.columns, dtype=np.int32), deadline)
+    # Equal rows or columns make large supervariables here, which the rules by fill take far too soon.
+    whole = reduce_keeping(a, np.arange(a.columns, dtype=np.int32), deadline, rule=Rule.DEGREE)
     if whole is None:
         raise MemoryError
     order = whole.symbolic.supernodes[0]
-    place = np.argsort(order).astype(np.int32)
+    place = np.empty_like(order)
+    place[order] = np.arange(order.size, dtype=np.int32)
     column = np.repeat(whole.kept, np.diff(a.indptr))
     is_kept = np.zeros(a.columns, bool)
     is_kept[column[place[a.indices] < place[a.rows + column]]] = True
+    if is_kept.all():
+        return whole
     kept = whole.kept[is_kept]
     graph = bordered_graph(a, kept, _most_indices(a), deadline)
     if graph is None:

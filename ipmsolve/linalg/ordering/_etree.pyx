@@ -93,3 +93,20 @@ cdef inline int _find(int* link, int node) noexcept nogil:
         link[node] = link[link[node]]
         node = link[node]
     return node
+
+
+def tally(const int[::1] counts, const int[::1] widths, const int[::1] belows):
+    """(nonzeros, flops) of the columns, then (entries, row indices, flops, entries of updates) of the supernodes."""
+    cdef double nonzeros = 0, flops = 0, entries = 0, rows = counts.shape[0], block_flops = 0, scatter = 0, width, below
+    cdef Py_ssize_t k
+    with nogil:
+        for k in range(counts.shape[0]):
+            nonzeros += counts[k]
+            flops += <double>counts[k] * counts[k]
+        for k in range(widths.shape[0]):
+            width, below = widths[k], belows[k]
+            entries += width * (below + (width + 1) / 2)
+            rows += below
+            block_flops += width * (below * (below + width) + width * width / 3)
+            scatter += below * below / 2
+    return nonzeros, flops, entries, rows, block_flops, scatter

@@ -1,80 +1,68 @@
-"""Fill-reducing orders: minimum degree always, and the dearer ones where they may repay their cost."""
+"""Fill-reducing orders: a greedy one always, and the dearer ones where they may repay their cost."""
+
+from functools import partial
 
 import numpy as np
 
 from ...runtime._deadline import Deadline
-from ...runtime.arrays import Mask
 from ...runtime.memory import fits
-from ._amd import minimum_degree
-from .dissection import nested_dissection
-from .symbolic import SOLVES, Graph, Symbolic, analyse
+from ._amd import Rule, minimum_degree
+from .core import find_core
+from .dissection import dissect
+from .side_by_side import side_by_side
+from .symbolic import SOLVES, Graph, Labels, Symbolic, analyse
 
-# What each method takes, with the analysis of its result, for a node and for an index of a graph.
-GREEDY_NODE_COST, GREEDY_INDEX_COST = 500.0, 150.0
-METIS_NODE_COST, METIS_INDEX_COST = 8000.0, 300.0
-METIS_FIXED_COST = 1.5e7  # mostly for importing it
-# The share of the work that each further try is hoped to save. METIS is tried under one seed after another.
-METIS_GAINS = (0.25, 0.06)
-MINIMUM_FILL_GAIN = 0.12
-MULTISECTION_GAIN = 0.05
-# A method that is this many times worse than the best gets no further tries, nor do its variants.
-OUTCLASSED = 1.5
-# Multisection keeps the separators of the parts that hold over this share of the nodes.
-DOMAIN_SHARE = 0.05
-# METIS cannot be interrupted. Above this cost it runs in a process of its own, which can be ended.
-LONG_CALL = 1e9
+# What each method takes for a node and for an index of a graph: a greedy order with its analysis, and one dissection.
+GREEDY_NODE_COST, GREEDY_INDEX_COST = 400.0, 80.0
+DISSECTION_NODE_COST, DISSECTION_INDEX_COST = 1500.0, 250.0
+# The share of the work on the factor's dense blocks that each further step is hoped to save.
+DISSECTION_GAIN = 0.3
+MEAN_FILL_GAIN = 0.04
+# Likewise for doubling the tries at each separator, from one up to the limit.
+RETRY_GAIN, MOST_TRIES = 0.03, 4
 
 
 def minimum_degree_cost(nodes: int, indices: int) -> float:
     return GREEDY_NODE_COST * nodes + GREEDY_INDEX_COST * indices
 
 
-def by_minimum_degree(graph: Graph, deadline: Deadline) -> Symbolic:
-    return analyse(graph, minimum_degree(*graph, deadline), deadline)
+def by_minimum_degree(graph: Graph, deadline: Deadline, rule: Rule = Rule.FILL) -> Symbolic:
+    """By a greedy order, which is always the first."""
+    return _greedy(graph, rule, None, deadline)
 
 
-def improved(first: Symbolic, factorizations: int, deadline: Deadline) -> Symbolic:
-    """The best of `first`, which is by minimum degree, and the orders that so many factorisations justify trying."""
-    graph, best = first.graph, first
-    nodes, indices = graph.indptr.size - 1, graph.indices.size
-    greedy_effort = minimum_degree_cost(nodes, indices)
-    metis_effort = METIS_FIXED_COST + METIS_NODE_COST * nodes + METIS_INDEX_COST * indices
-
-    def is_worth(gain: float, effort: float, relative: Symbolic) -> bool:
-        return gain * factorizations * best.factor_cost > effort and _cost(relative) < OUTCLASSED * _cost(best)
-
-    def by_minimum_fill(late: Mask | None) -> Symbolic:
-        return analyse(graph, minimum_degree(*graph, deadline, by_fill=True, late=late), deadline)
-
-    dissections: list[Symbolic] = []
-    for seed, gain in enumerate(METIS_GAINS, start=1):
-        if not (indices and is_worth(gain, metis_effort, dissections[0] if dissections else first)):
-            break
-        order = nested_dissection(*graph, seed, deadline.check, apart=metis_effort > LONG_CALL)
-        if order is None:
-            break
-        dissections.append(analyse(graph, order, deadline))
-        best = min(best, dissections[-1], key=_cost)
-        if not fits(best.bytes):
-            return best  # further tries gain too little to change that
-    if is_worth(MINIMUM_FILL_GAIN, greedy_effort, first):
-        best = min(best, by_minimum_fill(None), key=_cost)
-    if dissections and is_worth(MULTISECTION_GAIN, greedy_effort, dissected := min(dissections, key=_cost)):
-        # Multisection: a greedy order within the parts, then among all the separators.
-        best = min(best, by_minimum_fill(_separators(dissected)), key=_cost)
-    return best
+def improved(first: Symbolic, factorizations: int, deadline: Deadline, threads: int = 1) -> Symbolic:
+    """The best of `first`, which is by a greedy order, and the orders that so many factorisations justify trying."""
+    stake = factorizations * first.block_cost
+    # The core has about the indices of the graph.
+    if DISSECTION_GAIN * stake <= _dissection_cost(0, first.graph.indices.size):
+        return first
+    core = find_core(first, deadline)
+    size = core.nodes.size, core.graph.indices.size
+    variants: list[tuple[Rule, Labels | None]] = []
+    if DISSECTION_GAIN * stake > _dissection_cost(*size) + minimum_degree_cost(*size):
+        # Retries gain too little to make a factor fit.
+        tries, most = 1, MOST_TRIES if fits(first.bytes // 2) else 1
+        while tries < most and RETRY_GAIN * stake > tries * _dissection_cost(*size):
+            tries *= 2
+        stages = dissect(core.graph, tries, threads, deadline)
+        # The second is multisection: the parts first, then all the separators as one stage.
+        variants += [(Rule.FILL, stages), (Rule.FILL, np.minimum(stages, 1))]
+    if MEAN_FILL_GAIN * stake > minimum_degree_cost(*size):
+        variants.append((Rule.MEAN_FILL, None))
+    if not variants:
+        return first
+    found = side_by_side([partial(_greedy, core.graph, *variant) for variant in variants], threads, deadline)
+    order = core.extend(min(found, key=_cost).supernodes[0])
+    return min(first, analyse(first.graph, order, deadline), key=_cost)
 
 
-def _separators(dissected: Symbolic) -> Mask:
-    """The nodes near the root of the elimination tree."""
-    order, width, _, parent = dissected.supernodes
-    subtree = width.tolist()
-    for node, above in enumerate(parent.tolist()):
-        if above >= 0:
-            subtree[above] += subtree[node]
-    mask = np.empty(order.size, bool)
-    mask[order] = np.repeat(np.array(subtree) > DOMAIN_SHARE * order.size, width)
-    return mask
+def _greedy(graph: Graph, rule: Rule, stages: Labels | None, deadline: Deadline) -> Symbolic:
+    return analyse(graph, minimum_degree(*graph, deadline, rule, stages), deadline)
+
+
+def _dissection_cost(nodes: int, indices: int) -> float:
+    return DISSECTION_NODE_COST * nodes + DISSECTION_INDEX_COST * indices
 
 
 def _cost(symbolic: Symbolic) -> float:

@@ -1,79 +1,62 @@
-"""Nested dissection by METIS, in this process or in one that can be ended.
+"""Nested dissection: separators within separators, down to parts that a greedy order does as well on."""
 
-METIS holds the interpreter until it is done, so a long call would outlast the time limit and ignore Ctrl-C. Such a call
-runs this file as a script instead, which is why it imports nothing from the package.
-"""
-
-import pickle
-import subprocess
-import sys
-from collections.abc import Callable
-from contextlib import suppress
+from functools import partial
+from math import inf
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-POLL_SECONDS = 0.05
+from ...runtime._deadline import Deadline
+from ...runtime.arrays import Ints, Mask
+from ._amd import dense_degree
+from ._separator import SEPARATOR, separate
+from ._subgraphs import induced
+from .side_by_side import side_by_side
+from .symbolic import Graph, Labels
+
+# A part is left whole if it has at most this many nodes, or this share of the graph's.
+SMALL_PART, SMALL_SHARE = 200, 1 / 32
+# Uneven cuts could go on for long.
+DEEPEST = 16
+# The tries at one separator take these in turn: see `separate`. Which is best depends on the graph.
+EDGE_SHARES = (0.1, 1.0, 0.0, 0.3)
+# The first separator decides the most, and its second try runs on a thread that would be idle.
+LEAST_FIRST_TRIES = 2
 
 
-def nested_dissection(
-    indptr: NDArray[np.int32], indices: NDArray[np.int32], seed: int, check: Callable[[], None], apart: bool
-) -> NDArray[np.int32] | None:
-    """An order of elimination for a symmetric graph, the same wherever it is computed; None if METIS fails.
+class _Part(NamedTuple):
+    graph: Graph
+    nodes: Ints  # in the whole graph
 
-    `check` raises to stop it.
+
+def dissect(graph: Graph, tries: int, threads: int, deadline: Deadline) -> Labels:
+    """The stage at which to eliminate each node: 0 in the parts, and higher in each separator than in those below it.
+
+    Each separator is the best of so many tries. The result does not depend on the number of threads.
     """
-    check()
-    child = _start_child() if apart else None
-    try:
-        answer = _ask(child, pickle.dumps((indptr, indices, seed)), check) if child else _metis(indptr, indices, seed)
-    except (MemoryError, RuntimeError, ImportError):  # all three are how a lack of memory shows
-        return None
-    # The kernels index with the order unchecked, and anything in the child may have written to its output.
-    size = indptr.size - 1
-    if len(answer) != 4 * size:
-        return None
-    order = np.frombuffer(answer, np.int32)
-    return order if np.array_equal(np.sort(order), np.arange(size)) else None
+    size = graph.indptr.size - 1
+    dense = np.diff(graph.indptr) > dense_degree(size, graph.indices.size)
+    stages = np.where(dense, DEEPEST + 1, 0).astype(np.uint8)
+    parts = [_part_of(_Part(graph, np.arange(size, dtype=np.int32)), ~dense)]
+    for stage in range(DEEPEST, 0, -1):
+        parts = sorted((part for part in parts if part.graph.indices.size), key=lambda part: -part.graph.indices.size)
+        count = max(tries, LEAST_FIRST_TRIES) if stage == DEEPEST else tries
+        tasks = [
+            partial(separate, *part.graph, seed, EDGE_SHARES[seed % len(EDGE_SHARES)])
+            for part in parts
+            for seed in range(count)
+        ]
+        cuts, halves = side_by_side(tasks, threads, deadline), []
+        for k, part in enumerate(parts):
+            side, badness = min(cuts[k * count : (k + 1) * count], key=lambda cut: cut[1])
+            if badness < inf:
+                stages[part.nodes[side == SEPARATOR]] = stage
+                masks = side == 0, side == 1
+                halves += [_part_of(part, mask) for mask in masks if mask.sum() > max(SMALL_PART, SMALL_SHARE * size)]
+        parts = halves
+    return stages
 
 
-def _metis(indptr: NDArray[np.int32], indices: NDArray[np.int32], seed: int) -> bytes:
-    import pymetis
-
-    order, _ = pymetis.nested_dissection(pymetis.CSRAdjacency(indptr, indices), options=pymetis.Options(seed=seed))
-    return np.asarray(order, np.int32).tobytes()
-
-
-def _start_child() -> "subprocess.Popen[bytes] | None":
-    """None if there can be no child, as in an embedded interpreter."""
-    if not sys.executable or getattr(sys, "frozen", False):
-        return None
-    pipe = subprocess.PIPE
-    try:
-        # -P keeps this folder's modules from shadowing others.
-        return subprocess.Popen([sys.executable, "-P", __file__], 0, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
-    except OSError:
-        return None
-
-
-def _ask(child: "subprocess.Popen[bytes]", question: bytes, check: Callable[[], None]) -> bytes:
-    """What the child writes; nothing if it fails."""
-    assert child.stdin
-    with child:
-        try:
-            rest = memoryview(question)
-            while rest:
-                rest = rest[child.stdin.write(rest) :]
-            while True:
-                check()
-                with suppress(subprocess.TimeoutExpired):
-                    answer = child.communicate(timeout=POLL_SECONDS)[0]
-                    return b"" if child.returncode else answer
-        except OSError:
-            return b""
-        finally:
-            child.kill()
-
-
-if __name__ == "__main__":
-    sys.stdout.buffer.write(_metis(*pickle.load(sys.stdin.buffer)))
+def _part_of(whole: _Part, mask: Mask) -> _Part:
+    chosen = np.flatnonzero(mask).astype(np.int32)
+    return _Part(Graph(*induced(*whole.graph, chosen)), whole.nodes[chosen])

@@ -1,12 +1,15 @@
 """Symbolic analysis: the shape and the cost of a Cholesky factor, known before any of it is allocated."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ...runtime._deadline import Deadline
 from ...runtime.arrays import Ints
 from ..cholesky._panels import find_supernodes
-from ._etree import column_counts, elimination_tree
+from ._etree import column_counts, elimination_tree, tally
 
 # Costs are counted in sparse multiply-adds: an indexed load, a product and an indexed store, or about a nanosecond.
 # The weights are fitted to the kernels' times on Netlib, Kennington and larger models.
@@ -18,6 +21,8 @@ SOLVE_ENTRY_COST = 0.5  # one entry of L, forward and backward
 SOLVE_ROW_COST = 3.0  # one row index of a supernode, likewise
 # Solves that follow a typical factorisation.
 SOLVES = 4
+
+Labels: TypeAlias = NDArray[np.uint8]  # a small number for each node
 
 
 class Graph(NamedTuple):
@@ -37,6 +42,7 @@ class Symbolic:
     flops: float  # the sum of the squared column counts
     bytes: int  # about what the factor will occupy
     factor_cost: float  # of a factorisation, in sparse multiply-adds
+    block_cost: float  # the part of that which grows faster than the entries do, and which a better order cuts most
     solve_cost: float  # of one forward and one backward solve, likewise
 
 
@@ -47,20 +53,16 @@ def analyse(graph: Graph, order: Ints, deadline: Deadline) -> Symbolic:
     counts = column_counts(*graph, order, parent)
     deadline.check()
     supernodes = find_supernodes(order, parent, counts)
-    width, below = supernodes[1].astype(float), supernodes[2].astype(float)
-    entries = width @ (below + (width + 1) / 2)
-    rows = order.size + below.sum()
-    dense_flops = width @ (below * (below + width) + width * width / 3)
-    scatter = below @ below / 2
-    factor_cost = FLOP_COST * dense_flops + SCATTER_COST * scatter + ENTRY_COST * entries + NODE_COST * width.size
-    lengths = counts.astype(float)
+    nonzeros, flops, entries, rows, block_flops, scatter = tally(counts, supernodes[1], supernodes[2])
+    block_cost = FLOP_COST * block_flops + SCATTER_COST * scatter
     return Symbolic(
         graph,
         supernodes,
-        nonzeros=int(lengths.sum()),
-        flops=float(lengths @ lengths),
+        int(nonzeros),
+        flops,
         # The upper halves of the diagonal blocks add under a tenth; a row has its index and at most one update.
         bytes=int(8.8 * entries + 12 * rows),
-        factor_cost=float(factor_cost),
-        solve_cost=float(SOLVE_ENTRY_COST * entries + SOLVE_ROW_COST * rows),
+        factor_cost=block_cost + ENTRY_COST * entries + NODE_COST * supernodes[1].size,
+        block_cost=block_cost,
+        solve_cost=SOLVE_ENTRY_COST * entries + SOLVE_ROW_COST * rows,
     )
