@@ -121,10 +121,11 @@ bench-figures: $(call needs,bench) ## Measure reading, start-up, memory and grow
 	$(BIN)/python -m benchmarks.memory "$(DATA)" $(ARGS)
 	$(BIN)/python -m benchmarks.scaling $(ARGS)
 
+# The paper's tolerance is the square root of machine epsilon.
 table-ken13: $(call needs) ## Oliveira and Sorensen's Table 4.1
 	$(call fetch,ken-13)
 	$(IPMSOLVE) compare "$$(ls "$(DATA)"/kennington/ken-13.mps* | grep -v '\.bad$$' | head -n 1)" \
-	  --precond ichol,lu,hybrid --paper $(ARGS)
+	  --precond ichol,lu,hybrid --paper --tol 1.5e-8 $(ARGS)
 
 table-gill: $(call needs) ## Tables 2 and 3 of Gill, Murray, Ponceleon and Saunders
 	$(call fetch,afiro)

@@ -29,8 +29,8 @@ MAX_INDICES = 2**30
 EXPECTED_FACTORIZATIONS = 25
 # The share of the work that the augmented system is hoped to save, if A has more rows than columns.
 TALL_GAIN = 0.15
-# It goes first if the other graph has over this many indices for each nonzero of A, and is not small. That graph is then
-# ordered only if its indices are at most this share of the first factor's nonzeros.
+# It goes first if the other graph has over this many indices for each nonzero of A, and is not small. That graph is
+# then ordered only if its indices are at most this share of the first factor's nonzeros.
 TALL_RATIO, SMALL_INDICES, LEAN_SHARE = 4, 500_000, 0.3
 # Dense columns are harmless, and are eliminated first, if they make at most this share of the products in A Aᵀ.
 # Keeping them is then hoped to save only so much.

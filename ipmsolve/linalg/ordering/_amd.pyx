@@ -4,8 +4,8 @@ The quotient graph has variables, which are not yet eliminated, and elements, th
 A variable lists its elements and then the variables it meets outside them; an element lists its variables. Variables
 with equal lists are merged into one supervariable, and every size and degree counts the members.
 
-Scanning a long list for every small pivot next to it would be quadratic. Such a variable goes stale instead: its list is
-left as it is, and its degree becomes a lower bound. It is refreshed when the pivots have grown to its size.
+Scanning a long list for every small pivot next to it would be quadratic. Such a variable goes stale instead: its list
+is left as it is, and its degree becomes a lower bound. It is refreshed when the pivots have grown to its size.
 """
 
 from libc.math cimport sqrt

@@ -1,8 +1,8 @@
 """A small set of nodes that parts a graph into two sides of like weight.
 
 A cut is found in the smallest picture of the graph, and improved in each finer one by the moves of Fiduccia and
-Mattheyses (1982): the best move is made even if it loses, and the moves after the best state seen are undone. In a coarse
-picture nearly every node touches the other side, so there a cut is one of edges. It becomes one of nodes later.
+Mattheyses (1982): the best move is made even if it loses, and the moves after the best state seen are undone. In a
+coarse picture nearly every node touches the other side, so there a cut is one of edges. It becomes one of nodes later.
 """
 
 from libc.math cimport INFINITY

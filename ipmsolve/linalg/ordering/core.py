@@ -1,7 +1,7 @@
 """The core of a graph: what is left once a greedy order has eliminated the nodes that cause little fill.
 
-Nearly all the cost of a dear factor lies there. The core is smaller than the graph, often many times, and its separators
-are easier to find, so the further orders are sought for it alone.
+Nearly all the cost of a dear factor lies there. The core is smaller than the graph, often many times, and its
+separators are easier to find, so the further orders are sought for it alone.
 """
 
 from typing import NamedTuple

@@ -114,7 +114,7 @@ def test_minimum_degree_heeds_the_deadline():
 
 
 def test_dissection_is_tried_only_where_it_can_repay():
-    first = ordering.by_minimum_degree(grid(18, 3), Deadline())
+    first = ordering.by_minimum_degree(grid(18, 3), Deadline(), Rule.DEGREE)
     assert ordering.improved(first, 1, Deadline()) is first
     assert ordering.improved(first, 1000, Deadline()).flops < 0.8 * first.flops
 
