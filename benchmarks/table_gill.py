@@ -8,6 +8,8 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ipmsolve import Iteration, Model, read_mps, solve
 from ipmsolve.analysis.spectra import Spectra
 from ipmsolve.analysis.survey import survey
@@ -32,19 +34,29 @@ PRECONDS = ("m1", "m2", "m3", "m4")
 def table_2(model: Model) -> tuple[Table, bool]:
     """The table, and whether the run was optimal."""
     found: dict[int, Spectra] = {}
-    result = survey(model, Options(precond="m4", gill_basis="thresholds", **SETTINGS), MAX_ORDER, found.__setitem__)
+    options = Options(precond="m4", gill_basis="thresholds", gill_alpha=1.0, **SETTINGS)
+    result = survey(model, options, MAX_ORDER, found.__setitem__)
     table = condition_table(found)
     table.notes = [LEGEND]
     return table, result.status == "optimal"
 
 
 def table_3(model: Model, form: str) -> tuple[Table, bool]:
-    """The table, and whether every run was optimal. The starting point is left out."""
+    """The table, and whether every run was optimal. The model has only rows a·x ≤ b, and x ≥ 0."""
     settings: dict[str, Any] = SETTINGS | {"gill_form": form}
+    # The start x = z = e suits a solution of moderate size. So b and c are brought near 1, even where A is not scaled.
+    sides = np.abs(model.row_upper).mean()
+    model = Model(
+        model.c / np.abs(model.c).mean(),
+        model.A,
+        model.row_lower / sides,
+        model.row_upper / sides,
+        maximize=model.maximize,
+    )
     results = [
         solve(model, precond=precond, **settings | scaling) for scaling in SCALINGS.values() for precond in PRECONDS
     ]
-    columns = [[_cell(step) for step in result.history[1:]] for result in results]
+    columns = [[_cell(step) for step in result.history if step.inner] for result in results]
     rows = [[str(k), *row] for k, row in enumerate(zip_longest(*columns, fillvalue=""), 1)]
     header = ["k", *(precond.upper() + mark for mark in ("", "u") for precond in PRECONDS)]
     notes = ["Columns marked u are for the unscaled model."]

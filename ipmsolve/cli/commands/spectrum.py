@@ -33,7 +33,7 @@ EXAMPLES = """
 ipmsolve spectrum afiro.mps --no-presolve --plot eigenvalues.pdf
 ipmsolve spectrum afiro.mps --gill-form balanced --format latex > table.tex
 ipmsolve spectrum afiro.mps --json | jq -c .condition
-ipmsolve spectrum blend.mps --of lowrank --paper --lowrank-q 40 --plot figures.pdf
+ipmsolve spectrum blend.mps --of lowrank --paper --plot figures.pdf
 """
 # Of K. Up to here one dense eigenvalue problem, which cannot be interrupted, takes under a second.
 MAX_ORDER = 1500

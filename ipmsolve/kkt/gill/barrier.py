@@ -53,6 +53,14 @@ class BarrierSystem:
     def unpack(self, solution: Floats, out: Solution) -> None:
         out.dx[:], out.dy[:] = solution[: out.dx.size], -solution[self.variables :]
 
+    def keep_slacks(self, solution: Floats) -> None:
+        """Where E is above 1, take dy from the slack. Taking the slack from dy, as the outer method does, would
+        multiply the residual of its equation by E and put that in the row. The paper leaves it in the dual equations.
+        """
+        slacks = np.arange(self.system.a.columns, self.variables)
+        loose = self.h[slacks] < 1
+        solution[self.variables + self._slack_rows[loose]] = -(self.h * solution[: self.variables])[slacks[loose]]
+
 
 class Partition:
     """G = (N B). Unit columns that are not in G complete B where its rank falls short (section 5.3)."""

@@ -60,6 +60,10 @@ class LanczosSolver(NewtonSolver):
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
         with self.context.stopwatch.phase("krylov"):
             solution, effort = self._solve_kkt(self.kkt.right_hand_side(r1, r2), tolerance)
+            options = self.context.options
+            # Otherwise the stopping test bounds what E makes of that residual, or the outer method absorbs it.
+            if options.safeguards == "off" and (tolerance.relative or options.gill_stop != "true"):
+                self.kkt.keep_slacks(solution)
             self.kkt.unpack(solution, out)
             out.measure(self.system.a, *self._diagonals, r1, r2)
         applications = self._inverse.take()

@@ -1,4 +1,4 @@
 """`lowrank`: the corrections of an earlier factor by Baryamureeba, Steihaug and Zhang.
 
-May import `kkt.direct`, whose factor it corrects, `kkt.protocol` and `linalg`.
+May import `kkt.direct`, whose factor it corrects, `kkt.protocol`, `kkt.counts` and `linalg`.
 """

@@ -122,3 +122,8 @@ def test_any_count_of_work_can_be_chosen(cli):
 def test_a_mistyped_count_is_refused_before_any_run(cli):
     refused = cli("compare", FLOW, "--count", "prodcts")
     assert (refused.code, refused.out) == (2, "") and "did you mean 'products'?" in refused.err
+
+
+def test_each_run_dumps_to_its_own_folder(cli, tmp_path):
+    cli("compare", FLOW, "--precond", "chol,lu", "--max-iter", 1, "--dump-systems", "systems")
+    assert {path.name for path in (tmp_path / "systems").iterdir()} == {"chol", "lu"}

@@ -86,6 +86,8 @@ def test_paper_adds_the_conditions_of_b_and_its_factors(cli):
     assert result["status"] == "optimal" and first["iteration"] == 1
     assert first["condition"]["k1"] == pytest.approx(first["condition"]["k"])  # H is I at their start
     assert cli("spectrum", BAKERY, "--paper", "--format", "csv").out.splitlines()[0].endswith("Def,B,L,U")
+    steps = cli("spectrum", BAKERY, "--paper", "--no-presolve", "--gill-basis", "optimal", "--json").events[1:-1]
+    assert len({step["condition"]["cond_b"] for step in steps}) == 1
 
 
 def test_the_spectra_of_the_low_rank_correction(cli):

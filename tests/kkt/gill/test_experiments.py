@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ipmsolve import Options
+from ipmsolve import Model, Options, read_mps, solve
 from ipmsolve.errors import SolverFailure
 from ipmsolve.kkt.gill import experiments
 from ipmsolve.kkt.gill._estimated_stop import solve_to_estimate
@@ -12,7 +12,7 @@ from ipmsolve.kkt.gill.experiments import choose_by_thresholds, factor_condition
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.linalg.krylov._operator import Diagonal
 from ipmsolve.runtime._deadline import Deadline
-from tests.cli.models import EXAMPLES
+from tests.cli.models import EXAMPLES, INFEASIBLE
 from tests.kkt.conformance import COLUMNS, ROWS, check_conformance, diagonals, random_system
 
 BAKERY = EXAMPLES / "nondegenerate.mps"
@@ -88,3 +88,25 @@ def test_the_condition_numbers_are_those_of_b_and_its_factors():
 @pytest.mark.parametrize("settings", [{"correction": "off"}, {"gill_basis": "thresholds"}])
 def test_solves_are_accurate_without_the_correction_and_with_a_deficient_b(name, settings):
     check_conformance(name, spread=2, free=1, dependent=1, **settings)
+
+
+def test_the_optimal_b_stays_fixed():
+    rng = np.random.default_rng(0)
+    model = Model(-rng.uniform(1, 2, 7), rng.uniform(0, 1, (5, 7)), None, rng.uniform(2, 4, 5))
+    result = solve(model, precond="m4", paper=True, no_presolve=True, no_scale=True)
+    start, *steps = result.history
+    assert result.status == "optimal" and "fixed at an optimal basis" in start.note and start.inner == []
+    b = np.c_[model.A.toarray(), np.eye(model.rows)][:, np.r_[result.x, model.row_upper - result.activity] > 1e-4]
+    assert [step.work["cond_b"] for step in steps] == pytest.approx([np.linalg.cond(b)] * len(steps))
+    assert not any(step.work["exchanges"] for step in steps)
+
+
+def test_a_slack_far_from_its_bound_does_not_magnify_the_residual():
+    result = solve(read_mps(BAKERY), precond="m4", paper=True, no_presolve=True, inner_tol=1e-6)
+    assert result.status == "optimal" and result.history[-1].inner[0] <= 4
+    assert max(step.primal_residual for step in result.history[-3:]) < 1e-8
+
+
+def test_a_model_without_an_optimal_b_says_so():
+    result = solve(read_mps(INFEASIBLE), precond="m4", gill_basis="optimal", no_presolve=True)
+    assert result.status == "infeasible" and "no optimal basis" in result.history[0].note
