@@ -17,12 +17,14 @@ over spoils dual or primal feasibility. `Tolerance` says how much of each kind i
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from ..linalg._sparse import Csc
 from ..options import Options
 from ..runtime._deadline import Deadline
+from ..runtime._team import Team
 from ..runtime.arrays import Floats, Ints, Mask, max_abs
 from ..runtime.clocks import Stopwatch
 from .table import PRECONDITIONERS, solver_class
@@ -45,6 +47,11 @@ class Context:
     threads: int = 1  # how many it may keep busy; BLAS itself is held to one
     deadline: Deadline = field(default_factory=Deadline)
     stopwatch: Stopwatch = field(default_factory=Stopwatch)
+
+    @cached_property
+    def team(self) -> Team:
+        """The native threads that the run's kernels share."""
+        return Team(self.threads)
 
 
 @dataclass(frozen=True)
