@@ -19,6 +19,7 @@ SUMS = {
     "repairs": "dependent columns put out of B",
     "refinements": "steps of iterative refinement",
     "residual_steps": "conjugate residual steps",
+    "matching_entries": "entries examined by the weighted matching",
     "multiply_adds": "multiply-adds, as the solver estimates them",
 }
 # As they stand at the end of an iteration.
