@@ -14,7 +14,6 @@ import numpy as np
 from ...linalg._sparse import Csc
 from ...linalg.cholesky._bordered import bordered_graph
 from ...linalg.cholesky.dense_part import DENSE_SHARE, SHORTEST
-from ...linalg.ordering._amd import Rule
 from ...linalg.ordering.choice import by_minimum_degree, minimum_degree_cost
 from ...linalg.ordering.symbolic import FLOP_COST, SOLVES, Graph, Symbolic, analyse
 from ...runtime._deadline import Deadline
@@ -105,11 +104,11 @@ def choose_reduction(a: Csc, deadline: Deadline) -> Reduction:
 
 
 def reduce_keeping(
-    a: Csc, kept: Ints, deadline: Deadline, limit: int = MAX_INDICES, rule: Rule = Rule.FILL
+    a: Csc, kept: Ints, deadline: Deadline, limit: int = MAX_INDICES, by_fill: bool = True
 ) -> Reduction | None:
     """The reduction that keeps these columns; None if its graph has over `limit` indices, or is vast."""
     graph = bordered_graph(a, kept, min(limit, _most_indices(a)), deadline)
-    return None if graph is None else _priced(a, kept, by_minimum_degree(Graph(*graph), deadline, rule))
+    return None if graph is None else _priced(a, kept, by_minimum_degree(Graph(*graph), deadline, by_fill))
 
 
 def reduce_by_order(a: Csc, deadline: Deadline) -> Reduction:
@@ -117,8 +116,8 @@ def reduce_by_order(a: Csc, deadline: Deadline) -> Reduction:
 
     Where rows far outnumber columns, most rows come first, which amounts to the normal equations of the dual.
     """
-    # Equal rows or columns make large supervariables here, which the rules by fill take far too soon.
-    whole = reduce_keeping(a, np.arange(a.columns, dtype=np.int32), deadline, rule=Rule.DEGREE)
+    # Equal rows or columns make large supervariables here, which minimum fill takes far too soon.
+    whole = reduce_keeping(a, np.arange(a.columns, dtype=np.int32), deadline, by_fill=False)
     if whole is None:
         raise MemoryError
     order = whole.symbolic.supernodes[0]

@@ -31,24 +31,17 @@ cdef double STALE_DEGREE = 1.3
 cdef double STALE_MARGIN = 8
 # On some graphs the search is quadratic all the same. It gives up when it has scanned this many list entries, and this
 # many for each index of the graph; nested dissection is the cheaper way by then.
-cdef double LEAST_BUDGET = 1.5e8
-cdef double BUDGET_PER_INDEX = 50.0
-
-
-cpdef enum Rule:  # what a pivot has least of
-    DEGREE
-    FILL  # divided by the root of the number of members, which is the best single rule on linear programs
-    MEAN_FILL  # for each member
+cdef double LEAST_BUDGET = 4e8
+cdef double BUDGET_PER_INDEX = 100.0
 
 
 cdef struct Node:
     int start  # of its list in the pool; without a list, the element that absorbed it, or NONE
     int length  # of that list; 0 once the node is absorbed or merged
     int elements  # how many entries at the head of a variable's list are elements, or STALE
-    int weight  # a variable's members, negated while it lies in the new element; 0 for anything else
     int degree  # of a variable, an upper bound; of an element, its size
     int bucket  # its hash while it lies in the new element, else its score
-    int next, previous  # in that bucket
+    int next  # in that bucket
     int64_t stamp  # of an element: 0 if absorbed, else `clock` + its size outside the new element
 
 
@@ -59,82 +52,89 @@ cpdef double dense_degree(double nodes, double indices) noexcept nogil:
 
 cdef class _QuotientGraph:
     cdef Node* nodes
+    # The longest loops read only the next two, which are kept apart so that they stay in the cache.
+    cdef int* weight  # a variable's members, negated while it lies in the new element; 0 for anything else
+    cdef int* visitor  # the last refresh that met a node
     cdef int* pool
     cdef int* queue  # the first variable of each score, among those of the present stage
+    cdef int* previous  # in the queue
     cdef int* hashed  # the first variable of each hash
     cdef int* next_member  # a circular list of each supervariable's members
     cdef int* order
-    cdef int* scratch
     cdef const unsigned char[::1] stages
-    cdef int size, capacity, used, ordered, remaining, lowest, stage, queued
+    cdef int size, capacity, used, ordered, remaining, lowest, stage, queued, refreshes
     cdef int64_t clock, scanned
-    cdef Rule rule
+    cdef bint by_fill
     cdef list arrays
 
-    def __init__(self, const int[::1] indptr, const int[::1] indices, int[::1] order, Rule rule, stages):
-        self.size, self.rule, self.order, self.clock = order.shape[0], rule, &order[0], 2
+    def __init__(self, const int[::1] indptr, const int[::1] indices, int[::1] order, bint by_fill, stages):
+        self.size, self.by_fill, self.order, self.clock = order.shape[0], by_fill, &order[0], 2
         # Live lists never outgrow the graph. The rest holds a new element, and spaces out the compactions.
         self.capacity = indices.shape[0] + indices.shape[0] // 4 + 2 * self.size
         cdef int64_t[::1] nodes = np.zeros(self.size * sizeof(Node) // sizeof(int64_t), np.int64)
         cdef int[::1] pool = np.empty(self.capacity, np.int32)
-        cdef int[:, ::1] lists = np.full((4, self.size), NONE, np.int32)
+        cdef int[:, ::1] lists = np.full((6, self.size), NONE, np.int32)
         self.stages = np.zeros(self.size, np.uint8) if stages is None else stages
         self.arrays = [nodes, pool, lists]
-        self.nodes, self.pool = <Node*>&nodes[0], &pool[0]
-        self.queue, self.hashed, self.next_member, self.scratch = &lists[0, 0], &lists[1, 0], &lists[2, 0], &lists[3, 0]
+        self.nodes, self.pool, self.weight, self.visitor = <Node*>&nodes[0], &pool[0], &lists[0, 0], &lists[1, 0]
+        self.queue, self.previous, self.hashed = &lists[2, 0], &lists[3, 0], &lists[4, 0]
+        self.next_member = &lists[5, 0]
         with nogil:
             self.load(indptr, indices)
 
     cdef void load(self, const int[::1] indptr, const int[::1] indices) noexcept nogil:
         """Copy the graph, but for its dense nodes, which go to the end of the order."""
         cdef double dense = dense_degree(self.size, indices.shape[0])
-        cdef int i, p
+        cdef int i, p, used = 0
+        cdef int* pool = self.pool
+        cdef int* weight = self.weight
         cdef Node* node
         self.remaining = self.size
         for i in range(self.size):
-            if indptr[i + 1] - indptr[i] > dense:
+            weight[i] = indptr[i + 1] - indptr[i] <= dense
+            if not weight[i]:
                 self.remaining -= 1
                 self.order[self.remaining] = i
-            else:
-                self.nodes[i].weight = 1
         for i in range(self.size):
-            node = &self.nodes[i]
-            if node.weight:
-                node.start, node.stamp, self.next_member[i] = self.used, 1, i
+            if weight[i]:
+                node = &self.nodes[i]
+                node.start, node.stamp, self.next_member[i] = used, 1, i
                 for p in range(indptr[i], indptr[i + 1]):
-                    self.pool[self.used] = indices[p]
-                    self.used += <int>(self.remaining == self.size or self.nodes[indices[p]].weight != 0)
-                node.length = node.degree = self.used - node.start
-                self.enqueue(i, 0)
+                    pool[used] = indices[p]
+                    used += weight[indices[p]]
+                node.length = node.degree = node.bucket = used - node.start
+                if self.stages[i] == 0:
+                    self.link(i)
+        self.used = used
 
     cdef inline void enqueue(self, int i, int clique) noexcept nogil:
         """Queue variable i, `clique` of whose neighbours are known to be joined to each other."""
         cdef Node* node = &self.nodes[i]
         cdef double degree = node.degree, fill = degree * degree - <double>clique * clique
-        node.bucket = node.degree
-        if self.rule != DEGREE:
-            # That is twice the fill. Its root is at most the degree, so the same buckets serve.
-            node.bucket = <int>sqrt(fill / (node.weight if self.rule == MEAN_FILL else sqrt(node.weight)))
+        # That is twice the fill. Its root is at most the degree, so the same buckets serve. Dividing by the root of the
+        # members does better on linear programs than dividing by the members, or not at all.
+        node.bucket = <int>sqrt(fill / sqrt(self.weight[i])) if self.by_fill else node.degree
         if self.stages[i] <= self.stage:
             self.link(i)
 
     cdef inline void link(self, int i) noexcept nogil:
         cdef Node* node = &self.nodes[i]
-        node.previous, node.next = NONE, self.queue[node.bucket]
+        self.previous[i], node.next = NONE, self.queue[node.bucket]
         if node.next != NONE:
-            self.nodes[node.next].previous = i
+            self.previous[node.next] = i
         self.queue[node.bucket] = i
         self.lowest, self.queued = min(self.lowest, node.bucket), self.queued + 1
 
     cdef inline void dequeue(self, int i) noexcept nogil:
         cdef Node* node = &self.nodes[i]
+        cdef int previous = self.previous[i]
         if self.stages[i] > self.stage:
             return
         self.queued -= 1
         if node.next != NONE:
-            self.nodes[node.next].previous = node.previous
-        if node.previous != NONE:
-            self.nodes[node.previous].next = node.next
+            self.previous[node.next] = previous
+        if previous != NONE:
+            self.nodes[previous].next = node.next
         else:
             self.queue[node.bucket] = node.next
 
@@ -144,7 +144,7 @@ cdef class _QuotientGraph:
         while self.queued == 0:
             self.stage += 1
             for i in range(self.size):
-                if self.stages[i] == self.stage and self.nodes[i].weight:
+                if self.stages[i] == self.stage and self.weight[i]:
                     self.link(i)
         while self.queue[self.lowest] == NONE:
             self.lowest += 1
@@ -162,7 +162,7 @@ cdef class _QuotientGraph:
             member = self.next_member[member]
             if member == i:
                 break
-        self.nodes[i].weight = 0
+        self.weight[i] = 0
 
     cdef void compact(self) noexcept nogil:
         """Close the gaps in the pool. Each live list is found by a negative tag that stands in for its first entry."""
@@ -185,14 +185,13 @@ cdef class _QuotientGraph:
 
     cdef inline void collect(self, int begin, int end) noexcept nogil:
         """Append to the new element those variables of pool[begin:end] that it lacks."""
-        cdef int p, i
+        cdef int* pool = self.pool
+        cdef int p, i, weight, used = self.used
         for p in range(begin, end):
-            i = self.pool[p]
-            if self.nodes[i].weight > 0:
-                self.nodes[i].weight = -self.nodes[i].weight
-                self.dequeue(i)
-                self.pool[self.used] = i
-                self.used += 1
+            i = pool[used] = pool[p]
+            weight = self.weight[i]
+            used, self.weight[i] = used + (weight > 0), min(weight, -weight)
+        self.used = used
 
     cdef inline void absorb(self, int element, int pivot) noexcept nogil:
         self.nodes[element].length = self.nodes[element].stamp = 0
@@ -203,7 +202,7 @@ cdef class _QuotientGraph:
         cdef int p, start
         cdef Node* pivot = &self.nodes[i]
         cdef Node* element
-        if self.capacity - self.used < self.remaining:
+        if self.capacity - self.used <= self.remaining:
             self.compact()
         start = self.used
         for p in range(pivot.start, pivot.start + pivot.elements):
@@ -217,12 +216,13 @@ cdef class _QuotientGraph:
         return (node.length > STALE_LENGTH * pivot.length + STALE_MARGIN
                 and node.degree > STALE_DEGREE * pivot.degree + STALE_MARGIN)
 
-    cdef int set_stale_aside(self, Node* pivot) noexcept nogil:
-        """Move the stale variables of the new element to its end, and return how many others it has."""
+    cdef int open_element(self, Node* pivot) noexcept nogil:
+        """Dequeue the variables of the new element, and move the stale ones to its end. Returns how many are not."""
         cdef int* entries = self.pool + pivot.start
         cdef int p, fresh = 0
         cdef Node* node
         for p in range(pivot.length):
+            self.dequeue(entries[p])
             node = &self.nodes[entries[p]]
             if self.is_larger(node, pivot):
                 node.elements = STALE
@@ -230,6 +230,19 @@ cdef class _QuotientGraph:
                 entries[fresh], entries[p] = entries[p], entries[fresh]
                 fresh += 1
         return fresh
+
+    cdef void measure_elements(self, Node* pivot) noexcept nogil:
+        """Stamp each element that meets the new one with its size outside it."""
+        cdef int p, q, weight
+        cdef int64_t clock = self.clock, stamp, whole
+        cdef Node* node
+        cdef Node* element
+        for p in range(pivot.start, pivot.start + pivot.length):
+            node, weight = &self.nodes[self.pool[p]], self.weight[self.pool[p]]
+            for q in range(node.start, node.start + node.elements):
+                element = &self.nodes[self.pool[q]]
+                stamp, whole = element.stamp, clock + element.degree
+                element.stamp = (stamp if stamp >= clock else whole) + weight if stamp else 0
 
     cdef void recount_elements(self, Node* pivot, int fresh) noexcept nogil:
         """`measure_elements` by reading the elements, as stale variables do not list theirs. They are small as yet."""
@@ -243,12 +256,12 @@ cdef class _QuotientGraph:
                 if 0 < element.stamp < self.clock:
                     outside = 0
                     for k in range(element.start, element.start + element.length):
-                        outside += max(self.nodes[self.pool[k]].weight, 0)
+                        outside += max(self.weight[self.pool[k]], 0)
                     element.stamp = self.clock + outside
                     self.scanned += element.length
 
     cdef inline int successor(self, int i) noexcept nogil:
-        """The variable or element that now stands for node i, or NONE. Halves the path of absorptions on its way."""
+        """The element that now stands for the eliminated node i, or NONE. Halves the path of absorptions on its way."""
         cdef Node* node
         while i != NONE:
             node = &self.nodes[i]
@@ -262,50 +275,33 @@ cdef class _QuotientGraph:
     cdef void refresh(self, int i) noexcept nogil:
         """Bring the list of a stale variable up to date, and queue it by its exact degree."""
         cdef Node* node = &self.nodes[i]
-        cdef Node* other
-        cdef Node* member
-        cdef int* entries = self.pool + node.start
-        cdef int p, q, j, length = 0, variables = 0, degree = 0, largest = node.weight
-        cdef int64_t clock = self.clock
-        node.stamp = clock
-        for p in range(node.length):
-            j = self.successor(entries[p])
-            if j == NONE:
-                continue
-            other = &self.nodes[j]
-            if other.weight:
-                self.scratch[variables] = j
-                variables += 1
-            elif other.stamp != clock:
-                other.stamp, entries[length], largest = clock, j, max(largest, other.degree)
-                length += 1
-                for q in range(other.start, other.start + other.length):
-                    member = &self.nodes[self.pool[q]]
-                    degree += member.weight * (member.stamp != clock)
-                    member.stamp = clock
-                self.scanned += other.length
-        self.scanned += node.length
-        node.elements = length
-        for p in range(variables):
-            other = &self.nodes[self.scratch[p]]
-            if other.stamp != clock:
-                entries[length] = self.scratch[p]
-                length, degree = length + 1, degree + other.weight
-        node.length, node.degree, self.clock = length, degree, clock + 1
-        self.enqueue(i, largest - node.weight)
-
-    cdef void measure_elements(self, Node* pivot) noexcept nogil:
-        """Stamp each element that meets the new one with its size outside it."""
-        cdef int p, q
-        cdef int64_t clock = self.clock, stamp, fresh
-        cdef Node* node
         cdef Node* element
-        for p in range(pivot.start, pivot.start + pivot.length):
-            node = &self.nodes[self.pool[p]]
-            for q in range(node.start, node.start + node.elements):
-                element = &self.nodes[self.pool[q]]
-                stamp, fresh = element.stamp, clock + element.degree
-                element.stamp = (stamp if stamp >= clock else fresh) + node.weight if stamp else 0
+        cdef const int* pool = self.pool
+        cdef const int* weight = self.weight
+        cdef int* visitor = self.visitor
+        cdef int* entries = self.pool + node.start
+        cdef int* variables = self.order + self.ordered  # the unwritten part of the order has room for them
+        cdef int p, q, j, length = 0, count = 0, degree = 0, largest = weight[i], visit = self.refreshes
+        visitor[i], self.refreshes, self.scanned = visit, visit + 1, self.scanned + node.length
+        for p in range(node.length):
+            if weight[entries[p]]:
+                variables[count], count = entries[p], count + 1
+                continue
+            j = self.successor(entries[p])
+            if j != NONE and visitor[j] != visit:
+                element, visitor[j], entries[length] = &self.nodes[j], visit, j
+                length, largest, self.scanned = length + 1, max(largest, element.degree), self.scanned + element.length
+                for q in range(element.start, element.start + element.length):
+                    j = pool[q]
+                    degree += weight[j] * (visitor[j] != visit)
+                    visitor[j] = visit
+        node.elements = length
+        for p in range(count):
+            j = variables[p]
+            if visitor[j] != visit:
+                entries[length], length, degree = j, length + 1, degree + weight[j]
+        node.length, node.degree = length, degree
+        self.enqueue(i, largest - weight[i])
 
     cdef void update_variable(self, int i, int pivot) noexcept nogil:
         """Prune the list of variable i, bound its degree outside the new element, and hash it."""
@@ -326,7 +322,7 @@ cdef class _QuotientGraph:
         elements = length
         for p in range(node.elements, node.length):
             other = entries[p]
-            weight = max(self.nodes[other].weight, 0)
+            weight = max(self.weight[other], 0)
             entries[length] = other
             length, degree, total = length + (weight > 0), degree + weight, total + other * (weight > 0)
         if length == 0:  # mass elimination: it follows the pivot without fill
@@ -364,8 +360,8 @@ cdef class _QuotientGraph:
                 j = before.next
                 twin = &self.nodes[j]
                 if twin.length == node.length and twin.elements == node.elements and self.is_stamped(twin):
-                    node.weight += twin.weight
-                    twin.weight, twin.length, twin.start = 0, 0, NONE
+                    self.weight[i] += self.weight[j]
+                    self.weight[j], twin.length, twin.start = 0, 0, NONE
                     self.next_member[i], self.next_member[j] = self.next_member[j], self.next_member[i]
                     before.next = twin.next
                 else:
@@ -375,33 +371,26 @@ cdef class _QuotientGraph:
 
     cdef void close_element(self, Node* pivot, int eliminated) noexcept nogil:
         """Drop from the new element what was merged or eliminated, and queue the rest again."""
-        cdef int p, i, length = 0
+        cdef int p, i, weight, size = 0, length = 0
         cdef int* entries = self.pool + pivot.start
         cdef Node* node
-        pivot.degree = 0
         for p in range(pivot.length):
-            i = entries[p]
-            if self.nodes[i].weight:
-                pivot.degree -= self.nodes[i].weight
-                entries[length] = i
-                length += 1
-        pivot.length, self.used = length, pivot.start + length
+            i = entries[length] = entries[p]
+            weight = self.weight[i] = -self.weight[i]
+            size, length = size + weight, length + (weight > 0)
+        pivot.degree, pivot.length, self.used = size, length, pivot.start + length
         for p in range(length):
-            node = &self.nodes[entries[p]]
-            node.weight = -node.weight
+            i = entries[p]
+            node, weight = &self.nodes[i], self.weight[i]
             if node.elements != STALE:
-                node.degree = min(node.degree + pivot.degree, self.remaining) - node.weight
-                self.enqueue(entries[p], pivot.degree - node.weight)
-        # The stale ones are still at the end.
-        for p in range(length - 1, -1, -1):
-            node = &self.nodes[entries[p]]
-            if node.elements != STALE:
-                break
-            node.degree = max(node.degree - eliminated, pivot.degree - node.weight)
+                node.degree = min(node.degree + size, self.remaining) - weight
+                self.enqueue(i, size - weight)
+                continue
+            node.degree = max(node.degree - eliminated, size - weight)
             if self.is_larger(node, pivot):
-                self.enqueue(entries[p], 0)
+                self.enqueue(i, 0)
             else:
-                self.refresh(entries[p])
+                self.refresh(i)
 
     cdef void eliminate_next(self) noexcept nogil:
         cdef int p, fresh, before = self.remaining, i = self.take_best()
@@ -411,7 +400,7 @@ cdef class _QuotientGraph:
             return
         self.emit(i)
         self.form_element(i)
-        fresh = self.set_stale_aside(pivot)
+        fresh = self.open_element(pivot)
         if fresh < pivot.length:
             self.recount_elements(pivot, fresh)
         else:
@@ -420,23 +409,24 @@ cdef class _QuotientGraph:
             self.update_variable(self.pool[p], i)
         self.clock += self.size + 1
         for p in range(pivot.start, pivot.start + fresh):
-            if self.nodes[self.pool[p]].weight:
+            if self.weight[self.pool[p]]:
                 self.merge_twins(self.nodes[self.pool[p]].bucket)
         self.close_element(pivot, before - self.remaining)
         if pivot.length == 0:
             pivot.start = NONE
 
 
-def minimum_degree(const int[::1] indptr, const int[::1] indices, Deadline deadline, Rule rule=DEGREE, stages=None,
+def minimum_degree(const int[::1] indptr, const int[::1] indices, Deadline deadline, bint by_fill=False, stages=None,
                    double patience=1.0):
     """The nodes of a symmetric graph without loops, in an order of elimination that causes little fill.
 
-    A node is a pivot only when none of an earlier stage is left. `patience` multiplies the budget of the search.
+    Each pivot has the least approximate degree or, with `by_fill`, the least approximate fill. A node is a pivot only
+    when none of an earlier stage is left. `patience` multiplies the budget of the search.
     """
     order = np.empty(indptr.shape[0] - 1, np.int32)
     if order.size == 0:
         return order
-    cdef _QuotientGraph graph = _QuotientGraph(indptr, indices, order, rule, stages)
+    cdef _QuotientGraph graph = _QuotientGraph(indptr, indices, order, by_fill, stages)
     cdef double budget = patience * max(LEAST_BUDGET, BUDGET_PER_INDEX * indices.shape[0])
     cdef int64_t next_poll = POLL_INTERVAL
     with nogil:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...runtime._deadline import Deadline
 from ...runtime.memory import fits
-from ._amd import Rule, minimum_degree
+from ._amd import minimum_degree
 from .core import find_core
 from .dissection import dissect
 from .side_by_side import side_by_side
@@ -15,9 +15,8 @@ from .symbolic import SOLVES, Graph, Labels, Symbolic, analyse
 # What each method takes for a node and for an index of a graph: a greedy order with its analysis, and one dissection.
 GREEDY_NODE_COST, GREEDY_INDEX_COST = 400.0, 80.0
 DISSECTION_NODE_COST, DISSECTION_INDEX_COST = 1500.0, 250.0
-# The share of the work on the factor's dense blocks that each further step is hoped to save.
+# The share of the work on the factor's dense blocks that dissection is hoped to save.
 DISSECTION_GAIN = 0.3
-MEAN_FILL_GAIN = 0.04
 # Likewise for doubling the tries at each separator, from one up to the limit.
 RETRY_GAIN, MOST_TRIES = 0.03, 4
 
@@ -26,9 +25,9 @@ def minimum_degree_cost(nodes: int, indices: int) -> float:
     return GREEDY_NODE_COST * nodes + GREEDY_INDEX_COST * indices
 
 
-def by_minimum_degree(graph: Graph, deadline: Deadline, rule: Rule = Rule.FILL) -> Symbolic:
+def by_minimum_degree(graph: Graph, deadline: Deadline, by_fill: bool = True) -> Symbolic:
     """By a greedy order, which is always the first."""
-    return _greedy(graph, rule, None, deadline)
+    return analyse(graph, minimum_degree(*graph, deadline, by_fill), deadline)
 
 
 def improved(first: Symbolic, factorizations: int, deadline: Deadline, threads: int = 1) -> Symbolic:
@@ -39,26 +38,22 @@ def improved(first: Symbolic, factorizations: int, deadline: Deadline, threads: 
         return first
     core = find_core(first, deadline)
     size = core.nodes.size, core.graph.indices.size
-    variants: list[tuple[Rule, Labels | None]] = []
-    if DISSECTION_GAIN * stake > _dissection_cost(*size) + minimum_degree_cost(*size):
-        # Retries gain too little to make a factor fit.
-        tries, most = 1, MOST_TRIES if fits(first.bytes // 2) else 1
-        while tries < most and RETRY_GAIN * stake > tries * _dissection_cost(*size):
-            tries *= 2
-        stages = dissect(core.graph, tries, threads, deadline)
-        # The second is multisection: the parts first, then all the separators as one stage.
-        variants += [(Rule.FILL, stages), (Rule.FILL, np.minimum(stages, 1))]
-    if MEAN_FILL_GAIN * stake > minimum_degree_cost(*size):
-        variants.append((Rule.MEAN_FILL, None))
-    if not variants:
+    if DISSECTION_GAIN * stake <= _dissection_cost(*size) + minimum_degree_cost(*size):
         return first
-    found = side_by_side([partial(_greedy, core.graph, *variant) for variant in variants], threads, deadline)
+    # Retries gain too little to make a factor fit.
+    tries, most = 1, MOST_TRIES if fits(first.bytes // 2) else 1
+    while tries < most and RETRY_GAIN * stake > tries * _dissection_cost(*size):
+        tries *= 2
+    stages = dissect(core.graph, tries, threads, deadline)
+    # The second is multisection: the parts first, then all the separators as one stage.
+    tasks = [partial(_in_stages, core.graph, variant) for variant in (stages, np.minimum(stages, 1))]
+    found = side_by_side(tasks, threads, deadline)
     order = core.extend(min(found, key=_cost).supernodes[0])
     return min(first, analyse(first.graph, order, deadline), key=_cost)
 
 
-def _greedy(graph: Graph, rule: Rule, stages: Labels | None, deadline: Deadline) -> Symbolic:
-    return analyse(graph, minimum_degree(*graph, deadline, rule, stages), deadline)
+def _in_stages(graph: Graph, stages: Labels, deadline: Deadline) -> Symbolic:
+    return analyse(graph, minimum_degree(*graph, deadline, True, stages), deadline)
 
 
 def _dissection_cost(nodes: int, indices: int) -> float:

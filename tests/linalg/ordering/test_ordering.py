@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.linalg.ordering import choice as ordering
-from ipmsolve.linalg.ordering._amd import Rule, minimum_degree
+from ipmsolve.linalg.ordering._amd import minimum_degree
 from ipmsolve.linalg.ordering._separator import SEPARATOR, separate
 from ipmsolve.linalg.ordering.core import find_core
 from ipmsolve.linalg.ordering.dissection import dissect
@@ -68,7 +68,7 @@ def test_the_analysis_counts_what_elimination_fills(seed):
     rng = np.random.default_rng(seed)
     size = int(rng.integers(1, 120))
     graph = random_graph(rng, size, rng.choice([0, 1, 3, 10]))
-    orders = [minimum_degree(*graph, Deadline(), rule) for rule in Rule]
+    orders = [minimum_degree(*graph, Deadline(), by_fill) for by_fill in (False, True)]
     for order in [rng.permutation(size).astype(np.int32), *orders]:
         assert is_permutation(order, graph)
         symbolic, counts = analyse(graph, order, Deadline()), dense_counts(graph, order)
@@ -114,7 +114,7 @@ def test_minimum_degree_heeds_the_deadline():
 
 
 def test_dissection_is_tried_only_where_it_can_repay():
-    first = ordering.by_minimum_degree(grid(18, 3), Deadline(), Rule.DEGREE)
+    first = ordering.by_minimum_degree(grid(18, 3), Deadline(), by_fill=False)
     assert ordering.improved(first, 1, Deadline()) is first
     assert ordering.improved(first, 1000, Deadline()).flops < 0.8 * first.flops
 
@@ -133,7 +133,7 @@ def test_stale_variables_cost_little_fill(seed):
     order = minimum_degree(*graph, Deadline())
     assert is_permutation(order, graph) and analyse(graph, order, Deadline()).nonzeros <= 1.1 * exact
     stages = rng.choice([0, 3, 4, 255], order.size).astype(np.uint8)
-    assert all(is_permutation(minimum_degree(*graph, Deadline(), rule, stages), graph) for rule in Rule)
+    assert all(is_permutation(minimum_degree(*graph, Deadline(), by_fill, stages), graph) for by_fill in (False, True))
 
 
 def test_long_lists_are_not_scanned_for_every_pivot():
