@@ -27,7 +27,9 @@ MAX_ROUNDS = 10
 ROW_WEIGHT = 20
 # After a round that removed the first share of the size, every sweep runs again. After one that removed the second,
 # only the sweeps that themselves removed the third.
-WORTH_A_FULL_ROUND, WORTH_A_ROUND, FRUITFUL = 0.2, 0.03, 0.003
+WORTH_A_FULL_ROUND, WORTH_A_ROUND, FRUITFUL = 0.5, 0.03, 0.02
+# The rules for columns run again if this share of the columns has lost a bound.
+WORTH_ANOTHER_LOOK = 0.25
 # The lines are renumbered once this share of them has gone, and this many more.
 WORTH_RENUMBERING, FEW_LINES = 0.3, 500
 
@@ -84,7 +86,7 @@ def _reduce(w: Workspace) -> None:
     _apply(exchange_free_columns, w)
     _apply(remove_dependent_equations, w)
     # Late, because the rules for rows need bounds. Those for columns can do more without them.
-    if drop_needless_bounds(w):
+    if drop_needless_bounds(w) > WORTH_ANOTHER_LOOK * w.columns_left:
         _apply(reduce_parallel_columns, w)
         _apply(fix_dominated_columns, w)
     _apply(fix_outdone_columns, w)

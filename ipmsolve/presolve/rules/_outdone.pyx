@@ -7,41 +7,36 @@ reduced cost is at least the other's for all multipliers of the right signs, so 
 from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
+from libc.string cimport memset
 
 from ._columns cimport fix_dominated
 from ..state._matrix cimport Entry, Line, spend
 from ..state._workspace cimport LOWER, UPPER, Workspace, blocked_directions
 
-import numpy as np
-
-# The search earns this many operations per entry of each column that it comes to, and this many per entry of each
-# that it removes. It passes over columns while it is in debt, so it costs little where it finds nothing.
-cdef long long WAGE = 2, REWARD = 500
+# The search starts with this many operations, and earns one for every so many entries that it comes to and this many for
+# each that it removes. It passes over columns while it is in debt, so it costs little where it finds nothing.
+cdef long long ADVANCE = 2000, ENTRIES_PER_WAGE = 2, REWARD = 500
 
 
 cdef struct Signature:
-    # The rows that stop the column from falling and from rising, each as bit (row mod 64).
+    # The rows that stop the column from falling and from rising, each as bit (row mod 64). Both 0 if not known.
     uint64_t helped, hindered
 
 
 def fix_outdone_columns(Workspace w):
-    cdef uint64_t[::1] memory = np.zeros(2 * w.n + 1, np.uint64)
-    cdef Signature* signatures = <Signature*>&memory[0]
-    cdef double[::1] dense = np.zeros(w.m + 1)
-    cdef long long earned
+    cdef Py_ssize_t size = w.n * sizeof(Signature) + w.m * sizeof(double)
+    cdef Signature* signatures = <Signature*>memset(w.scratch(size, 1), 0, size)
+    cdef double* dense = <double*>(signatures + w.n)
+    cdef long long earned = w.work + ADVANCE, entries = 0
     cdef int j, count
     with nogil:
-        # A column with an upper bound is left helping no row, so it is nobody's rival.
-        for j in range(w.n):
-            if w.variables[j].upper == INFINITY:
-                signatures[j] = signature(w, j)
-                spend(w, w.columns[j].count)
-        earned = w.work
         for j in range(w.n):
             count = w.columns[j].count
-            earned += WAGE * count
-            if count and w.work < earned and w.variables[j].lower > -INFINITY:
-                if is_outdone(w, j, signatures, &dense[0]):
+            spend(w, 1)
+            earned += 1
+            entries += count
+            if count and w.work < earned + entries // ENTRIES_PER_WAGE and w.variables[j].lower > -INFINITY:
+                if is_outdone(w, j, signatures, dense):
                     fix_dominated(w, j, LOWER)
                     earned += REWARD * count
 
@@ -56,11 +51,15 @@ cdef Signature signature(Workspace w, int j) noexcept nogil:
         blocked = blocked_directions(&w.constraints[line.entry[p].index], line.entry[p].value)
         rows.helped |= bit if blocked & LOWER else 0
         rows.hindered |= bit if blocked & UPPER else 0
+    w.work += line.count
     return rows
 
 
-cdef bint is_outdone(Workspace w, int j, const Signature* signatures, double* dense) except -1 nogil:
-    """A rival must be in every row that column j helps, so the shortest of them holds all rivals."""
+cdef bint is_outdone(Workspace w, int j, Signature* signatures, double* dense) except -1 nogil:
+    """A rival must be in every row that column j helps, so the shortest of them holds all rivals.
+
+    A column with an upper bound is noted as helping no row, so it is nobody's rival.
+    """
     cdef const Line* column = &w.columns[j]
     cdef const Line* row = NULL
     cdef const Entry* entry
@@ -77,6 +76,8 @@ cdef bint is_outdone(Workspace w, int j, const Signature* signatures, double* de
     while helped and seen < shortest and not outdone:
         k = row.entry[seen].index
         seen += 1
+        if not signatures[k].helped | signatures[k].hindered:
+            signatures[k] = signature(w, k) if w.variables[k].upper == INFINITY else Signature(0, 1)
         if not (own.helped & ~signatures[k].helped | signatures[k].hindered & ~own.hindered):
             outdone = k != j and w.variables[k].cost <= w.variables[j].cost and serves_as_well(w, k, dense, helped)
     spend(w, seen + column.count)

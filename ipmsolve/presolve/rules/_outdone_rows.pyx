@@ -12,21 +12,23 @@ from ..state._matrix cimport Entry, Line, add_or_cancel, spend
 from ._multiples cimport is_moderate
 from ..state._workspace cimport Constraint, Variable, Workspace, noise
 
-# The search earns this many operations per entry of each row that it comes to, and this many per row that it removes.
-# It passes over rows while it is in debt, so it costs little where it finds nothing.
-cdef long long WAGE = 4, REWARD = 300
+# The search starts with this many operations, and earns one for each entry that it comes to and this many for each row
+# that it removes. It passes over rows while it is in debt, so it costs little where it finds nothing.
+cdef long long ADVANCE = 2000, REWARD = 400
+# Rivals are sought in a column of at most this length.
+cdef int MOST_RIVALS = 100
 
 
 def remove_outdone_rows(Workspace w):
     cdef double* dense = <double*>memset(w.scratch(w.n, sizeof(double)), 0, w.n * sizeof(double))
     cdef const Constraint* row
-    cdef long long earned = w.work
+    cdef long long earned = w.work + ADVANCE
     cdef int i
     with nogil:
         for i in range(w.m):
             row = &w.constraints[i]
             spend(w, 1)
-            earned += 1 + WAGE * w.rows[i].count
+            earned += 1 + w.rows[i].count
             if w.rows[i].count and w.work < earned and (row.lower == -INFINITY) != (row.upper == INFINITY):
                 if is_outdone(w, i, 1.0 if row.lower == -INFINITY else -1.0, dense):
                     w.remove_row(i)
@@ -57,7 +59,8 @@ cdef bint is_outdone(Workspace w, int i, double sign, double* dense) except -1 n
             total += term
             size += fabs(term)
     column = &w.columns[key.index]
-    for p in range(column.count):
+    cdef int rivals = column.count if column.count <= MOST_RIVALS else 0
+    for p in range(rivals):
         entry = &column.entry[p]
         if entry.index != i and w.rows[entry.index].count >= unbounded:
             if outdoes(w, entry.index, dense[key.index] / entry.value, dense, side - total, size, unbounded):
@@ -65,7 +68,7 @@ cdef bint is_outdone(Workspace w, int i, double sign, double* dense) except -1 n
                 break
     for p in range(row.count):
         dense[row.entry[p].index] = 0.0
-    spend(w, row.count + column.count)
+    spend(w, 2 * row.count + rivals)
     return outdone
 
 
