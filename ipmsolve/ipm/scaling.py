@@ -1,5 +1,7 @@
 """Equilibration. Every factor is a power of two, so scaling and unscaling lose no digit."""
 
+from math import log2, sqrt
+
 import numpy as np
 
 from ..linalg._sparse import Csc
@@ -15,6 +17,8 @@ BALANCED, MOST_RUIZ_SWEEPS = 4.0, 12
 SUSPECT_SPREAD = 1e4
 # The unit of the variables is at most this many times the typical bound that excludes 0.
 MOST_HEADROOM = 2.0**6
+
+_CARRY, _EXPONENT = np.int64((2 - sqrt(2)) * 2**52), np.int64(0x7FF << 52)
 
 
 def equilibrate(a: Csc) -> tuple[Floats, Floats]:
@@ -49,7 +53,8 @@ def typical_size(values: Floats) -> float:
     if sizes.size == 0:
         return 1.0
     middle = (sizes.size - 1) // 2
-    return float(_power_of_two(np.partition(sizes, middle)[middle]))
+    sizes.partition(middle)
+    return 2.0 ** min(round(log2(sizes[middle])), 1023)
 
 
 def typical_bound(lower: Floats, upper: Floats) -> float:
@@ -57,9 +62,10 @@ def typical_bound(lower: Floats, upper: Floats) -> float:
 
     Those force the solution's size, while most of the others may be one large number that stands for "enough".
     """
-    allowed, demanded = typical_size(np.concatenate([lower, upper])), np.clip(0.0, lower, upper)
+    allowed, demanded = typical_size(np.concatenate([lower, upper])), np.minimum(np.maximum(lower, 0.0), upper)
     return min(allowed, MOST_HEADROOM * typical_size(demanded)) if demanded.any() else allowed
 
 
 def _power_of_two(values: Floats) -> Floats:
-    return np.exp2(np.rint(np.log2(values)))
+    """The nearest in logarithm: a significand of √2 or more is made to carry into the exponent, and then cleared."""
+    return ((values.view(np.int64) + _CARRY) & _EXPONENT).view(np.float64)

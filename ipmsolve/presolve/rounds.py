@@ -15,7 +15,7 @@ from .rules._outdone import fix_outdone_columns
 from .rules._outdone_rows import remove_outdone_rows
 from .rules._parallel import merge_parallel_rows, reduce_parallel_columns
 from .rules._sparsify import sparsify
-from .rules._substitution import exchange_free_columns, remove_slacks, substitute_free_columns
+from .rules._substitution import close_sole_blockers, exchange_free_columns, remove_slacks, substitute_free_columns
 from .state._workspace import NoOptimum, Workspace
 from .symmetry.fold import fold_workspace
 
@@ -38,6 +38,7 @@ _SWEEPS: list[Sweep] = [
     merge_parallel_rows,
     reduce_parallel_columns,
     fix_dominated_columns,
+    close_sole_blockers,
     # Short columns go first: they cause no fill, and a substitution may spoil its neighbours' chances.
     partial(substitute_free_columns, shortest=1, longest=2),
     partial(substitute_free_columns, shortest=1, longest=3),
@@ -83,7 +84,8 @@ def _reduce(w: Workspace) -> None:
             break
         sweeps = _SWEEPS if _size(w) < (1 - WORTH_A_FULL_ROUND) * before else fruitful
     _apply(remove_outdone_rows, w)
-    _apply(exchange_free_columns, w)
+    if _apply(exchange_free_columns, w):
+        _apply(remove_outdone_rows, w)
     _apply(remove_dependent_equations, w)
     # Late, because the rules for rows need bounds. Those for columns can do more without them.
     if drop_needless_bounds(w) > WORTH_ANOTHER_LOOK * w.columns_left:

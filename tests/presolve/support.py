@@ -17,7 +17,7 @@ from ipmsolve.presolve.rules._outdone import fix_outdone_columns
 from ipmsolve.presolve.rules._outdone_rows import remove_outdone_rows
 from ipmsolve.presolve.rules._parallel import merge_parallel_rows, reduce_parallel_columns
 from ipmsolve.presolve.rules._sparsify import sparsify
-from ipmsolve.presolve.rules._substitution import exchange_free_columns, remove_slacks, substitute_free_columns
+from ipmsolve.presolve.rules._substitution import close_sole_blockers, exchange_free_columns, remove_slacks, substitute_free_columns
 from ipmsolve.presolve.state._workspace import Workspace
 from ipmsolve.problem import Problem
 from ipmsolve.runtime._deadline import Deadline
@@ -37,6 +37,7 @@ SWEEPS = {
     "hinges": merge_hinges,
     "outdone columns": fix_outdone_columns,
     "outdone rows": remove_outdone_rows,
+    "sole blockers": close_sole_blockers,
     "exchange": exchange_free_columns,
 }
 

@@ -10,7 +10,7 @@ from libc.stdlib cimport qsort
 
 from ..state._activity cimport is_huge
 from ..state._matrix cimport Entry, Line, add_or_cancel, larger, smaller, spend
-from ._multiples cimport find_multiples, is_moderate
+from ._multiples cimport Member, Members, find_multiples, is_moderate
 from ..state._trail cimport Point, Step, saved_dot
 from ..state._workspace cimport Constraint, Variable, Workspace
 
@@ -36,22 +36,21 @@ def merge_hinges(Workspace w):
     cdef Line* shared = <Line*>&memory[0]
     if find_shared_parts(w, shared) < 2:
         return
-    members, leaders, ratios = find_multiples(w, shared, w.m, w.n)
-    cdef const int[::1] member = members[np.argsort(leaders[members], kind="stable")], leader = leaders
-    cdef const double[::1] ratio = ratios
-    cdef char[::1] block = np.empty((member.shape[0] + 1) * sizeof(Hinge), np.int8)
+    cdef Members found = find_multiples(w, shared, w.m, w.n)
+    cdef char[::1] block = np.empty((found.count + 1) * sizeof(Hinge), np.int8)
     cdef Hinge* hinges = <Hinge*>&block[0]
-    cdef int k, i, count = 0
+    cdef const Member* member = found.member
+    cdef int k, count
     with nogil:
-        for k in range(member.shape[0]):
-            i = member[k]
-            if is_moderate(ratio[i]):
-                hinges[count] = hinge_of(w, i, w.rows[i].count - 1, ratio[i])
-                count += 1
-            if k + 1 == member.shape[0] or leader[member[k + 1]] != leader[i]:
-                if count > 1:
-                    merge(w, leader[i], hinges, count)
-                count = 0
+        while member < found.member + found.count:
+            count = 0
+            for k in range(member.set_size):
+                if is_moderate(member[k].ratio):
+                    hinges[count] = hinge_of(w, member[k].line, w.rows[member[k].line].count - 1, member[k].ratio)
+                    count += 1
+            if count > 1:
+                merge(w, member.line, hinges, count)
+            member += member.set_size
 
 
 cdef int find_shared_parts(Workspace w, Line* shared) except -1:

@@ -4,7 +4,20 @@ from ..state._matrix cimport Line
 from ..state._workspace cimport Workspace
 
 
-cdef find_multiples(Workspace w, const Line* lines, int count, int width)
+cdef struct Member:
+    # Of a set of multiples: `line` is `ratio` times the first line of the set.
+    int line, set_size
+    double ratio
+    double key  # for the caller to sort by
+
+
+cdef struct Members:
+    # Set after set, each in the order of its lines. They lie in the workspace's scratch memory.
+    Member* member
+    int count
+
+
+cdef Members find_multiples(Workspace w, const Line* lines, int count, int width) except *
 
 
 cdef inline bint is_moderate(double ratio) noexcept nogil:

@@ -1,40 +1,71 @@
 """Finding the lines of the matrix that are multiples of one another, by hashing."""
 
 from libc.stdint cimport uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from ..state._matrix cimport Entry, spend
 
-import numpy as np
+
+cdef struct Slot:
+    uint32_t tag
+    int line  # -1 if the slot is empty
 
 
-cdef find_multiples(Workspace w, const Line* lines, int count, int width):
-    """The lines that have a multiple; for each, the first line of its set; and its ratio to that leader."""
-    cdef Py_ssize_t slots = 1 << int(2 * count).bit_length()
-    leaders, ratios, marks = np.empty(count, np.int32), np.empty(count), np.zeros(count, np.uint8)
-    cdef int[::1] leader = leaders, table = np.full(slots, -1, np.int32)
-    cdef uint32_t[::1] tag = np.empty(count, np.uint32)
-    cdef double[::1] ratio = ratios, dense = np.zeros(width + 1)
-    cdef unsigned char[::1] has_multiple = marks
-    cdef uint64_t code
-    cdef Py_ssize_t slot
-    cdef int k
+cdef struct Link:
+    # Each set is a list that starts at its first line and goes on from its last line backward.
+    double ratio
+    int next, set_size  # the size is 0 except at the first line
+
+
+cdef Members find_multiples(Workspace w, const Line* lines, int count, int width) except *:
+    """The sets of two or more lines that are multiples of one another. `width` is the number of crossing lines."""
+    cdef Py_ssize_t slots = 1 << int(count + count // 2).bit_length()
+    cdef size_t size = width * sizeof(double) + slots * sizeof(Slot) + count * (sizeof(Link) + sizeof(Member))
+    cdef double* dense = <double*>w.scratch(size, 1)
+    cdef Slot* table = <Slot*>(dense + width)
+    cdef Link* links = <Link*>(table + slots)
+    cdef Members found = Members(<Member*>(links + count), 0)
+    cdef uint64_t* codes = <uint64_t*>found.member
+    cdef int k, first
     with nogil:
+        memset(dense, 0, width * sizeof(double))
+        memset(table, -1, slots * sizeof(Slot))
+        # In a loop of their own, so that the next loop can wait for several slots of the table at once.
         for k in range(count):
-            if not lines[k].count:
-                continue
-            spend(w, lines[k].count)
-            code = fingerprint(&lines[k])
-            slot, tag[k], leader[k], ratio[k] = code & (slots - 1), code >> 32, k, 1.0
-            while table[slot] >= 0 and tag[table[slot]] != tag[k]:
-                slot = (slot + 1) & (slots - 1)
+            if lines[k].count:
+                codes[k] = fingerprint(&lines[k])
+                spend(w, lines[k].count)
+        for k in range(count):
+            links[k] = Link(1.0, -1, 0)
+            first = claim(table, slots, codes[k], k) if lines[k].count else k
             # A line whose tag is taken by one that is not its multiple is left out, which keeps the search linear.
-            if table[slot] < 0:
-                table[slot] = k
-            elif is_multiple(&lines[k], &lines[table[slot]], &dense[0], &ratio[k]):
-                leader[k] = table[slot]
-                has_multiple[k] = has_multiple[leader[k]] = True
-    return np.flatnonzero(marks).astype(np.int32), leaders, ratios
+            if first != k and is_multiple(&lines[k], &lines[first], dense, &links[k].ratio):
+                links[k].next, links[first].next = links[first].next, k
+                links[first].set_size = max(links[first].set_size, 1) + 1
+        for k in range(count):
+            if links[k].set_size:
+                list_set(links, k, found.member + found.count)
+                found.count += links[k].set_size
+    return found
+
+
+cdef inline int claim(Slot* table, Py_ssize_t slots, uint64_t code, int line) noexcept nogil:
+    """The first line that came with this code."""
+    cdef Py_ssize_t slot = code & (slots - 1)
+    cdef uint32_t tag = code >> 32
+    while table[slot].line >= 0 and table[slot].tag != tag:
+        slot = (slot + 1) & (slots - 1)
+    if table[slot].line < 0:
+        table[slot] = Slot(tag, line)
+    return table[slot].line
+
+
+cdef void list_set(const Link* links, int first, Member* member) noexcept nogil:
+    cdef int place, k = first, size = links[first].set_size
+    member[0] = Member(first, size, 1.0, 0.0)
+    for place in range(size - 1, 0, -1):
+        k = links[k].next
+        member[place] = Member(k, size, links[k].ratio, 0.0)
 
 
 cdef uint64_t fingerprint(const Line* line) noexcept nogil:

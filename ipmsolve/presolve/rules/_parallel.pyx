@@ -1,30 +1,27 @@
 """Rows that are multiples of one another, and columns that are."""
 
 from libc.math cimport INFINITY, fabs
+from libc.stdlib cimport qsort
 
 from ..state._activity cimport is_huge
 from ._columns cimport fix_dominated
 from ..state._matrix cimport larger, smaller
-from ._multiples cimport agree, find_multiples, is_moderate
+from ._multiples cimport Member, Members, agree, find_multiples, is_moderate
 from ..state._trail cimport Point, Step
 from ..state._workspace cimport (
     LOWER, UPPER, Constraint, Variable, Workspace, add_bounds, clear_violation, enqueue, nearest_bound
 )
 
-import numpy as np
-
 
 def merge_parallel_rows(Workspace w):
     """Keep one row of each set of multiples, with the tightest sides of all."""
-    members, leaders, ratios = find_multiples(w, w.rows, w.m, w.n)
-    cdef const int[::1] member = members, leader = leaders
-    cdef const double[::1] ratio = ratios
-    cdef int k, i
+    cdef Members found = find_multiples(w, w.rows, w.m, w.n)
+    cdef int k, first = 0
     with nogil:
-        for k in range(member.shape[0]):
-            i = member[k]
-            if leader[i] != i:
-                merge_rows(w, leader[i], i, ratio[i])
+        while first < found.count:
+            for k in range(first + 1, first + found.member[first].set_size):
+                merge_rows(w, found.member[first].line, found.member[k].line, found.member[k].ratio)
+            first += found.member[first].set_size
 
 
 cdef int merge_rows(Workspace w, int kept, int dropped, double ratio) except -1 nogil:
@@ -59,27 +56,30 @@ cdef void undo_merge_rows(const Step* step, Point* point) noexcept nogil:
 
 def reduce_parallel_columns(Workspace w):
     """Within each set of multiples, fix the columns that another dominates and merge those of equal unit cost."""
-    members, leaders, ratios = find_multiples(w, w.columns, w.n, w.m)
-    cdef const int[::1] member = members, leader = leaders
-    cdef const double[::1] ratio = ratios
-    cdef int k, first = 0, count = member.shape[0]
-    if not count:
-        return
-    unit_costs = np.empty(count)
-    cdef double[::1] unit_cost = unit_costs
-    for k in range(count):
-        unit_cost[k] = w.variables[member[k]].cost / ratio[member[k]]
-    member = members[np.lexsort((unit_costs, leaders[members]))]
+    cdef Members found = find_multiples(w, w.columns, w.n, w.m)
+    cdef Member* member = found.member
+    cdef int k, count
     with nogil:
-        for k in range(1, count + 1):
-            if k == count or leader[member[k]] != leader[member[first]]:
-                merge_equal_costs(w, &member[first], k - first, &ratio[0])
-                fix_dearer(w, &member[first], k - first, &ratio[0], 1)
-                fix_dearer(w, &member[k - 1], k - first, &ratio[0], -1)
-                first = k
+        for k in range(found.count):
+            member[k].key = w.variables[member[k].line].cost / member[k].ratio
+        while member < found.member + found.count:
+            count = member.set_size
+            qsort(member, count, sizeof(Member), by_unit_cost)
+            merge_equal_costs(w, member, count)
+            fix_dearer(w, member, count, 1)
+            fix_dearer(w, member + count - 1, count, -1)
+            member += count
 
 
-cdef int fix_dearer(Workspace w, const int* member, int count, const double* ratio, int step) except -1 nogil:
+cdef int by_unit_cost(const void* first, const void* second) noexcept nogil:
+    cdef const Member* p = <const Member*>first
+    cdef const Member* q = <const Member*>second
+    if p.key != q.key:
+        return -1 if p.key < q.key else 1
+    return (p.line > q.line) - (p.line < q.line)
+
+
+cdef int fix_dearer(Workspace w, const Member* member, int count, int step) except -1 nogil:
     """Once a column can supply the common direction without limit, each dearer one supplies as little as it can.
 
     `member` is walked by rising unit cost for the direction itself (step 1), by falling cost for its opposite (-1).
@@ -87,10 +87,10 @@ cdef int fix_dearer(Workspace w, const int* member, int count, const double* rat
     cdef bint unlimited = False, rises
     cdef int k, j
     for k in range(count):
-        j = member[k * step]
+        j = member[k * step].line
         if w.columns[j].removed:
             continue
-        rises = step * ratio[j] > 0.0
+        rises = step * member[k * step].ratio > 0.0
         if unlimited:
             fix_dominated(w, j, LOWER if rises else UPPER)
         else:
@@ -98,17 +98,17 @@ cdef int fix_dearer(Workspace w, const int* member, int count, const double* rat
     return 0
 
 
-cdef int merge_equal_costs(Workspace w, const int* member, int count, const double* ratio) except -1 nogil:
-    cdef int k, j, kept = member[0]
-    cdef double relative, cost
+cdef int merge_equal_costs(Workspace w, const Member* member, int count) except -1 nogil:
+    cdef int k, j, kept = member[0].line
+    cdef double relative, cost, kept_ratio = member[0].ratio
     for k in range(1, count):
-        j = member[k]
-        relative, cost = ratio[j] / ratio[kept], w.variables[j].cost
+        j = member[k].line
+        relative, cost = member[k].ratio / kept_ratio, w.variables[j].cost
         if (agree(cost, relative * w.variables[kept].cost) and is_moderate(relative)
                 and has_plain_bounds(&w.variables[j]) and has_plain_bounds(&w.variables[kept])):
             merge_columns(w, kept, j, relative)
         else:
-            kept = j
+            kept, kept_ratio = j, member[k].ratio
     return 0
 
 

@@ -94,10 +94,43 @@ cdef inline int in_shortest_row(Workspace w, const Line* column) noexcept nogil:
     return best
 
 
-cdef int sole_blocker(Workspace w, int j, int direction) noexcept nogil:
-    """The place of the only row that stops a free column from moving a way that costs nothing or gains, or -1.
+def close_sole_blockers(Workspace w):
+    """Make an equation of each row of two entries that is all that stops a column from moving its cheap way.
 
-    Some optimum has that row tight, and the sign of its restored multiplier follows from those of the other rows.
+    The column's reduced cost, with the signs of its other rows, gives the multiplier its sign. So nothing is to undo.
+    """
+    cdef int j
+    with nogil:
+        for j in range(w.n):
+            if w.columns[j].count and has_budget(w):
+                spend(w, 1)
+                if not close_blocker(w, j, UPPER):
+                    close_blocker(w, j, LOWER)
+
+
+cdef inline bint close_blocker(Workspace w, int j, int direction) noexcept nogil:
+    cdef int place = sole_blocker(w, j, direction)
+    if place < 0:
+        return False
+    cdef Entry entry = w.columns[j].entry[place]
+    cdef const Constraint* row = &w.constraints[entry.index]
+    cdef double side = row.upper if (direction == UPPER) == (entry.value > 0.0) else row.lower
+    if w.rows[entry.index].count > 2 or is_equation(row) or is_huge(side) or not is_implied(w, j, direction):
+        return False
+    if direction == UPPER:
+        w.variables[j].upper = INFINITY
+    else:
+        w.variables[j].lower = -INFINITY
+    w.recount(j)
+    w.set_sides(entry.index, side, side)
+    return True
+
+
+cdef int sole_blocker(Workspace w, int j, int direction) noexcept nogil:
+    """The place of the only row that stops a column from moving a way that costs nothing or gains, or -1.
+
+    If no bound stops it either, some optimum has that row tight, and the sign of its restored multiplier follows from
+    those of the other rows.
     """
     cdef const Line* line = &w.columns[j]
     cdef double cost = w.variables[j].cost
@@ -105,6 +138,7 @@ cdef int sole_blocker(Workspace w, int j, int direction) noexcept nogil:
     if (cost < 0.0 if direction == LOWER else cost > 0.0):
         return -1
     for p in range(line.count):
+        w.work += 1
         if blocked_directions(&w.constraints[line.entry[p].index], line.entry[p].value) & direction:
             if blocker >= 0:
                 return -1
