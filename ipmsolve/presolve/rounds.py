@@ -23,8 +23,6 @@ __all__ = ["Presolved", "presolve"]
 
 # A sweep passes once over the whole problem, so the limit on rounds keeps presolve linear.
 MAX_ROUNDS = 10
-# In the size of a problem, a row counts as this many columns or nonzeros: rows drive the cost of a Newton system.
-ROW_WEIGHT = 20
 # After a round that removed the first share of the size, every sweep runs again. After one that removed the second,
 # only the sweeps that themselves removed the third.
 WORTH_A_FULL_ROUND, WORTH_A_ROUND, FRUITFUL = 0.5, 0.03, 0.02
@@ -78,11 +76,11 @@ def _reduce(w: Workspace) -> None:
     """Sweep in rounds for as long as the problem shrinks."""
     sweeps = _SWEEPS
     for _ in range(MAX_ROUNDS):
-        before = _size(w)
+        before = w.size
         fruitful = [sweep for sweep in sweeps if _apply(sweep, w)]
-        if _size(w) >= (1 - WORTH_A_ROUND) * before:
+        if w.size >= (1 - WORTH_A_ROUND) * before:
             break
-        sweeps = _SWEEPS if _size(w) < (1 - WORTH_A_FULL_ROUND) * before else fruitful
+        sweeps = _SWEEPS if w.size < (1 - WORTH_A_FULL_ROUND) * before else fruitful
     _apply(remove_outdone_rows, w)
     if _apply(exchange_free_columns, w):
         _apply(remove_outdone_rows, w)
@@ -99,12 +97,8 @@ def _reduce(w: Workspace) -> None:
 
 def _apply(sweep: Sweep, w: Workspace) -> bool:
     """Run a sweep and the cheap rules that it sets off. Tells whether it found enough to be run again."""
-    before = _size(w)
+    before = w.size
     if before:
         sweep(w)
         _tidy(w)
-    return _size(w) < (1 - FRUITFUL) * before
-
-
-def _size(w: Workspace) -> int:
-    return ROW_WEIGHT * w.rows_left + w.columns_left + w.nonzeros
+    return w.size < (1 - FRUITFUL) * before

@@ -26,7 +26,7 @@ problem_of = cache(random_problem)
 
 def counts(problem):
     bounds = np.isfinite(np.r_[problem.col_lower, problem.col_upper]).sum()
-    return problem.a.rows, problem.a.columns, problem.a.nonzeros, bounds
+    return problem.a.rows, problem.a.columns, problem.a.nonzeros, bounds, np.sum(problem.row_lower == problem.row_upper)
 
 
 def assert_solved_at_once(model, optimum):

@@ -20,6 +20,8 @@ from .stage import Stage
 
 # The operations allowed per row, column and nonzero. Real models need a fraction of this.
 cdef long long WORK_PER_ITEM = 200
+# In the size of a problem, a row counts as this many columns or nonzeros: rows drive the cost of a Newton system.
+cdef long long ROW_WEIGHT = 20
 
 
 class NoOptimum(Exception):
@@ -43,6 +45,10 @@ cdef class Workspace(Matrix):
         self.waiting_columns = Queue(items + self.m + self.n, 0, 0, self.n)
         load_columns(self, problem.col_lower, problem.col_upper, problem.c)
         load_rows(self, problem.row_lower, problem.row_upper)
+
+    @property
+    def size(self):
+        return ROW_WEIGHT * self.rows_left + self.columns_left + self.nonzeros
 
     cdef void set_sides(self, int i, double lower, double upper) noexcept nogil:
         cdef Constraint* row = &self.constraints[i]
