@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..problem import Problem
-from ..runtime.arrays import Floats
+from ..runtime.arrays import Floats, Ints
 from .state.stage import Stage
 from .symmetry.fold import Fold
 
@@ -24,6 +24,17 @@ class Presolved:
     def unfolded(self) -> "Presolved":
         """Presolve as far as it went without folding. Its vertices, unlike folded ones, go with the given problem's."""
         return self._before_folding or self
+
+    def origins(self) -> tuple[Ints, Ints]:
+        """For each row and each column of `unfolded.problem`, the line of the given problem whose place it holds.
+
+        A column may since have come to stand for a sum of columns, a row's activity or a piece of a cost.
+        """
+        first, *later = (stage for stage in self.unfolded._stages if isinstance(stage, Stage))
+        rows, columns = first.rows, first.columns
+        for stage in later:
+            rows, columns = rows[stage.rows], columns[stage.columns]
+        return rows, columns
 
     def unfold(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         """A pair of `problem` as a pair of `unfolded.problem`."""

@@ -207,3 +207,12 @@ def test_problems_without_rows_or_columns(rows, columns):
 def test_real_models_shrink(name, rows):
     problem = Problem.from_model(read_mps(real_model(name)[0]), False)
     assert presolve(problem, Deadline()).problem.a.rows <= rows
+
+
+def test_origins_follow_lines_through_renumbering():
+    core = np.random.default_rng(0).uniform(1, 2, (3, 4))
+    a = sp.block_diag([sp.eye_array(2000), core, sp.eye_array(5)])
+    presolved = presolve(make(np.ones(2009), a, np.r_[np.ones(2000), core.sum(axis=1), np.ones(5)], 9.0), Deadline())
+    rows, columns = presolved.origins()
+    assert_array_equal(a.tocsr()[rows][:, columns].toarray(), presolved.problem.a.to_scipy().toarray())
+    assert_array_equal(rows, [2000, 2001, 2002])
