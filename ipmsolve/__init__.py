@@ -10,6 +10,8 @@ __version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from .adapters.scipy import linprog as linprog
+    from .analysis.iis import Conflict as Conflict
+    from .analysis.iis import iis as iis
     from .driver.entry import solve as solve
     from .errors import IpmsolveError as IpmsolveError
     from .errors import ModelError as ModelError
@@ -58,6 +60,8 @@ _HOMES = {
     "Result": "result",
     "Status": "result",
     "solve": "driver.entry",
+    "Conflict": "analysis.iis",
+    "iis": "analysis.iis",
     "linprog": "adapters.scipy",
 }
 __all__ = list(_HOMES)

@@ -22,6 +22,7 @@ COMMANDS = {
     "batch": "Solve many models with one or more preconditioners.",
     "spectrum": "Condition numbers and eigenvalues, by iteration.",
     "check": "Verify a solution or a ray against its model.",
+    "iis": "Name the rows and bounds that make a model infeasible.",
     "info": "Sizes, kinds of rows and bounds, and coefficient ranges.",
     "convert": "Write a model as free MPS or in the LP format.",
 }

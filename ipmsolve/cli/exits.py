@@ -19,7 +19,7 @@ class Exit(IntEnum):
     UNBOUNDED = 4
     LIMIT = 5
     STALLED = 6
-    REJECTED = 7  # `check` refutes the solution, or a run of `batch` is not solved
+    REJECTED = 7  # `check` refutes the solution, a run of `batch` is not solved, or `iis` finds no conflict
     INTERRUPTED = 130
     PIPE_CLOSED = 141  # what a shell reports for a program that SIGPIPE ended
 

@@ -53,6 +53,10 @@ class Evidence(NamedTuple):
     objective: float = nan
     remark: str | None = None
 
+    @property
+    def failures(self) -> list[Finding]:
+        return [finding for finding in self.findings if not finding.holds]
+
 
 @click.command(cls=Command, examples=EXAMPLES)
 @click.argument("file")
@@ -76,9 +80,15 @@ def check(file: str, solution: str, as_json: bool, quiet: bool, **keywords: Any)
     maximize = options.maximizes(model.maximize if stated.maximize is None else stated.maximize)
     if maximize != options.maximizes(model.maximize):
         model.warnings.append("the solution is for the opposite sense to the file's, and is checked in that sense")
-    report_warnings(model, as_json)
     evidence = _examine(model, stated, maximize, options.tol)
-    valid = all(finding.holds for finding in evidence.findings)
+    if stated.version is None and evidence.failures:
+        lenient = _examine(model, stated, maximize, options.tol, lenient=True)
+        if not lenient.failures:
+            figures = ", ".join(f"{name.replace('_', ' ')} {scientific(value)}" for name, value, _ in evidence.failures)
+            model.warnings.append(f"the solution meets the conditions of version 0.1.0, not today's: {figures}")
+            evidence = lenient
+    report_warnings(model, as_json)
+    valid = not evidence.failures
     verdict = _verdict(stated, evidence)
     if as_json:
         claim = {"solution": solution, "status": stated.status, "valid": valid, "message": verdict, "tol": options.tol}
@@ -115,8 +125,8 @@ def _positions(kind: str, wanted: Sequence[str], given: Sequence[str], file: str
     return [place[name] for name in wanted]
 
 
-def _examine(model: Model, stated: Solution, maximize: bool, tol: float) -> Evidence:
-    """A point from a run that gave up is held to the conditions of an optimum."""
+def _examine(model: Model, stated: Solution, maximize: bool, tol: float, lenient: bool = False) -> Evidence:
+    """A point from a run that gave up is held to the conditions of an optimum. `lenient` ones are those of 0.1.0."""
     import numpy as np
 
     from ...driver import verify
@@ -134,11 +144,11 @@ def _examine(model: Model, stated: Solution, maximize: bool, tol: float) -> Evid
     with np.errstate(all="ignore"):
         ray = None if stated.ray is None else np.where(abs(stated.ray) < LEAST_RAY_ENTRY, 0.0, stated.ray)
         if ray is not None and stated.status == Status.INFEASIBLE:
-            return Evidence(of_ray("ray_margin", verify.infeasibility_margin(model, ray)))
-        point = verify.measure(model, stated.x, stated.y, stated.z, maximize)
+            return Evidence(of_ray("ray_margin", verify.infeasibility_margin(model, ray, lenient)))
+        point = verify.measure(model, stated.x, stated.y, stated.z, maximize, lenient)
         feasible = small("primal_residual", point.primal_residual)
         if ray is not None:
-            return Evidence([feasible, *of_ray("ray_gain", verify.unboundedness_gain(model, ray, maximize))])
+            return Evidence([feasible, *of_ray("ray_gain", verify.unboundedness_gain(model, ray, maximize, lenient))])
         activity_errors = abs(stated.activity - model.A @ stated.x) / (1 + abs(model.A) @ abs(stated.x))
         findings = [
             feasible,
@@ -166,7 +176,7 @@ def _basis_findings(model: Model, basis: Basis, stated: Solution, maximize: bool
 
 
 def _verdict(stated: Solution, evidence: Evidence) -> str:
-    failed = [finding.name.replace("_", " ") for finding in evidence.findings if not finding.holds]
+    failed = [finding.name.replace("_", " ") for finding in evidence.failures]
     status = stated.status if stated.status in CONCLUSIVE else Status.OPTIMAL
     claim = "the point is an optimal vertex" if status == Status.OPTIMAL and stated.basis else PROOFS[status]
     if failed:

@@ -10,7 +10,7 @@ from ...formats.text import printable
 from . import terminal
 
 # A silent step is announced after this many seconds, and again each time that its wait has doubled, up to the last.
-FIRST_WAIT, LONGEST_WAIT = 0.5, 30.0
+FIRST_WAIT, LONGEST_WAIT = 0.5, 16.0
 
 
 class Heartbeat:
@@ -25,13 +25,10 @@ class Heartbeat:
     def doing(self, activity: str | None) -> None:
         """None is an activity that speaks for itself. After that call, no line is under way."""
         with self._changed:
-            if activity == self._activity:
-                return
-            if self._activity is None:
-                self._due = perf_counter() + FIRST_WAIT
-            self._activity, self._wait = activity, FIRST_WAIT
-            self._due = min(self._due, perf_counter() + FIRST_WAIT)
-            self._changed.notify()
+            if (activity is None) != (self._activity is None):
+                self._wait, self._due = FIRST_WAIT, perf_counter() + FIRST_WAIT
+                self._changed.notify()
+            self._activity = activity
             if activity and not self._thread:
                 self._thread = threading.Thread(target=self._beat, daemon=True)
                 with suppress(RuntimeError):  # where memory is too short for a thread, the run goes on in silence

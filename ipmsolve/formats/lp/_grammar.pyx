@@ -41,6 +41,7 @@ cdef class Parser:
     cdef readonly Names columns, labels
     cdef readonly Entries costs, coefficients, row_lower, row_upper, declarations
     cdef double constant  # the sum of the numbers without a column in the expressions of this statement
+    cdef bint has_numerals  # whether any column is named like a number
 
     def __init__(self, Tokens tokens):
         self.tokens, self.columns, self.labels = tokens, Names(tokens.lines), Names(tokens.lines)
@@ -144,7 +145,7 @@ cdef class Parser:
         return sign
 
     cdef int read_term(self, Entries entries, int row, double value) except -1 nogil:
-        if self.tokens.kind == NUMBER:
+        if self.tokens.kind == NUMBER and not self.at_numeral(entries):
             value *= self.tokens.value
             if fabs(value) >= HUGE and (entries is self.costs or self.tokens.peek() not in b"<>="):
                 self.tokens.fail("a coefficient must be finite: {} (a magnitude of 1e20 or more is infinite)")
@@ -156,6 +157,14 @@ cdef class Parser:
                 return 0
         return self.read_column(entries, row, value)
 
+    cdef bint at_numeral(self, Entries entries) noexcept nogil:
+        """Whether a number alone is a column, as in Gurobi's `2 + 4 = 0`. SCIP ends an objective with `+4`."""
+        if not self.tokens.spaced or self.tokens.peek() not in b"+-<>=\n":
+            return False
+        if self.tokens.is_indented() and self.tokens.byte(self.tokens.span.start - 1) in b"+-":
+            return False
+        return entries is not self.costs or self.has_numerals or self.tokens.peek() != c"\n"
+
     cdef bint follows_coefficient(self, Entries entries) noexcept nogil:
         if self.tokens.starts_line:  # HiGHS breaks lines between a coefficient and its column
             return self.at_column(entries)
@@ -164,6 +173,7 @@ cdef class Parser:
     cdef int read_column(self, Entries entries, int row, double value) except -1 nogil:
         if not (self.tokens.kind == NAME or (self.tokens.spaced and self.tokens.kind == NUMBER)):
             self.refuse("expected a number or the name of a column, not {}")
+        self.has_numerals |= self.tokens.kind == NUMBER
         entries.add(row, self.columns.intern(self.tokens.span), value)
         return self.tokens.advance()
 

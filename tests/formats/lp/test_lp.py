@@ -156,10 +156,10 @@ def test_columns_that_are_called_like_keywords(indent):
 
 
 def test_names_as_gurobi_and_scip_write_them():
-    text = lp("a-b - 2 2y + 3 7 + .5z", "1:row: 2y + a->b <= 1", "Bounds\n 2y <= 4\n 7 free\n 1 <= .5z <= 7")
+    text = lp("a-b - 2 2y + 3 7 + .5z", "1:row: 2y + a->b - 7 <= 1", "Bounds\n 2y <= 4\n 7 free\n 1 <= .5z <= 7")
     model = read(GUROBI + text)
     assert terms(model.col_names, model.c) == {"a-b": 1, "2y": -2, "7": 3, ".5z": 1}
-    assert (model.row_names, rows_of(model)) == (["1:row"], [(-inf, {"2y": 1, "a->b": 1}, 1)])
+    assert (model.row_names, rows_of(model)) == (["1:row"], [(-inf, {"2y": 1, "a->b": 1, "7": -1}, 1)])
     assert [bounds_of(model, name) for name in ("2y", "7", ".5z")] == [(0, 4), (-inf, inf), (1, 7)]
     assert "line 3: 'a-b' is read as one name" in model.warnings[0]
 

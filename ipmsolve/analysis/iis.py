@@ -1,0 +1,104 @@
+"""An irreducible infeasible subsystem: rows and bounds that conflict, and would not if any one were left out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..driver.entry import solve_with
+from ..errors import TimeLimitReached
+from ..model import CscArrays, Model, rechecked
+from ..options import Options
+from ..problem import Problem
+from ..result import Status
+from ..runtime._deadline import Deadline
+from ..runtime.arrays import Floats, Mask
+from ..runtime.threads import single_threaded_blas
+from .deletion import DeletionFilter
+
+# Told how many rows and bounds have been found needed, and how many are still in the set.
+Progress = Callable[[int, int], object]
+STOPS: dict[type[BaseException], tuple[Status, str]] = {
+    TimeLimitReached: (Status.TIME_LIMIT, "the time limit was reached"),
+    KeyboardInterrupt: (Status.INTERRUPTED, "interrupted"),
+    MemoryError: (Status.STALLED, "out of memory"),
+}
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """The outcome of `iis`. A set that is not empty has been proved infeasible, whatever the status."""
+
+    status: Status  # `infeasible` if the search was completed, `optimal` if the model is feasible, or why it was not
+    message: str | None = None  # why there is no set, or why it may not be irreducible
+    irreducible: bool = False
+    rows: list[str] = field(default_factory=list)
+    lower: list[str] = field(default_factory=list)  # the columns whose lower bound is in the set
+    upper: list[str] = field(default_factory=list)
+    model: Model | None = None  # the set, without costs
+
+
+def iis(model: Model, **options: Any) -> Conflict:
+    """Find why `model` is infeasible. The keywords are those of `solve`; `time_limit` holds for the whole search."""
+    return find_conflict(rechecked(model), Options.from_keywords(**options))
+
+
+def find_conflict(model: Model, options: Options, progress: Progress = lambda needed, left: None) -> Conflict:
+    deadline = Deadline(options.time_limit)
+    if (crossed := _crossed_bounds(model)) is not None:
+        return _conflict(model, crossed, Status.INFEASIBLE)
+    costless = rechecked(model)
+    costless.c, costless.offset = np.zeros(model.columns), 0.0
+    result = solve_with(costless, replace(options, crossover=False, ranging=False))
+    if result.status == Status.OPTIMAL:
+        return Conflict(result.status, "the model is feasible within the tolerance, so no rows or bounds conflict")
+    if result.ray is None:
+        return Conflict(result.status, f"it is not known whether the model is infeasible: {result.message}")
+    return _filtered(costless, result.ray, deadline, progress)
+
+
+def _crossed_bounds(model: Model) -> Mask | None:
+    members = np.zeros(model.rows + 2 * model.columns, np.bool_)
+    if (columns := np.flatnonzero(model.col_lower > model.col_upper)).size:
+        members[model.rows + columns[0] :: model.columns] = True
+    else:
+        members[np.flatnonzero(model.row_lower > model.row_upper)[:1]] = True
+    return members if members.any() else None
+
+
+def _filtered(model: Model, ray: Floats, deadline: Deadline, progress: Progress) -> Conflict:
+    search = DeletionFilter(Problem.from_model(model, False), ray, deadline)
+    try:
+        with single_threaded_blas(), np.errstate(all="ignore"):
+            search.run(progress)
+    except tuple(STOPS) as stop:
+        status, cause = next(outcome for kind, outcome in STOPS.items() if isinstance(stop, kind))
+        return _conflict(model, search.members, status, f"{cause}; this is the smallest infeasible set so far")
+    if search.undecided:
+        doubt = f"{search.undecided} of these may not be needed: without one, the rest is too near feasibility to judge"
+        return _conflict(model, search.members, Status.STALLED, doubt)
+    return _conflict(model, search.members, Status.INFEASIBLE)
+
+
+def _conflict(model: Model, members: Mask, status: Status, doubt: str | None = None) -> Conflict:
+    rows, lower, upper = np.split(members, [model.rows, model.rows + model.columns])
+    matrix = model.csc.with_rows(rows)
+    columns = (np.diff(matrix.indptr) > 0) | lower | upper
+    subsystem = Model(
+        np.zeros(columns.sum()),
+        CscArrays(matrix.rows, matrix.indptr[np.r_[True, columns]], matrix.indices, matrix.data).to_scipy(),
+        model.row_lower[rows],
+        model.row_upper[rows],
+        np.where(lower, model.col_lower, -np.inf)[columns],
+        np.where(upper, model.col_upper, np.inf)[columns],
+        name=model.name,
+        row_names=_chosen(model.row_names, rows),
+        col_names=_chosen(model.col_names, columns),
+    )
+    names = subsystem.row_names, _chosen(model.col_names, lower), _chosen(model.col_names, upper)
+    return Conflict(status, doubt, doubt is None, *names, subsystem)
+
+
+def _chosen(names: list[str], mask: Mask) -> list[str]:
+    return [names[k] for k in np.flatnonzero(mask)]

@@ -1,0 +1,100 @@
+from copy import deepcopy
+from math import inf
+
+import numpy as np
+import pytest
+
+from ipmsolve import Model, Options, iis, read
+from ipmsolve.analysis import deletion
+from ipmsolve.analysis.iis import find_conflict
+from ipmsolve.errors import TimeLimitReached
+from tests.data import real_model
+
+
+def is_feasible(model):
+    """In the judgement of HiGHS."""
+    highspy = pytest.importorskip("highspy")
+    highs, a = highspy.Highs(), model.A.tocsr()
+    highs.setOptionValue("output_flag", False)
+    highs.addVars(model.columns, model.col_lower, model.col_upper)
+    highs.addRows(model.rows, model.row_lower, model.row_upper, a.nnz, a.indptr, a.indices, a.data)
+    highs.run()
+    return {"kOptimal": True, "kModelEmpty": True, "kInfeasible": False}[highs.getModelStatus().name]
+
+
+def assert_irreducible(model, conflict):
+    assert conflict.irreducible and conflict.status == "infeasible" and not is_feasible(conflict.model)
+    part = conflict.model
+    rows, columns = (
+        [model.row_names.index(name) for name in conflict.rows],
+        list(map(model.col_names.index, part.col_names)),
+    )
+    assert (model.A[rows][:, columns] != part.A).nnz == 0 and model.A[rows].nnz == part.nonzeros
+    members = [[("row_lower", k), ("row_upper", k)] for k in range(part.rows)]
+    members += [
+        [(f"col_{side}", part.col_names.index(name))] for side in ("lower", "upper") for name in getattr(conflict, side)
+    ]
+    for member in members:
+        rest = deepcopy(part)
+        for side, k in member:
+            getattr(rest, side)[k] = -inf if side.endswith("lower") else inf
+        assert is_feasible(rest), member
+
+
+def overloaded(seed):
+    """Many rows that a point of the box satisfies, and a few that are moved far from it."""
+    random = np.random.default_rng(seed)
+    m, n = random.integers(15, 40), random.integers(4, 12)
+    a = random.integers(-5, 6, (m, n)) * (random.random((m, n)) < 0.4)
+    activity = a @ random.random(n)
+    lower = activity - random.choice([0, 1, inf], m)
+    upper = activity + random.choice([0, 1, inf], m)
+    lower[:3], upper[:3] = activity[:3] + 8, inf
+    return Model(random.normal(size=n), a, lower, upper, random.choice([0, -inf], n), random.choice([1, inf], n))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_row_and_bound_is_needed(seed):
+    model = overloaded(seed)
+    assert_irreducible(model, iis(model))
+
+
+@pytest.mark.parametrize("name", ["bgprtr", "klein1", "pang"])
+def test_netlib(name):
+    model = read(real_model(f"infeasible/{name}")[0])
+    assert_irreducible(model, iis(model))
+
+
+@pytest.mark.parametrize(
+    ("model", "found"),
+    [
+        (Model([1, 1], [[1, 1]], col_lower=[0, 2], col_upper=1), ([], ["C1"], ["C1"])),
+        (Model([1], [[1], [1]], [0, 2], 1), (["R1"], [], [])),
+        (Model([1], [[1], [0]], 1), (["R1"], [], [])),
+        (Model([1, 1], [[1, -1]], 3, col_upper=2), (["R0"], ["C1"], ["C0"])),
+    ],
+)
+def test_the_smallest_conflicts(model, found):
+    conflict = iis(model)
+    assert (conflict.rows, conflict.lower, conflict.upper) == found and conflict.irreducible
+
+
+def test_an_unbounded_model_has_no_conflict():
+    conflict = iis(Model([-1], [[1]], 1))
+    assert (conflict.status, conflict.irreducible, conflict.rows, conflict.model) == ("optimal", False, [], None)
+
+
+@pytest.mark.parametrize(("stop", "status"), [(TimeLimitReached, "time_limit"), (KeyboardInterrupt, "interrupted")])
+def test_a_stop_leaves_an_infeasible_set(stop, status):
+    def progress(needed, left):
+        if needed:
+            raise stop
+
+    conflict = find_conflict(overloaded(0), Options(), progress)
+    assert (conflict.status, conflict.irreducible) == (status, False) and not is_feasible(conflict.model)
+
+
+def test_a_member_that_cannot_be_judged_is_kept_and_said_to_be(monkeypatch):
+    monkeypatch.setattr(deletion, "FEASIBLE", -1.0)
+    conflict = iis(overloaded(0))
+    assert (conflict.status, conflict.irreducible) == ("stalled", False) and not is_feasible(conflict.model)
