@@ -48,14 +48,13 @@ def find_conflict(model: Model, options: Options, progress: Progress = lambda ne
     deadline = Deadline(options.time_limit)
     if (crossed := _crossed_bounds(model)) is not None:
         return _conflict(model, crossed, Status.INFEASIBLE)
-    costless = rechecked(model)
-    costless.c, costless.offset = np.zeros(model.columns), 0.0
-    result = solve_with(costless, replace(options, crossover=False, ranging=False))
-    if result.status == Status.OPTIMAL:
-        return Conflict(result.status, "the model is feasible within the tolerance, so no rows or bounds conflict")
+    # The costs stay, so that a model on the edge of feasibility gets the status that `solve` gives it.
+    result = solve_with(model, replace(options, crossover=False, ranging=False))
+    if result.status in (Status.OPTIMAL, Status.UNBOUNDED):
+        return Conflict(Status.OPTIMAL, "the model is feasible within the tolerance, so no rows or bounds conflict")
     if result.ray is None:
         return Conflict(result.status, f"it is not known whether the model is infeasible: {result.message}")
-    return _filtered(costless, result.ray, deadline, progress)
+    return _filtered(model, result.ray, deadline, progress)
 
 
 def _crossed_bounds(model: Model) -> Mask | None:

@@ -115,8 +115,10 @@ class TextReport:
             say_field("Presolved", describe_sizes(*result.presolved))
         work = f"{result.inner_iterations} inner, {counted(result.factorizations, 'factorisation')}"
         say_field("Iterations", f"{result.iterations} ({work})")
-        if result.vertex or result.pivots:
-            say_field("Vertex", f"{'reached' if result.vertex else 'not reached'}, {counted(result.pivots, 'pivot')}")
+        if result.vertex:
+            say_field("Vertex", f"reached, {counted(result.pivots, 'pivot')}")
+        elif result.pivots:
+            say_field("Pivots", str(result.pivots))
         solving = result.seconds.get("solve", 0.0)
         say_field("Time", f"{seconds(solving)} s, after {seconds(self.run.read_seconds)} s of reading")
 
@@ -140,4 +142,5 @@ def _describe_options(options: Options) -> str:
     """The preconditioner, and the flags that differ from their defaults, or from what `--paper` sets."""
     implied = Options(precond=options.precond, paper=options.paper)
     changed = [field.name for field in fields(options) if getattr(options, field.name) != getattr(implied, field.name)]
-    return " ".join(spell(name, getattr(options, name)) for name in dict.fromkeys(["precond", *["paper"] * options.paper, *changed]))
+    names = dict.fromkeys(["precond", *["paper"] * options.paper, *changed])
+    return " ".join(spell(name, getattr(options, name)) for name in names)

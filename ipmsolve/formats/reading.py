@@ -8,10 +8,10 @@ from ..model import Model
 from ..options import Options
 from ..runtime._deadline import Deadline
 from .atomic import FilePath
+from .common.stand_ins import without_stand_ins
 from .lp.reader import is_lp, read_lp
 from .mps.reader import read_free_fixed_or_packed
 from .source import open_source
-from .stand_ins import without_stand_ins
 from .suffixes import suffixes
 
 MPS_OPENING = re.compile(rb"\s*(\*|NAME|ROWS|OBJSENSE|OBJNAME)", re.IGNORECASE)

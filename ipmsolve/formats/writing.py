@@ -9,8 +9,8 @@ from ..errors import ModelError
 from ..model import INFINITE_BOUND, Model, rechecked
 from ..runtime.arrays import max_abs
 from .atomic import FilePath, write_atomically
+from .common.meaning import INFINITE
 from .lp import writer as lp
-from .meaning import INFINITE
 from .mps import writer as mps
 from .suffixes import COMPRESSORS, model_format, suffixes
 from .text import quoted

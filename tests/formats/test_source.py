@@ -169,7 +169,7 @@ def test_expansion_limit(monkeypatch):
 
 
 def test_index_limit(monkeypatch):
-    monkeypatch.setattr("ipmsolve.formats._lists.MAX_SIZE", 512)
+    monkeypatch.setattr("ipmsolve.formats.common._lists.MAX_SIZE", 512)
     with pytest.raises(ReadError, match=":514: the model has more than the limit of 512 rows"):
         read("ROWS\n" + "".join(f" E R{k}\n" for k in range(600)))
 

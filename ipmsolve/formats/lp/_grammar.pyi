@@ -1,6 +1,6 @@
 from enum import IntEnum
 
-from .._lists import Entries, Names
+from ..common._lists import Entries, Names
 from ._tokens import Tokens
 
 class Declaration(IntEnum):

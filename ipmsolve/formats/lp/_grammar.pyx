@@ -7,7 +7,7 @@ could not go on the statement as a name, or where what follows it on its line co
 from libc.math cimport INFINITY, fabs
 
 from .._cursor cimport Span, between, is_empty
-from .._lists cimport Entries, Names
+from ..common._lists cimport Entries, Names
 from ._keywords cimport (
     BINARIES, BOUNDS, CONSTRAINTS, END, GENERALS, MAXIMIZE, MINIMIZE, NO_SECTION, NOT_LINEAR, UNSUPPORTED, Section,
     keyword,

@@ -9,9 +9,9 @@ from ...model import INFINITE_BOUND, Model
 from ...runtime._deadline import Deadline
 from ...runtime.arrays import Floats, Mask
 from .._cursor import Lines
-from .._lists import Entries
-from ..foreign import describe_foreign
-from ..meaning import (
+from ..common._lists import Entries
+from ..common.foreign import describe_foreign
+from ..common.meaning import (
     INFINITE,
     assign_last,
     column_warning,
@@ -22,7 +22,7 @@ from ..meaning import (
     repeats,
     saturated,
 )
-from ..naming import distinct
+from ..common.naming import distinct
 from ..source import Source
 from ..text import FALSE_SPACE, false_space, quoted
 from ._grammar import Declaration, Parser

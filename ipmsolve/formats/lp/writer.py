@@ -9,8 +9,8 @@ import numpy as np
 
 from ...model import Model
 from ...runtime.arrays import Floats
-from ..naming import NameRules, unused
-from ..stand_ins import with_stand_ins
+from ..common.naming import NameRules, unused
+from ..common.stand_ins import with_stand_ins
 from ..text import exact, printable
 from ._keywords import RESERVED
 

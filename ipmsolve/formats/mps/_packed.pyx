@@ -8,7 +8,7 @@ from libc.stdio cimport snprintf
 from libc.stdlib cimport strtod
 
 from .._cursor cimport Lines, Span, between, is_empty
-from .._lists cimport Entries
+from ..common._lists cimport Entries
 from ._sections cimport Bound, Sections, Sets
 
 cdef enum:

@@ -1,5 +1,5 @@
 from .._cursor cimport Lines, Span
-from .._lists cimport Entries, Names
+from ..common._lists cimport Entries, Names
 
 
 cpdef enum Bound:  # the first six are numbered as in the packed format

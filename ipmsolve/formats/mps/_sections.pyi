@@ -1,7 +1,7 @@
 from enum import IntEnum
 
 from .._cursor import Lines
-from .._lists import Entries, Names
+from ..common._lists import Entries, Names
 
 class Bound(IntEnum):
     UP = 1

@@ -4,7 +4,7 @@ import re
 
 from ...errors import ReadError
 from .._cursor import Lines
-from ..foreign import describe_foreign
+from ..common.foreign import describe_foreign
 from ..source import Source
 from ..text import false_space, quoted
 from ._data_lines import FIXED_WIDTH, SECTIONS, Scanner

@@ -8,8 +8,8 @@ from ...errors import ReadError
 from ...model import INFINITE_BOUND, CscArrays, Model
 from ...runtime._deadline import Deadline
 from ...runtime.arrays import Floats, Ints, Mask
-from .._lists import Entries
-from ..meaning import (
+from ..common._lists import Entries
+from ..common.meaning import (
     INFINITE,
     assign_last,
     column_warning,

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...model import INFINITE_BOUND, Model
 from ...runtime.arrays import Floats, Mask
-from ..naming import MAX_NAME_BYTES, NameRules, unused
-from ..stand_ins import with_stand_ins
+from ..common.naming import MAX_NAME_BYTES, NameRules, unused
+from ..common.stand_ins import with_stand_ins
 from ..text import exact, printable
 from .headers import HEADERS
 

@@ -1,4 +1,4 @@
-from ._cursor cimport Lines, Span
+from .._cursor cimport Lines, Span
 
 
 cdef class Entries:

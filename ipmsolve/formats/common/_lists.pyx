@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model import MAX_SIZE
+from ...model import MAX_SIZE
 
 cdef enum:
     FIRST_CAPACITY = 256  # a power of two, as the hash table needs

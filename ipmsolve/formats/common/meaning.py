@@ -5,10 +5,10 @@ from unicodedata import normalize
 
 import numpy as np
 
-from ..model import INFINITE_BOUND, CscArrays, Model
-from ..runtime.arrays import Floats, Ints, Mask
+from ...model import INFINITE_BOUND, CscArrays, Model
+from ...runtime.arrays import Floats, Ints, Mask
+from ..text import quoted
 from ._lists import by_columns
-from .text import quoted
 
 INFINITE = "a magnitude of 1e20 or more is infinite"
 

@@ -1,4 +1,4 @@
-from ..runtime.arrays import Floats, Ints
+from ...runtime.arrays import Floats, Ints
 
 class Entries:
     count: int

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import CscArrays, Model
-from ..runtime.arrays import Mask
+from ...model import CscArrays, Model
+from ...runtime.arrays import Mask
 
 COMMENT = "The columns whose names begin with {} stand for the bounds of rows, or for a constant."
 STATED = re.compile(rb"^[\\*] " + COMMENT.format(r"(~\d*~)").encode(), re.MULTILINE)

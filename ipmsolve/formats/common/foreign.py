@@ -2,7 +2,7 @@
 
 import re
 
-from .source import COMPRESSIONS
+from ..source import COMPRESSIONS
 
 ARCHIVES = {
     rb"PK(\x03\x04|\x05\x06)": "a zip archive",
