@@ -1,10 +1,12 @@
-from ..runtime.arrays import Floats
+from ..runtime._team import Team
+from ..runtime.arrays import Floats, Ints
+
+PART_SIZE: int
 
 class Point:
     v: Floats
     y: Floats
     t: Floats
     z: Floats
-    def __init__(self, variables: int, rows: int, pairs: int) -> None: ...
+    def __init__(self, variables: int, rows: int, cuts: Ints, team: Team | None = None) -> None: ...
     def advance(self, direction: Point, primal: float, dual: float) -> None: ...
-    def blend(self, other: Point, primal: float, dual: float) -> None: ...

@@ -1,6 +1,12 @@
 """Points and directions of the working form."""
 
+from libc.math cimport INFINITY
+
+from ..linalg._simd cimport Output, cloned_void
+
 import numpy as np
+
+PART_SIZE = PART
 
 
 cdef double* address(double[::1] vector) noexcept:
@@ -8,37 +14,71 @@ cdef double* address(double[::1] vector) noexcept:
     return &vector[0] if vector.shape[0] else NULL
 
 
-cdef inline void combine(Py_ssize_t size, double keep, double* x, double add, const double* y) noexcept nogil:
+# x = keep · x + add · y
+cdef struct Sum:
+    double* x
+    const double* y
+    double keep, add
+    Py_ssize_t size
+
+
+cdef struct Sums:
+    Sum[4] each
+    Py_ssize_t parts
+
+
+cdef inline void _combine(Output x, const double* y, double keep, double add, Py_ssize_t size) noexcept nogil:
     cdef Py_ssize_t k
     for k in range(size):
         x[k] = keep * x[k] + add * y[k]
 
 
+cdef cloned_void _combine_part(void* job, Py_ssize_t part) noexcept nogil:
+    cdef const Sum* s
+    cdef Py_ssize_t k, first, parts = (<Sums*>job).parts
+    for k in range(4):
+        s = &(<Sums*>job).each[k]
+        first = s.size * part // parts
+        # A direction that is not finite gets a step of 0, and must then leave no trace.
+        if s.add > 0.0:
+            _combine(s.x + first, s.y + first, s.keep, s.add, s.size * (part + 1) // parts - first)
+
+
+cdef int _add(Point x, Point y, double keep_primal, double primal, double keep_dual, double dual) except -1:
+    cdef Sums job
+    job.each[0] = Sum(x.v_, y.v_, keep_primal, primal, x.variables)
+    job.each[1] = Sum(x.t_, y.t_, keep_primal, primal, x.pairs)
+    job.each[2] = Sum(x.y_, y.y_, keep_dual, dual, x.rows)
+    job.each[3] = Sum(x.z_, y.z_, keep_dual, dual, x.pairs)
+    job.parts = (x.variables + x.pairs) // (4 * PART) + 1
+    with nogil:
+        x.team.for_each(_combine_part, &job, job.parts)
+    return 0
+
+
 cdef class Point:
     """The primal part (v, t) and dual part (y, z) of an iterate or of a direction. See `form.py` for the notation."""
 
-    def __init__(self, Py_ssize_t variables, Py_ssize_t rows, Py_ssize_t pairs):
-        self.variables, self.rows, self.pairs = variables, rows, pairs
-        self.v, self.y, self.t, self.z = np.zeros(variables), np.zeros(rows), np.zeros(pairs), np.zeros(pairs)
+    def __init__(self, Py_ssize_t variables, Py_ssize_t rows, cuts, Team team=None):
+        self.cuts, self.parts, self.team = cuts, len(cuts) - 1, team or Team()
+        self.variables, self.rows, self.pairs = variables, rows, self.cuts[self.parts]
+        self.v, self.y, self.t, self.z = np.zeros(variables), np.zeros(rows), np.zeros(self.pairs), np.zeros(self.pairs)
         self.v_, self.y_, self.t_, self.z_ = address(self.v), address(self.y), address(self.t), address(self.z)
+        self.falls = np.empty((2, self.parts))
+        self.falls[:, :] = INFINITY
 
     def advance(self, Point direction, double primal, double dual):
         """Move along `direction`, by one length in the primal part and another in the dual part."""
-        with nogil:
-            # A direction that is not finite gets a step of 0, and must then leave no trace.
-            if primal > 0.0:
-                combine(self.variables, 1.0, self.v_, primal, direction.v_)
-                combine(self.pairs, 1.0, self.t_, primal, direction.t_)
-            if dual > 0.0:
-                combine(self.rows, 1.0, self.y_, dual, direction.y_)
-                combine(self.pairs, 1.0, self.z_, dual, direction.z_)
+        _add(self, direction, 1.0, primal, 1.0, dual)
 
-    def blend(self, Point other, double primal, double dual):
-        """Move each part the given share of the way to `other`. A blend of two Newton directions is one too."""
-        with nogil:
-            if primal != 0.0:
-                combine(self.variables, 1.0 - primal, self.v_, primal, other.v_)
-                combine(self.pairs, 1.0 - primal, self.t_, primal, other.t_)
-            if dual != 0.0:
-                combine(self.rows, 1.0 - dual, self.y_, dual, other.y_)
-                combine(self.pairs, 1.0 - dual, self.z_, dual, other.z_)
+    cdef int blend(self, Point other, double primal, double dual) except -1:
+        """Move each part the given share of the way to `other`, which is spent. A whole part is just exchanged."""
+        if primal == 1.0:
+            self.v, self.t, other.v, other.t, primal = other.v, other.t, self.v, self.t, 0.0
+            self.v_, self.t_, other.v_, other.t_ = other.v_, other.t_, self.v_, self.t_
+        if dual == 1.0:
+            self.y, self.z, other.y, other.z, dual = other.y, other.z, self.y, self.z, 0.0
+            self.y_, self.z_, other.y_, other.z_ = other.y_, other.z_, self.y_, self.z_
+        if primal or dual:
+            _add(self, other, 1.0 - primal, primal, 1.0 - dual, dual)
+        return 0

@@ -12,8 +12,9 @@ import numpy as np
 from ..kkt.protocol import System
 from ..linalg._sparse import Csc
 from ..problem import Problem
+from ..runtime._team import Team
 from ..runtime.arrays import Floats, max_abs
-from ._point import Point
+from ._point import PART_SIZE, Point
 from .scaling import equilibrate, typical_bound, typical_size
 
 
@@ -53,6 +54,11 @@ class WorkingForm:
         self.bound = np.concatenate([self.lower[below], self.upper[above]])
         self.system = System(a, free=(np.isinf(lower) & np.isinf(upper))[: a.columns], equality=constant[a.columns :])
 
+        # Passes take the variables in parts. Each has a part of the lower bounds' pairs, and one of the upper bounds'.
+        self.cuts = np.concatenate([a.cuts(PART_SIZE), a.transpose().cuts(PART_SIZE)[1:] + np.int32(a.columns)])
+        pair_cuts = [below.searchsorted(self.cuts), below.size + above.searchsorted(self.cuts[1:])]
+        self.pair_cuts = np.concatenate(pair_cuts, dtype=np.int32)
+
     def _scale(self, a: Csc, c: Floats, lower: Floats, upper: Floats) -> Csc:
         """Equilibrate A, then make the typical bound and the typical cost 1."""
         rows, columns = equilibrate(a)
@@ -61,8 +67,8 @@ class WorkingForm:
         self.objective_unit = typical_size(c * self.primal_unit[: a.columns])
         return a if np.all(unit == 1) else a.scaled(rows, columns)
 
-    def new_point(self) -> Point:
-        return Point(self.lower.size, self.system.a.rows, self.owner.size)
+    def new_point(self, team: Team | None = None) -> Point:
+        return Point(self.lower.size, self.system.a.rows, self.pair_cuts, team)
 
     def recover(self, v: Floats, y: Floats) -> tuple[Floats, Floats]:
         """The problem's x and y."""

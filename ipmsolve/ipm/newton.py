@@ -2,12 +2,11 @@
 
 from math import sqrt
 
-import numpy as np
-
 from ..kkt.protocol import NewtonSolver, Progress, Solution, Tolerance
 from ..runtime.arrays import Floats
 from ._equations import Equations
 from ._point import Point
+from ._products import Change
 from .form import WorkingForm
 
 # An inexact solve may move each product t z by about this share of μ.
@@ -26,13 +25,16 @@ class NewtonSystem:
     def __init__(self, form: WorkingForm, solver: NewtonSolver) -> None:
         self.form, self.solver = form, solver
         self.guarded = solver.context.options.safeguards == "on"  # against inexact solves and a narrow start
-        self.equations = Equations(form)
-        self.change = np.zeros(form.owner.size)  # what the next direction is to do to the products t z
+        self.equations = Equations(form, solver.context.team)
+        self.change = Change()
         self.inner: list[int] = []  # the steps of each solve since the last update
         self.met: list[bool] = []  # whether each of them met its tolerance
         self.converged = True  # whether all did
         self._solution = Solution.empty(form.system.a)
         self._tolerance = Tolerance(0.0, 0.0, 0.0)
+
+    def new_point(self) -> Point:
+        return self.form.new_point(self.solver.context.team)
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
         self.inner, self.met, self.converged = [], [], True
@@ -62,7 +64,7 @@ class NewtonSystem:
         at = self.equations
         at.reduce(self.change)
         solution = self.solve(at.r1, at.r2, self._tolerance)
-        at.expand(self.change, solution, self._tolerance.centrality if self.guarded else 0.0, direction)
+        at.expand(solution, self._tolerance.centrality if self.guarded else 0.0, direction)
         if self.converged or not self.guarded:
             return 1.0
         return MOST_DAMAGE / max(solution.excess(self._tolerance, at.d, at.e), MOST_DAMAGE)
@@ -70,7 +72,7 @@ class NewtonSystem:
     def _choose_tolerance(self, error: float) -> Tolerance:
         """Errors fall with μ. A primal error r moves the objective by y·r and a dual one by v·r: less than the gap."""
         at, a = self.equations, self.form.system.a
-        gap = at.mu * self.change.size
+        gap = at.mu * self.form.owner.size
         primal = max(at.primal_error, min(gap / (1 + at.y_norm), error))
         dual = max(at.dual_error, min(gap / (1 + at.v_norm), error))
         return Tolerance(

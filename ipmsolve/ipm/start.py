@@ -27,7 +27,7 @@ def starting_point(newton: NewtonSystem) -> Point:
     form, system = newton.form, newton.form.system
     n = system.a.columns
     newton.update(np.where(system.free, 0.0, 1.0), np.where(system.equality, 0.0, 1.0), Progress(0, 1.0, 1.0))
-    point = form.new_point()
+    point = newton.new_point()
     v, y = point.v, point.y
 
     # The least change that satisfies A x = s, from the point within the bounds that is nearest to 0.

@@ -4,7 +4,7 @@ from math import log2
 from typing import NamedTuple, Protocol
 
 from ._point import Point
-from ._products import aim, aim_at_box, aim_second_order, best_blends, boundary, mean_product
+from ._products import aim, aim_at_box, aim_second_order, blend_for_longest_steps, boundary, mean_product
 from .newton import NewtonSystem
 
 # The Newton method of Baryamureeba, Steihaug and Zhang aims at this share of μ ...
@@ -49,7 +49,7 @@ class NewtonSteps:
     """One solve in each iteration."""
 
     def __init__(self, newton: NewtonSystem) -> None:
-        self._newton, self._direction = newton, newton.form.new_point()
+        self._newton, self._direction = newton, newton.new_point()
 
     def choose(self, point: Point) -> Step:
         aim(point, NEWTON_SIGMA * self._newton.equations.mu, self._newton.change)
@@ -63,7 +63,7 @@ class PredictorCorrectorSteps:
 
     def __init__(self, newton: NewtonSystem) -> None:
         self._newton = newton
-        self._direction, self._trial = newton.form.new_point(), newton.form.new_point()
+        self._direction, self._trial = newton.new_point(), newton.new_point()
 
     def choose(self, point: Point) -> Step:
         newton, affine, direction = self._newton, self._trial, self._direction
@@ -96,11 +96,9 @@ class PredictorCorrectorSteps:
             newton.find_direction(trial)
             if not newton.converged:
                 break
-            (new_primal, primal_weight), (new_dual, dual_weight) = best_blends(point, direction, trial)
-            direction.blend(trial, primal_weight * (new_primal >= primal), dual_weight * (new_dual >= dual))
-            gain = max(new_primal - primal, 0.0) + max(new_dual - dual, 0.0)
-            primal, dual = max(primal, new_primal), max(dual, new_dual)
-            if gain < LEAST_GAIN:
+            before = primal + dual
+            primal, dual = blend_for_longest_steps(point, direction, trial)
+            if primal + dual - before < LEAST_GAIN:
                 break
 
     def _correctors(self) -> int:
@@ -114,7 +112,7 @@ class PredictorCorrectorSteps:
 def _least_target(newton: NewtonSystem) -> float:
     """While solves fall short, μ waits for the gap. A smaller μ would only make the next system harder still."""
     at = newton.equations
-    return min(at.mu, WAITING_SIGMA * abs(at.primal_objective - at.dual_objective) / max(newton.change.size, 1))
+    return min(at.mu, WAITING_SIGMA * abs(at.primal_objective - at.dual_objective) / max(newton.form.owner.size, 1))
 
 
 def _longest_steps(point: Point, direction: Point) -> tuple[float, float]:

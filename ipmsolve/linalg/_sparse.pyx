@@ -3,15 +3,32 @@
 from libc.string cimport memset
 
 import numpy as np
-import scipy.sparse as sp
+
+from ..errors import ModelError
+
+cdef enum:
+    MOST = 2147483647  # rows, columns or entries
+    # A part of a pass has at most this many entries for each column that it may have.
+    PART_LENGTH = 8
+
+
+cdef int _check_size(Py_ssize_t rows, Py_ssize_t columns, Py_ssize_t entries) except -1:
+    """Rows and columns are numbered together in the Newton system, and a transpose needs two more places."""
+    if max(rows + columns + 2, entries) > MOST:
+        raise ModelError(
+            f"a matrix of {rows:,} rows, {columns:,} columns and {entries:,} nonzeros is too large: "
+            f"neither its nonzeros nor its rows and columns together may exceed {MOST - 2:,}"
+        )
+    return 0
 
 
 cdef class Csc:
     """An immutable matrix by columns, with 32-bit indices. It shares the arrays it is given where it can."""
 
-    def __init__(self, int rows, indptr, indices, data):
+    def __init__(self, Py_ssize_t rows, indptr, indices, data):
         cdef const int[::1] start, index
         cdef const double[::1] value
+        _check_size(rows, len(indptr) - 1, len(indices))
         start = self.indptr = np.ascontiguousarray(indptr, np.int32)
         index = self.indices = np.ascontiguousarray(indices, np.int32)
         value = self.data = np.ascontiguousarray(data, np.float64)
@@ -26,6 +43,8 @@ cdef class Csc:
     @staticmethod
     def from_scipy(matrix):
         """From any SciPy sparse matrix or dense array, with row indices sorted."""
+        import scipy.sparse as sp
+
         matrix = sp.csc_array(matrix)
         if not matrix.has_canonical_format:
             matrix = matrix.copy()
@@ -33,6 +52,8 @@ cdef class Csc:
         return Csc(matrix.shape[0], matrix.indptr, matrix.indices, matrix.data)
 
     def to_scipy(self):
+        import scipy.sparse as sp
+
         return sp.csc_array((self.data, self.indices, self.indptr), shape=(self.rows, self.columns))
 
     cdef void multiply(self, const double* x, double* y) noexcept nogil:
@@ -109,6 +130,7 @@ cdef class Csc:
     def take_columns(self, columns):
         """The matrix of the listed columns, in their order."""
         counts = np.diff(self.indptr)[columns]
+        _check_size(self.rows, len(counts), counts.sum(dtype=np.int64))
         indptr = np.zeros(len(counts) + 1, np.int32)
         np.cumsum(counts, out=indptr[1:])
         indices, data = np.empty(indptr[len(counts)], np.int32), np.empty(indptr[len(counts)])
@@ -122,6 +144,24 @@ cdef class Csc:
                     p = source[j] + q - start[j]
                     index[q], value[q] = self.index[p], self.value[p]
         return Csc(self.rows, indptr, indices, data)
+
+    def without_columns(self, columns):
+        """The same shape, with the listed columns empty."""
+        counts, stays = np.diff(self.indptr), np.ones(self.columns, bool)
+        stays[columns] = False
+        entries = np.repeat(stays, counts)
+        return Csc(self.rows, np.append(0, np.cumsum(counts * stays)), self.indices[entries], self.data[entries])
+
+    def cuts(self, Py_ssize_t most):
+        """Where the parts of a pass begin, and the last ends: `most` columns each, or fewer if they are long."""
+        cuts = np.empty(self.columns // most + 2 * (self.nonzeros // (PART_LENGTH * most)) + 3, np.int32)
+        cdef int[::1] cut = cuts
+        cdef Py_ssize_t j, first = 0, count = 1
+        cut[0] = 0
+        for j in range(1, self.columns + 1):
+            if j - first == most or self.start[j] - self.start[first] >= PART_LENGTH * most or j == self.columns:
+                cut[count], first, count = j, j, count + 1
+        return cuts[:count]
 
     def with_units(self, rows):
         """A, followed by the unit column of each listed row. A row beyond the last makes the matrix taller."""

@@ -1,25 +1,26 @@
 """A Newton system solved through the inverse of its reduced, regularised form, with iterative refinement.
 
 The eliminated columns have dx = W (Aᵀdy - r1), where W is about D⁻¹. That leaves dy and the kept columns' dx to the
-matrix of `linalg._bordered`.
+matrix of `linalg.cholesky._bordered`. Each pass over A writes one entry for a column, or for a row, so threads share it.
 """
 
 from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy
 
+from ...linalg._simd cimport cloned_void, largest, sparse_dot, total
+from ...linalg._sparse cimport Csc
 from ...linalg.krylov._operator cimport Operator
-from ...linalg._sparse cimport Csc, column_add, column_dot
+from ...runtime._team cimport Team
 
 import numpy as np
 
+cdef enum:
+    PART = 1024  # the most rows or columns in one part of a pass
+
 # Refinement goes on while each step divides the error by this much. Slower progress is left to a Krylov method.
 cdef double MIN_GAIN = 5.0
-
-
-cdef struct Allowance:
-    double centrality
-    double primal
-    double dual
+# Kept columns have no part in the reduced right-hand side. A is copied without them if they are over this share of it.
+cdef double KEPT_SHARE = 0.25
 
 
 # The four vectors of `protocol.Solution`.
@@ -30,12 +31,107 @@ cdef struct Point:
     double* error2
 
 
-cdef inline double _excess(double worst, double error, double diagonal, double centrality, double floor) noexcept nogil:
-    """The larger of `worst` and the ratio of an error to its allowance. Most entries are spared the square root."""
-    if fabs(error) <= worst * floor:
-        return worst
-    cdef double ratio = fabs(error) / (centrality * sqrt(diagonal) + floor)
-    return max(worst, ratio) if ratio == ratio else INFINITY
+# A by columns or by rows, and where its parts begin.
+cdef struct Lines:
+    const int* start
+    const int* index
+    const double* value
+    const int* cuts
+    Py_ssize_t parts
+
+
+# new = start + the solution for r1 and r2, which are start's errors.
+cdef struct Step:
+    Lines columns, rows, eliminated_rows
+    const int* kept
+    const int* kept_cuts  # by part of the columns
+    const double* weights
+    const double* d
+    const double* e
+    const double* r1
+    const double* r2
+    double* reduced
+    double* solved  # dy, then dx of the kept columns
+    double* change  # of dx; before the solve, W r1
+    Py_ssize_t m
+    const Point* start  # NULL for the origin
+    Point new
+    double centrality, primal, dual
+    double* excess  # by part, of the columns and then of the rows
+
+
+cdef Lines _lines(Csc a, list owned):
+    cdef const int[::1] cuts = a.cuts(PART)
+    owned.append((a, cuts))
+    return Lines(a.start, a.index, a.value, &cuts[0], cuts.shape[0] - 1)
+
+
+cdef inline double _excess(const double* error, const double* diagonal, Py_ssize_t size, double centrality,
+                           double floor) noexcept nogil:
+    """The largest ratio of an error to its allowance, or 1. Few parts need the square roots."""
+    cdef double[PART] over
+    cdef double worst = 1.0, ratio
+    cdef Py_ssize_t k
+    for k in range(size):
+        over[k] = error[k] * error[k] - (centrality * centrality * diagonal[k] + floor * floor)
+    if total(over, size) <= 0 and largest(over, size, 0.0) <= 0:
+        return 1.0
+    for k in range(size):
+        if not fabs(error[k]) <= worst * floor:
+            ratio = fabs(error[k]) / (centrality * sqrt(diagonal[k]) + floor)
+            worst = max(worst, ratio) if ratio == ratio else INFINITY
+    return worst
+
+
+cdef cloned_void _weigh_columns(void* job, Py_ssize_t part) noexcept nogil:
+    cdef Step s = (<Step*>job)[0]
+    cdef Py_ssize_t j, k
+    for j in range(s.columns.cuts[part], s.columns.cuts[part + 1]):
+        s.change[j] = s.weights[j] * s.r1[j]
+    for k in range(s.kept_cuts[part], s.kept_cuts[part + 1]):
+        s.reduced[s.m + k] = s.r1[s.kept[k]]
+
+
+cdef cloned_void _reduce_rows(void* job, Py_ssize_t part) noexcept nogil:
+    cdef Step s = (<Step*>job)[0]
+    cdef Lines a = s.eliminated_rows
+    cdef Py_ssize_t i
+    for i in range(a.cuts[part], a.cuts[part + 1]):
+        s.reduced[i] = s.r2[i] + sparse_dot(a.value, a.index, a.start[i], a.start[i + 1], s.change)
+
+
+cdef cloned_void _expand_columns(void* job, Py_ssize_t part) noexcept nogil:
+    cdef Step s = (<Step*>job)[0]
+    cdef Lines a = s.columns
+    cdef Py_ssize_t j, k, first = a.cuts[part], end = a.cuts[part + 1]
+    cdef double product, change
+    for j in range(first, end):
+        product = sparse_dot(a.value, a.index, a.start[j], a.start[j + 1], s.solved) - s.r1[j]
+        change = s.weights[j] * product
+        s.change[j], s.new.error1[j] = change, s.d[j] * change - product
+    for k in range(s.kept_cuts[part], s.kept_cuts[part + 1]):
+        j = s.kept[k]
+        s.change[j] = s.solved[s.m + k]
+        s.new.error1[j] += s.d[j] * s.change[j]
+    if s.start != NULL:
+        for j in range(first, end):
+            s.new.dx[j] = s.start.dx[j] + s.change[j]
+    s.excess[part] = _excess(s.new.error1 + first, s.d + first, end - first, s.centrality, s.dual)
+
+
+cdef cloned_void _measure_rows(void* job, Py_ssize_t part) noexcept nogil:
+    cdef Step s = (<Step*>job)[0]
+    cdef Lines a = s.rows
+    cdef Py_ssize_t i, first = a.cuts[part], end = a.cuts[part + 1]
+    for i in range(first, end):
+        s.new.error2[i] = (
+            s.r2[i] - s.e[i] * s.solved[i] - sparse_dot(a.value, a.index, a.start[i], a.start[i + 1], s.change)
+        )
+        s.new.dy[i] = s.solved[i]
+    if s.start != NULL:
+        for i in range(first, end):
+            s.new.dy[i] += s.start.dy[i]
+    s.excess[s.columns.parts + part] = _excess(s.new.error2 + first, s.e + first, end - first, s.centrality, s.primal)
 
 
 cdef class Callback(Operator):
@@ -55,34 +151,48 @@ cdef class Callback(Operator):
 cdef class Refiner:
     """`weights` is W, which is shared and 0 on the kept columns. `inverse` is that of the bordered matrix."""
 
-    cdef Csc a
     cdef Operator inverse
-    cdef const int[::1] kept
-    cdef const double[::1] weights, d, e
-    cdef double[::1] reduced, solved, spare
+    cdef Team team
+    cdef Step step
+    cdef Py_ssize_t n
+    cdef const double[::1] d, e
+    cdef double[::1] spare
+    cdef list owned
+    cdef readonly Py_ssize_t applications  # of the inverse, so far; each comes with three products with A
 
-    def __init__(self, Csc a, kept, weights, Operator inverse):
-        self.a, self.kept, self.weights, self.inverse = a, kept, weights, inverse
-        self.reduced, self.solved = np.empty((2, inverse.size))
-        self.spare = np.empty(2 * (a.rows + a.columns))
+    def __init__(self, Csc a, kept, const double[::1] weights, Operator inverse, Team team=None):
+        cdef Step* s = &self.step
+        cdef const int[::1] border = np.append(kept, np.int32(0))
+        self.inverse, self.team, self.n, s.m, self.owned = inverse, team or Team(), a.columns, a.rows, []
+        s.columns = _lines(a, self.owned)
+        cdef const int[::1] kept_cuts = np.searchsorted(kept, self.owned[0][1]).astype(np.int32)
+        s.rows = s.eliminated_rows = _lines(a.transpose(), self.owned)
+        if len(kept) and (a.indptr[kept + 1] - a.indptr[kept]).sum() > KEPT_SHARE * a.nonzeros:
+            s.eliminated_rows = _lines(a.without_columns(kept).transpose(), self.owned)
+        cdef double[::1] room = np.empty(2 * inverse.size + s.columns.parts + s.rows.parts)
+        self.owned.append((border, kept_cuts, weights, room))
+        s.kept, s.kept_cuts, s.weights = &border[0], &kept_cuts[0], &weights[0]
+        s.reduced, s.solved, s.excess = &room[0], &room[inverse.size], &room[2 * inverse.size]
+        self.spare = np.empty(3 * a.columns + 2 * a.rows)
 
     def set_diagonals(self, d, e):
         """The true D and E, against which errors are measured. They are shared."""
         self.d, self.e = d, e
+        self.step.d, self.step.e = &self.d[0], &self.e[0]
 
     def solve(self, const double[::1] r1, const double[::1] r2, tolerance, out, int max_steps):
         """Fill `out`, refining at most `max_steps` times. Returns the largest ratio of an error to its allowance,
         or 1 if none is larger."""
         cdef double[::1] dx = out.dx, dy = out.dy, error1 = out.error1, error2 = out.error2
-        cdef Py_ssize_t m = self.a.rows, n = self.a.columns
-        cdef Allowance allowance = Allowance(tolerance.centrality, tolerance.primal, tolerance.dual)
+        cdef Py_ssize_t m = self.step.m, n = self.n
         cdef Point answer = Point(&dx[0], &dy[0], &error1[0], &error2[0]), best = answer
         cdef Point trial = Point(&self.spare[0], &self.spare[n], &self.spare[n + m], &self.spare[2 * n + m])
         cdef double excess, previous
+        self.step.centrality, self.step.primal, self.step.dual = tolerance.centrality, tolerance.primal, tolerance.dual
         with nogil:
-            excess = self.step(&r1[0], &r2[0], NULL, best, allowance)
+            excess = self.take_step(&r1[0], &r2[0], NULL, best)
             while excess > 1 and max_steps > 0:
-                previous, excess = excess, self.step(&r1[0], &r2[0], &best, trial, allowance)
+                previous, excess = excess, self.take_step(best.error1, best.error2, &best, trial)
                 if excess < previous:
                     best, trial = trial, best
                 max_steps = max_steps - 1 if MIN_GAIN * excess < previous else 0
@@ -94,43 +204,16 @@ cdef class Refiner:
                 memcpy(answer.error2, best.error2, m * sizeof(double))
         return excess
 
-    cdef int solve_reduced(self, const double* r1, const double* r2) except -1 nogil:
-        """solved = dy, then dx of the kept columns."""
-        cdef double* reduced = &self.reduced[0]
-        cdef Py_ssize_t j, k
-        memcpy(reduced, r2, self.a.rows * sizeof(double))
-        for j in range(self.a.columns):
-            column_add(self.a, j, self.weights[j] * r1[j], reduced)
-        for k in range(self.kept.shape[0]):
-            reduced[self.a.rows + k] = r1[self.kept[k]]
-        return self.inverse.apply(reduced, &self.solved[0])
-
-    cdef double step(self, const double* r1, const double* r2, const Point* start, Point new,
-                     Allowance allowance) except -1 nogil:
-        """new = start + the solution for start's errors; NULL is the origin. One pass over A finds dx and the errors.
-
-        The errors are updated, not recomputed: those of the correction alone are free of the rounding of large terms.
-        """
-        cdef const double* solved = &self.solved[0]
-        cdef double worst = 1.0, product, change
-        cdef Py_ssize_t i, j, k = 0, m = self.a.rows
-        cdef Py_ssize_t next_kept = self.kept[0] if self.kept.shape[0] else -1
-        if start != NULL:
-            r1, r2 = start.error1, start.error2
-        self.solve_reduced(r1, r2)
-        for i in range(m):
-            new.dy[i] = solved[i] if start == NULL else start.dy[i] + solved[i]
-            new.error2[i] = r2[i] - self.e[i] * solved[i]
-        for j in range(self.a.columns):
-            product = column_dot(self.a, j, solved) - r1[j]
-            change = self.weights[j] * product
-            if j == next_kept:
-                change, k = solved[m + k], k + 1
-                next_kept = self.kept[k] if k < self.kept.shape[0] else -1
-            column_add(self.a, j, -change, new.error2)
-            new.dx[j] = change if start == NULL else start.dx[j] + change
-            new.error1[j] = self.d[j] * change - product
-            worst = _excess(worst, new.error1[j], self.d[j], allowance.centrality, allowance.dual)
-        for i in range(m):
-            worst = _excess(worst, new.error2[i], self.e[i], allowance.centrality, allowance.primal)
-        return worst
+    cdef double take_step(self, const double* r1, const double* r2, const Point* start, Point new) except -1 nogil:
+        """The errors are updated, not recomputed: those of the correction alone are free of the rounding of large
+        terms."""
+        cdef Step* s = &self.step
+        s.r1, s.r2, s.start, s.new = r1, r2, start, new
+        s.change = new.dx if start == NULL else &self.spare[2 * (self.n + s.m)]
+        self.applications += 1
+        self.team.for_each(_weigh_columns, s, s.columns.parts)
+        self.team.for_each(_reduce_rows, s, s.eliminated_rows.parts)
+        self.inverse.apply(s.reduced, s.solved)
+        self.team.for_each(_expand_columns, s, s.columns.parts)
+        self.team.for_each(_measure_rows, s, s.rows.parts)
+        return largest(s.excess, s.columns.parts + s.rows.parts, 1.0)

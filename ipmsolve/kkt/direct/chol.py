@@ -14,6 +14,7 @@ from ...linalg.cholesky.ldl import Ldl
 from ...linalg.ordering.choice import improved
 from ...runtime.arrays import Floats
 from ...runtime.memory import available_bytes, fits
+from ..counts import add
 from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from ._refine import Refiner
 from .accelerate import accelerate
@@ -49,9 +50,9 @@ class CholeskySolver(NewtonSolver):
     def improve_order(self) -> None:
         """Try the costlier orders, once, if the factorisations to come justify them."""
         if not self._order_is_final:
-            self._order_is_final = True
-            with self.context.stopwatch.phase("analyse"), suppress(MemoryError):
-                symbolic = improved(self.reduction.symbolic, EXPECTED_FACTORIZATIONS, self.context.deadline)
+            self._order_is_final, context = True, self.context
+            with context.stopwatch.phase("analyse"), suppress(MemoryError):
+                symbolic = improved(self.reduction.symbolic, EXPECTED_FACTORIZATIONS, context.deadline, context.threads)
                 self.reduction = replace(self.reduction, symbolic=symbolic)
 
     @cached_property
@@ -66,14 +67,14 @@ class CholeskySolver(NewtonSolver):
         with context.stopwatch.phase("analyse"):
             try:
                 if native:
-                    return Ldl(a, kept, symbolic, context.threads, context.deadline)
-                return CholmodLdl(a, kept, symbolic, context.deadline)
+                    return Ldl(a, kept, symbolic, context.team, context.deadline)
+                return CholmodLdl(a, kept, symbolic, context.team, context.deadline)
             except MemoryError:
                 raise _too_big(need) from None
 
     @cached_property
     def _refiner(self) -> Refiner:
-        return Refiner(self.system.a, self.reduction.kept, self._weights, self.ldl.factor)
+        return Refiner(self.system.a, self.reduction.kept, self._weights, self.ldl.factor, self.context.team)
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
         ldl, kept, rows = self.ldl, self.reduction.kept, e.size
@@ -87,14 +88,22 @@ class CholeskySolver(NewtonSolver):
             ldl.diagonal[:rows] = self.factored_e
             if kept.size:
                 ldl.weights[kept], self._weights[kept], ldl.diagonal[rows:] = 1.0, 0.0, -self.factored_d[kept]
-            self.factorizations += ldl.factorize()
+            tries = ldl.factorize()
+        self.factorizations += tries
+        add(self.counts, factorizations=tries, replaced_pivots=ldl.replaced)
+        self.counts.update(nonzeros=self.reduction.symbolic.nonzeros, shift=ldl.shift)
 
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
+        refiner = self._refiner
+        before = refiner.applications
         with self.context.stopwatch.phase("backsolve"):
-            excess = self._refiner.solve(r1, r2, tolerance, out, MAX_REFINEMENTS)
+            excess = refiner.solve(r1, r2, tolerance, out, MAX_REFINEMENTS)
+            plain = refiner.applications - before
             if excess > 1:
                 self.floors.observe(self._d, self._e, tolerance, out)
-                excess = accelerate(self._refiner, self._d, self._e, tolerance, out, self.context.deadline)
+                excess = accelerate(refiner, self._d, self._e, tolerance, out, self.context.deadline)
+        solves = refiner.applications - before
+        add(self.counts, products=3 * solves, applications=solves, refinements=plain - 1, residual_steps=solves - plain)
         return Effort(0, excess <= 1)
 
     def solves_per_update(self) -> float:

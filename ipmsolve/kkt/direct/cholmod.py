@@ -16,6 +16,7 @@ from ...linalg.cholesky._panels import Panels
 from ...linalg.cholesky.ldl import LASTING_LEVEL, SHIFTS
 from ...linalg.ordering.symbolic import Symbolic
 from ...runtime._deadline import Deadline
+from ...runtime._team import Team
 from ...runtime.arrays import Floats, Ints
 
 # Its own factor, the copy that it hands over, and ours, in units of ours.
@@ -52,13 +53,13 @@ def bordered_matrix(a: Csc, kept: Ints, weights: Floats, diagonal: Floats) -> sp
 class CholmodLdl:
     """Stands in for `linalg.cholesky.ldl.Ldl`."""
 
-    def __init__(self, a: Csc, kept: Ints, symbolic: Symbolic, deadline: Deadline) -> None:
+    def __init__(self, a: Csc, kept: Ints, symbolic: Symbolic, team: Team, deadline: Deadline) -> None:
         self._a, self._kept, self._deadline, self._cholmod = a, kept, deadline, require_cholmod()
         layout = Panels(*symbolic.graph, symbolic.supernodes, deadline)
-        self.factor = Factor(layout)
+        self.factor = Factor(layout, team)
         self.weights, self.diagonal = np.ones(a.columns), np.zeros(layout.size)
         self._signs = np.where(layout.order < a.rows, 1.0, -1.0)
-        self._level = 0
+        self.shift, self.replaced, self._level = 0.0, 0, 0
         # Analysed on ones, as a numeric product would drop the entries that happen to cancel.
         ones = Csc(a.rows, a.indptr, a.indices, np.ones(a.nonzeros))
         pattern = self._in_order(bordered_matrix(ones, kept, self.weights, np.ones(layout.size)))
@@ -77,7 +78,7 @@ class CholmodLdl:
             self._deadline.check()
             matrix.setdiag(diagonal * (1 + shift))
             if self._succeeds(matrix):
-                self._level = min(self._level + tries - 1, LASTING_LEVEL)
+                self.shift, self._level = shift, min(self._level + tries - 1, LASTING_LEVEL)
                 return tries
         raise SolverFailure("CHOLMOD cannot factor the Newton system; try --factor native")
 

@@ -4,7 +4,7 @@ from ._panels cimport Panels
 from .._sparse cimport Csc
 
 
-# weights[column] · coefficient is added at `target` in the factor's storage, which is counted modulo 2³².
+# weights[column] · coefficient is added at `target` in the block of a panel.
 cdef struct Term:
     uint32_t target
     int column
@@ -32,5 +32,5 @@ cdef class Assembly:
     cdef int* tail_start  # likewise
 
     cdef int _map(self, Csc a, Csc ordered, const int[::1] kept, const int[::1] kept_place) except -1
-    cdef void fill(self, int begin, int end, double* values, int* position) noexcept nogil
+    cdef void add(self, int s, double* block, int* position) noexcept nogil
     cdef void _add_tails(self, int s, double* block, const int* position) noexcept nogil

@@ -12,7 +12,7 @@ from libc.string cimport memset
 
 from ...runtime._deadline cimport Deadline
 from ...runtime._allocate cimport reallocate
-from ._panels cimport Panel, locate_rows
+from ._panels cimport Panel, assembly_stride, locate_rows
 from .._simd cimport prefetch
 
 import numpy as np
@@ -28,6 +28,7 @@ cdef enum:
     HEAD_SPAN = 16
     # Successive tails lie far apart in memory, so they are fetched this many ahead.
     TAILS_AHEAD = 6
+    TERMS_AHEAD = 24  # likewise, their weights
 
 
 cdef _kept_nodes(Csc a, kept):
@@ -105,7 +106,7 @@ cdef inline Tail _tail(Csc ordered, int j, int start, int panel_end) noexcept no
     return tail
 
 
-cdef inline void _add_outer(double* block, Py_ssize_t height, const int* position, const int* rows,
+cdef inline void _add_outer(double* block, Py_ssize_t stride, const int* position, const int* rows,
                             const double* values, Py_ssize_t length, Py_ssize_t heads, double weight) noexcept nogil:
     """Add weight · values · values[:heads]ᵀ to a panel. What falls above its diagonal is never read."""
     cdef double* targets[MAX_HEADS]
@@ -113,7 +114,7 @@ cdef inline void _add_outer(double* block, Py_ssize_t height, const int* positio
     cdef double value
     cdef Py_ssize_t i, k, at
     for k in range(heads):
-        targets[k], factors[k] = block + position[rows[k]] * height, weight * values[k]
+        targets[k], factors[k] = block + position[rows[k]] * stride, weight * values[k]
     for i in range(length):
         at, value = position[rows[i]], values[i]
         for k in range(heads):
@@ -121,7 +122,7 @@ cdef inline void _add_outer(double* block, Py_ssize_t height, const int* positio
 
 
 cdef class Assembly:
-    """Writes the lower triangle straight into a factor's panels.
+    """Writes the lower triangle straight into the blocks in which a factor's panels are computed.
 
     The owner sets `weights`, by column of A, and `diagonal`, by node. The weight of a kept column multiplies K.
     """
@@ -135,7 +136,9 @@ cdef class Assembly:
         border = counts[kept].sum()
         counts[kept] = 0
         short = counts[counts <= SHORT]
-        self.terms = <Term*>reallocate(NULL, border + (short * (short + 1)).sum() // 2, sizeof(Term))
+        cdef Py_ssize_t terms = border + (short * (short + 1)).sum(dtype=np.int64) // 2
+        self.terms = <Term*>reallocate(NULL, terms + TERMS_AHEAD, sizeof(Term))
+        memset(self.terms + terms, 0, TERMS_AHEAD * sizeof(Term))
         self.tails = <Tail*>reallocate(NULL, a.nonzeros - border - short.sum(), sizeof(Tail))
         self.term_start = <int64_t*>reallocate(NULL, layout.count + 1, sizeof(int64_t))
         self.tail_start = <int*>reallocate(NULL, layout.count + 1, sizeof(int))
@@ -170,7 +173,7 @@ cdef class Assembly:
                 panel, self.term_start[s], self.tail_start[s] = &self.layout.panels[s], term - self.terms, tails
                 locate_rows(self.layout, panel, &position[0])
                 for k in range(panel.first, panel.first + panel.width):
-                    base = panel.values + <int64_t>(k - panel.first) * panel.height
+                    base = (k - panel.first) * assembly_stride(panel)
                     node = self.order[k]
                     if node >= a.rows:
                         j = kept[node - a.rows]
@@ -198,32 +201,28 @@ cdef class Assembly:
             self.term_start[self.layout.count], self.tail_start[self.layout.count] = term - self.terms, tails
         return 0
 
-    cdef void fill(self, int begin, int end, double* values, int* position) noexcept nogil:
-        """Overwrite panels begin..end, which hold under 2³² entries together. `position` is workspace."""
-        cdef const Panel* panel
+    cdef void add(self, int s, double* block, int* position) noexcept nogil:
+        """Add the entries of panel s to the block in which it is computed. `position` is workspace."""
+        cdef const Panel* panel = &self.layout.panels[s]
         cdef const Term* term
-        cdef int64_t base = self.layout.panels[begin].values, t
-        cdef double* block = values + base
-        cdef Py_ssize_t s, k
-        memset(block, 0, (self.layout.panels[end].values - base) * sizeof(double))
-        for t in range(self.term_start[begin], self.term_start[end]):
+        cdef Py_ssize_t t, k, stride = assembly_stride(panel)
+        for t in range(self.term_start[s], self.term_start[s + 1]):
             term = &self.terms[t]
-            block[<uint32_t>(term.target - <uint32_t>base)] += self.weight[term.column] * term.coefficient
-        for s in range(begin, end):
-            panel = &self.layout.panels[s]
-            block = values + panel.values
-            for k in range(panel.width):
-                block[k * panel.height + k] += self.shift[self.order[panel.first + k]]
-            if self.tail_start[s] < self.tail_start[s + 1]:
-                locate_rows(self.layout, panel, position)
-                self._add_tails(s, block, position)
+            prefetch(self.weight + term[TERMS_AHEAD].column)
+            block[term.target] += self.weight[term.column] * term.coefficient
+        for k in range(panel.width):
+            block[k * stride + k] += self.shift[self.order[panel.first + k]]
+        if self.tail_start[s] < self.tail_start[s + 1]:
+            locate_rows(self.layout, panel, position)
+            self._add_tails(s, block, position)
 
     cdef void _add_tails(self, int s, double* block, const int* position) noexcept nogil:
         cdef const Tail* tail
         cdef const int* rows
         cdef const double* values
         cdef double weight
-        cdef Py_ssize_t t, height = self.layout.panels[s].height, last = self.tail_start[self.layout.count] - 1
+        cdef Py_ssize_t t, stride = assembly_stride(&self.layout.panels[s])
+        cdef Py_ssize_t last = self.tail_start[self.layout.count] - 1
         for t in range(self.tail_start[s], self.tail_start[s + 1]):
             tail = &self.tails[min(t + TAILS_AHEAD, last)]
             prefetch(self.long_columns.index + tail.start)
@@ -234,10 +233,10 @@ cdef class Assembly:
             weight = self.weight[tail.column]
             # Each call has a constant number of heads, and is compiled for it.
             if tail.heads == 1:
-                _add_outer(block, height, position, rows, values, tail.length, 1, weight)
+                _add_outer(block, stride, position, rows, values, tail.length, 1, weight)
             elif tail.heads == 2:
-                _add_outer(block, height, position, rows, values, tail.length, 2, weight)
+                _add_outer(block, stride, position, rows, values, tail.length, 2, weight)
             elif tail.heads == 3:
-                _add_outer(block, height, position, rows, values, tail.length, 3, weight)
+                _add_outer(block, stride, position, rows, values, tail.length, 3, weight)
             else:
-                _add_outer(block, height, position, rows, values, tail.length, 4, weight)
+                _add_outer(block, stride, position, rows, values, tail.length, 4, weight)

@@ -1,13 +1,14 @@
-from ._factor cimport Factor
-from ._panels cimport Panel, Update
+from ._bordered cimport Assembly
+from ._factor cimport Factor, Pivots
+from ._panels cimport Panel
+from ._routes cimport Update
 from ._thin_products cimport Product
 
 
 cdef class PanelWorker:
     cdef Factor factor
-    cdef const double* signs  # that the pivots should have, in the factor's order
-    cdef double shift
-    cdef int replaced  # pivots so far
+    cdef Assembly assembly
+    cdef Pivots pivots
     cdef int dense_first
     cdef const double[::1] dense_values, dense_weights
 
@@ -18,13 +19,11 @@ cdef class PanelWorker:
     cdef double* product
     cdef list arrays
 
-    cdef void factor_panels(self, int begin, int end) noexcept nogil
-    cdef void open(self, const Panel* panel) noexcept nogil
+    cdef void open(self, int s) noexcept nogil
     cdef void subtract(self, const Panel* panel, const Update* update) noexcept nogil
     cdef void close(self, const Panel* panel) noexcept nogil
 
     cdef void _add_dense_part(self, const Panel* panel) noexcept nogil
-    cdef void _factor_column(self, const Panel* panel) noexcept nogil
     cdef void _factor_block(self, const Panel* panel, int begin, int end) noexcept nogil
+    cdef void _subtract_column(self, const Panel* panel, const Panel* source, Py_ssize_t offset) noexcept nogil
     cdef void _subtract(self, const Panel* panel, const Product* product, const int* relative) noexcept nogil
-    cdef double _pivot(self, int j, double pivot, double magnitude) noexcept nogil

@@ -1,8 +1,10 @@
 """The arithmetic of a left-looking LDLᵀ: a panel takes the updates of its descendants, then factors its own block."""
 
 from libc.math cimport fabs
+from libc.string cimport memset
 from scipy.linalg.cython_blas cimport dgemm
 
+from ._factor cimport take_pivot
 from ._panels cimport Panels, locate_rows
 from .._simd cimport LANES, cloned_void, has_wide_vectors
 from ._thin_products cimport OVERRUN, TILE_COLUMNS, Product, pack_columns, subtract_tile
@@ -23,12 +25,6 @@ cdef int BLAS_DEPTH = 16 if has_wide_vectors() else 96
 cdef int BLAS_COLUMNS = 16 if has_wide_vectors() else 64
 
 PADDING = OVERRUN  # entries that must follow the values of a dense part
-
-# Every pivot is moved away from 0 by `shift` times the magnitudes of its terms. One that is left with less than this
-# share of the move is lost.
-cdef double LOST = 0.25
-# Its column is then noise too. A replacement of this share of the magnitudes slows the growth of that noise.
-cdef double REPLACEMENT = 1e-6
 
 
 # Where an update goes: its row i, and its column i, are row and column relative[i] of a panel.
@@ -122,63 +118,28 @@ cdef cloned_void _eliminate(double* column, Py_ssize_t stride, Py_ssize_t rows, 
 cdef class PanelWorker:
     """One thread's workspace. A panel is opened, takes each of its updates in turn, and is closed."""
 
-    def __init__(self, Factor factor, const double[::1] signs, dense):
+    def __init__(self, Factor factor, Assembly assembly, const double[::1] signs, dense):
         """`dense` is a `dense_part.DensePart`, whose outer products a panel takes as it is opened."""
         cdef Panels layout = factor.layout
         cdef int width = layout.max_width, scaled = max(width, DENSE_DEPTH) * (width + TILE_COLUMNS)
         cdef int product = min(PRODUCT_ENTRIES, <Py_ssize_t>width * layout.max_height)
         cdef int[::1] integers = np.empty(layout.size + layout.max_height, np.int32)
         cdef double[::1] reals = np.empty(width + scaled + product)
-        self.factor, self.signs, self.arrays = factor, &signs[0], [signs, integers, reals]
+        self.factor, self.assembly, self.arrays = factor, assembly, [signs, integers, reals]
+        self.pivots = Pivots(factor.d, &signs[0], 0.0, 0)
         self.dense_first, self.dense_values, self.dense_weights = dense.first, dense.values, dense.weights
         self.position, self.relative = &integers[0], &integers[layout.size]
         self.magnitude, self.scaled, self.product = &reals[0], &reals[width], &reals[width + scaled]
 
-    cdef void factor_panels(self, int begin, int end) noexcept nogil:
-        """Factor panels whose descendants are finished, or lie among them."""
-        cdef const Panel* panel
-        cdef int s, u
-        for s in range(begin, end):
-            panel = &self.factor.layout.panels[s]
-            if panel.width == 1 and panel.first < self.dense_first:
-                self._factor_column(panel)
-                continue
-            self.open(panel)
-            for u in range(panel.updates, panel[1].updates):
-                self.subtract(panel, &self.factor.layout.updates[u])
-            self.close(panel)
-
-    cdef void _factor_column(self, const Panel* panel) noexcept nogil:
-        """The scalar path: a panel of one column, as most are in the very sparse parts."""
-        cdef double* target = self.factor.values + panel.values
-        cdef const int* position = self.position
-        cdef const Update* update
-        cdef const Panel* source
-        cdef const int* rows
-        cdef const double* column
-        cdef double factor, magnitude = fabs(target[0])
-        cdef Py_ssize_t u, i, k
-        if panel.updates < panel[1].updates:
-            locate_rows(self.factor.layout, panel, self.position)
-        for u in range(panel.updates, panel[1].updates):
-            update = &self.factor.layout.updates[u]
-            source = &self.factor.layout.panels[update.source]
-            rows, column = self.factor.layout.rows + source.rows, self.factor.values + source.values
-            for k in range(source.width):
-                factor = column[update.offset] * self.factor.d[source.first + k]
-                magnitude += fabs(factor * column[update.offset])
-                for i in range(update.offset, source.height):
-                    target[position[rows[i]]] -= factor * column[i]
-                column += source.height
-        factor = 1.0 / self._pivot(panel.first, target[0], magnitude)
-        for i in range(1, panel.height):
-            target[i] *= factor
-
-    cdef void open(self, const Panel* panel) noexcept nogil:
+    cdef void open(self, int s) noexcept nogil:
+        cdef const Panel* panel = &self.factor.layout.panels[s]
+        cdef double* block = self.factor.values + panel.values
         cdef Py_ssize_t k
+        memset(block, 0, <size_t>panel.height * panel.width * sizeof(double))
+        self.assembly.add(s, block, self.position)
         locate_rows(self.factor.layout, panel, self.position)
         for k in range(panel.width):
-            self.magnitude[k] = fabs(self.factor.values[panel.values + k * panel.height + k])
+            self.magnitude[k] = fabs(block[k * panel.height + k])
         if panel.first >= self.dense_first:
             self._add_dense_part(panel)
 
@@ -202,6 +163,9 @@ cdef class PanelWorker:
         cdef const int* rows = self.factor.layout.rows + source.rows + update.offset
         cdef int* relative = self.relative
         cdef Py_ssize_t m = source.height - update.offset, n = 0, i
+        if source.width == 1 and (m == 1 or rows[1] >= panel.first + panel.width):
+            self._subtract_column(panel, source, update.offset)
+            return
         for i in range(m):
             relative[i] = self.position[rows[i]]
         while n < m and relative[n] < panel.width:
@@ -211,6 +175,17 @@ cdef class PanelWorker:
             source.width,
         )
         self._subtract(panel, &product, relative)
+
+    cdef void _subtract_column(self, const Panel* panel, const Panel* source, Py_ssize_t offset) noexcept nogil:
+        """One column updates one column, as most do in the very sparse parts."""
+        cdef const int* rows = self.factor.layout.rows + source.rows
+        cdef const double* column = self.factor.values + source.values
+        cdef Py_ssize_t i, k = rows[offset] - panel.first
+        cdef double* target = self.factor.values + panel.values + k * panel.height
+        cdef double factor = column[offset] * self.factor.d[source.first]
+        self.magnitude[k] += fabs(factor * column[offset])
+        for i in range(offset, source.height):
+            target[self.position[rows[i]]] -= factor * column[i]
 
     cdef void _subtract(self, const Panel* panel, const Product* product, const int* relative) noexcept nogil:
         cdef Target target = Target(self.factor.values + panel.values, panel.height, relative, self.magnitude)
@@ -235,7 +210,7 @@ cdef class PanelWorker:
             for j in range(begin, end):
                 column = block + j * height + j
                 _eliminate(column, height, height - j, end - j - 1,
-                           self._pivot(panel.first + j, column[0], self.magnitude[j]), self.magnitude + j)
+                           take_pivot(&self.pivots, panel.first + j, column[0], self.magnitude[j]), self.magnitude + j)
             return
         middle = begin + (end - begin + 2 * TILE_COLUMNS - 1) // (2 * TILE_COLUMNS) * TILE_COLUMNS
         self._factor_block(panel, begin, middle)
@@ -245,14 +220,3 @@ cdef class PanelWorker:
         )
         self._subtract(panel, &product, self.relative + middle)
         self._factor_block(panel, middle, end)
-
-    cdef double _pivot(self, int j, double pivot, double magnitude) noexcept nogil:
-        """Store and return pivot j, regularised. `magnitude` is the sum of the magnitudes of its terms."""
-        pivot += self.signs[j] * self.shift * magnitude
-        if magnitude == 0:  # an empty row, on which nothing depends
-            pivot = self.signs[j]
-        elif not self.signs[j] * pivot > LOST * self.shift * magnitude:
-            pivot = self.signs[j] * max(REPLACEMENT * magnitude, fabs(pivot))
-            self.replaced += 1
-        self.factor.d[j] = pivot
-        return pivot

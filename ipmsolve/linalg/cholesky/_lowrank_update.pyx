@@ -10,7 +10,7 @@ from scipy.linalg.cython_blas cimport dgemm, dtrsm
 import numpy as np
 
 from ...runtime._deadline cimport Deadline
-from ._factor cimport Column, Factor, column_of
+from ._factor cimport Column, Factor, column_of, entry
 from ..krylov._operator cimport Operator
 from ._panels cimport Panel
 from .._sparse cimport Csc
@@ -36,13 +36,14 @@ cdef class LeadingInverse(Operator):
         cdef Py_ssize_t i
         for i in range(self.factor.size):
             permuted[place[i]] = x[i] if i < self.size else 0.0
-        self.factor.forward(permuted)
+        self.factor.solves.forward(NULL)
         if self.correction is not None:
             self.correction.gather(permuted)
-        self.factor.divide(permuted)
+        for i in range(self.factor.size):
+            permuted[i] /= self.factor.d[i]
         if self.correction is not None:
             self.correction.subtract(permuted)
-        self.factor.backward(permuted)
+        self.factor.solves.backward(NULL)
         for i in range(self.size):
             y[i] = permuted[place[i]]
         return 0
@@ -85,22 +86,22 @@ cdef class ThinColumns:
     cdef int _solve_from(self, Py_ssize_t k, double* product) noexcept nogil:
         """Forward substitution with the k-th reached column, or the rest of its panel. Returns how many columns."""
         cdef int j = self.row[k], rank = self.rank, i, c
-        cdef const Panel* panel = &self.factor.layout.panels[self.factor.layout.panel_of[j]]
         cdef Column column = column_of(self.factor, j)
+        cdef const Panel* panel = column.panel
         cdef int width = panel.first + panel.width - j, below = column.count + 1 - width, stride = panel.height
         cdef double* own = &self.v[k, 0]
         cdef double* other
-        cdef double one = 1.0, zero = 0.0
-        if width < MIN_BLAS_WIDTH:
+        cdef double one = 1.0, zero = 0.0, value
+        if width < MIN_BLAS_WIDTH or panel.frontal:
             for i in range(column.count):
-                other = &self.v[self.slot[column.rows[i]], 0]
+                other, value = &self.v[self.slot[column.rows[i]], 0], entry(&column, i)[0]
                 for c in range(rank):
-                    other[c] -= column.values[i] * own[c]
+                    other[c] -= value * own[c]
             return 1
         # V is stored by rows, so the BLAS sees Vᵀ.
-        dtrsm(b"R", b"L", b"T", b"U", &rank, &width, &one, column.values - 1, &stride, own, &rank)
+        dtrsm(b"R", b"L", b"T", b"U", &rank, &width, &one, entry(&column, -1), &stride, own, &rank)
         if below:
-            dgemm(b"N", b"T", &rank, &below, &width, &one, own, &rank, column.values + width - 1, &stride, &zero,
+            dgemm(b"N", b"T", &rank, &below, &width, &one, own, &rank, entry(&column, width - 1), &stride, &zero,
                   product, &rank)
         for i in range(below):
             other = &self.v[self.slot[column.rows[width - 1 + i]], 0]
@@ -126,6 +127,7 @@ cdef class ThinColumns:
         cdef Py_ssize_t j = self.row[k], rank = self.rank, i, s
         cdef const double* own = &self.v[k, 0]
         cdef double* other
+        cdef double* value
         cdef double pivot = self.factor.d[j], total
         for i in range(rank):
             p[i] = 0.0
@@ -145,9 +147,9 @@ cdef class ThinColumns:
                     c[s * rank + i] -= u[s] * p[i]
         cdef Column column = column_of(self.factor, j)
         for i in range(column.count):
-            other, total = &self.v[self.slot[column.rows[i]], 0], 0.0
+            other, value, total = &self.v[self.slot[column.rows[i]], 0], entry(&column, i), 0.0
             for s in range(rank):
-                other[s] -= column.values[i] * own[s]
+                other[s] -= value[0] * own[s]
                 total += other[s] * u[s]
-            column.values[i] += total
+            value[0] += total
         return True

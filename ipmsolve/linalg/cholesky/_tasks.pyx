@@ -1,131 +1,204 @@
-"""One numeric factorisation, as a queue of tasks that any number of threads work through.
+"""One numeric factorisation, as tasks for a team.
 
-A task is a slice of a sequence of panels in which descendants come first. Threads claim tasks in order, and wait
-for a source only when its update is due, so successive panels of one large front overlap. Every panel takes its
-updates in a fixed order: the factor does not depend on timing or on the number of threads.
+A task is a run of panels. It waits for another only when that one's update is due, so successive panels of one large
+supernode overlap. Every panel takes its updates in a fixed order: the factor does not depend on timing or on the number
+of threads.
 """
 
-from cpython.pythread cimport (
-    NOWAIT_LOCK,
-    WAIT_LOCK,
-    PyThread_acquire_lock,
-    PyThread_allocate_lock,
-    PyThread_free_lock,
-    PyThread_release_lock,
-    PyThread_type_lock,
-)
+from cpython.list cimport PyList_GET_ITEM
+from libc.math cimport fabs
 from libc.stdlib cimport free
 
-from ...runtime._deadline cimport Deadline
 from ...runtime._allocate cimport reallocate
+from ...runtime._deadline cimport Deadline
+from ...runtime._task_graph cimport TaskGraph
+from ...runtime._team cimport Team
+from .._simd cimport cloned_void
+from ._factor cimport Pivots
+from ._frontal cimport BLOCK, Remainder, Square, clear, eliminate, magnitudes, pass_on, square_at, store_strips
 from ._left_looking cimport PanelWorker
-from ._bordered cimport Assembly
-from ._panels cimport Panel, Panels, Update
+from ._panels cimport FRONT_LIMIT, Panel, Panels, locate_rows
+from ._routes cimport Bundle, Front, Routes, Update, front_size, packed_column
 
 import numpy as np
 
 cdef enum:
     # An update by a source this wide takes long enough to be worth a reading of the clock.
     WIDE = 32
+    CACHE_LINE = 64
+
+# What is left of a front that no child has updated.
+cdef double[BLOCK + FRONT_LIMIT] nothing
 
 
-cdef class TaskQueue:
-    """Task t is sequence[starts[t]:starts[t + 1]]. The first `independent` tasks consist of whole subtrees."""
+# A thread's own memory.
+cdef struct Desk:
+    void* worker  # a PanelWorker
+    double* stack
+    double* scaled
 
-    cdef Assembly assembly
+
+cdef cloned_void _finish_front(const Square* own, const Panel* panel, const Front* front, const unsigned char* relative,
+                               Desk desk, Pivots* pivots, double* values) noexcept nogil:
+    """Eliminate the panel's columns, store them, and add what is left to the target."""
+    cdef Py_ssize_t width = panel.width
+    cdef double* scaled = square_at(desk.scaled, own.height).values
+    eliminate(own, scaled, width, pivots, panel.first)
+    store_strips(own, width, values)
+    if not front.target_height:
+        return
+    cdef Square target = square_at(desk.stack + front.target, front.target_height)
+    cdef Remainder remainder = Remainder(
+        &nothing[BLOCK], 0, own.values + width, scaled + width, own.stride, width, own.height - width, relative + width
+    )
+    if front.is_open:
+        remainder.start, remainder.start_stride = own.values + width * (own.stride + 1), own.stride
+    if front.opens_target:
+        clear(&target, target.height)
+    pass_on(&remainder, magnitudes(own) + width, &target)
+
+
+cdef int _do_task(void* job, int task, int worker) except -1 nogil:
+    return (<Factorization>job).do_task(task, worker)
+
+
+cdef class Factorization:
+    """There is one of the `workers` for each thread of the team."""
+
+    cdef Routes routes
     cdef Panels layout
-    cdef const int[::1] sequence, starts, task_of
-    cdef int tasks, independent, claimed, allocated
-    cdef bint cancelled
-    cdef double shift
-    # Lock t is held until task t is finished. The last lock guards `claimed`.
-    cdef PyThread_type_lock* locks
+    cdef TaskGraph graph
+    cdef Team team
+    cdef Deadline deadline
+    cdef list workers
+    cdef Desk* desks
+    cdef int[::1] first_panel  # by task
+    cdef double[::1] bundled, room
 
-    def __init__(self, Assembly assembly, sequence, starts, int independent):
-        self.assembly, self.layout, self.sequence, self.starts = assembly, assembly.layout, sequence, starts
-        self.tasks, self.independent = len(starts) - 1, independent
-        task_of = np.empty(len(sequence), np.int32)
-        task_of[sequence] = np.arange(self.tasks).repeat(starts[1:] - starts[:self.tasks])
-        self.task_of = task_of
-        self.locks = <PyThread_type_lock*>reallocate(NULL, self.tasks + 1, sizeof(PyThread_type_lock))
-        while self.allocated <= self.tasks:
-            self.locks[self.allocated] = PyThread_allocate_lock()
-            if self.locks[self.allocated] == NULL:
-                raise MemoryError()
-            self.allocated += 1
+    def __init__(self, Routes routes, TaskGraph graph, list workers, Team team, Deadline deadline):
+        self.routes, self.layout, self.graph = routes, routes.layout, graph
+        self.workers, self.team, self.deadline = workers, team, deadline
+        cdef Py_ssize_t k, each = routes.stack_size + front_size(min(self.layout.max_height, FRONT_LIMIT))
+        self.bundled, self.room = np.empty(routes.bundle_entries + 1), np.zeros(len(workers) * each + CACHE_LINE)
+        cdef double* room = <double*>((<size_t>&self.room[0] // CACHE_LINE + 1) * CACHE_LINE)
+        self.desks = <Desk*>reallocate(NULL, len(workers), sizeof(Desk))
+        for k in range(len(workers)):
+            self.desks[k] = Desk(PyList_GET_ITEM(workers, k), room + k * each, room + k * each + routes.stack_size)
+        self.first_panel = np.empty(self.layout.tasks + 1, np.int32)
+        for k in range(self.layout.count, -1, -1):
+            self.first_panel[self.layout.panels[k].task] = k
 
     def __dealloc__(self):
-        for t in range(self.allocated):
-            PyThread_free_lock(self.locks[t])
-        free(self.locks)
+        free(self.desks)
 
-    def reset(self, double shift):
-        """Prepare a factorisation with this relative shift of the pivots. No thread may be at work."""
-        self.claimed, self.cancelled, self.shift = 0, False, shift
-        for t in range(self.tasks):
-            PyThread_acquire_lock(self.locks[t], NOWAIT_LOCK)
-
-    def cancel(self):
-        """Make every thread return soon, leaving the factor unfinished."""
-        self.cancelled = True
-
-    def work(self, PanelWorker worker, Deadline deadline):
-        """Do tasks until none is left, and return how many pivots were replaced. Only one thread has a deadline."""
-        cdef unsigned char[::1] finished = bytearray(self.tasks)  # as far as this thread knows
-        cdef int task
-        worker.shift, worker.replaced = self.shift, 0
+    def run(self, double shift):
+        """Factor with this relative shift of the pivots, and return how many were replaced."""
+        cdef PanelWorker worker
+        cdef int replaced = 0
+        for worker in self.workers:
+            worker.pivots.shift, worker.pivots.replaced = shift, 0
         with nogil:
-            while not self.cancelled:
-                # Before the claim, so that the deadline is seen even if other threads have taken every task.
-                if deadline is not None:
-                    deadline.poll()
-                PyThread_acquire_lock(self.locks[self.tasks], WAIT_LOCK)
-                task = self.claimed
-                self.claimed += 1
-                PyThread_release_lock(self.locks[self.tasks])
-                if task >= self.tasks:
+            self.deadline.poll()
+            self.graph.run(self.team, _do_task, <void*>self)
+        for worker in self.workers:
+            replaced += worker.pivots.replaced
+        return replaced
+
+    cdef int do_task(self, int task, int worker) except -1 nogil:
+        """Like the two methods below, it gives up if the run is cancelled while it waits."""
+        cdef int s
+        if worker == 0:
+            self.deadline.poll()
+        for s in range(self.first_panel[task], self.first_panel[task + 1]):
+            if self.layout.panels[s].frontal:
+                if not self.do_front(s, <PanelWorker>self.desks[worker].worker, self.desks[worker]):
                     break
-                finished[task] = True
-                try:
-                    if task < self.independent:
-                        self.do_subtrees(task, worker)
-                    else:
-                        self.do_upper_panels(task, worker, &finished[0], deadline)
-                finally:
-                    PyThread_release_lock(self.locks[task])
-        return worker.replaced
-
-    cdef void do_subtrees(self, int task, PanelWorker worker) noexcept nogil:
-        cdef int k = self.starts[task], begin, end
-        while k < self.starts[task + 1]:
-            begin = end = self.sequence[k]
-            while k < self.starts[task + 1] and self.sequence[k] == end:
-                k, end = k + 1, end + 1
-            self.assembly.fill(begin, end, worker.factor.values, worker.position)
-            worker.factor_panels(begin, end)
-
-    cdef int do_upper_panels(self, int task, PanelWorker worker, unsigned char* finished,
-                             Deadline deadline) except -1 nogil:
-        cdef const Panel* panel
-        cdef const Update* update
-        cdef int k, s, u, needed
-        for k in range(self.starts[task], self.starts[task + 1]):
-            s = self.sequence[k]
-            panel = &self.layout.panels[s]
-            self.assembly.fill(s, s + 1, worker.factor.values, worker.position)
-            worker.open(panel)
-            for u in range(panel.updates, panel[1].updates):
-                update = &self.layout.updates[u]
-                needed = self.task_of[update.source]
-                if not finished[needed]:
-                    PyThread_acquire_lock(self.locks[needed], WAIT_LOCK)
-                    PyThread_release_lock(self.locks[needed])
-                    finished[needed] = True
-                if self.layout.panels[update.source].width >= WIDE:
-                    if self.cancelled:
-                        return 0
-                    if deadline is not None:
-                        deadline.poll()
-                worker.subtract(panel, update)
-            worker.close(panel)
+            elif not self.do_panel(s, <PanelWorker>self.desks[worker].worker, worker == 0):
+                break
         return 0
+
+    cdef inline bint do_front(self, int s, PanelWorker worker, Desk desk) noexcept nogil:
+        cdef const Panel* panel = &self.layout.panels[s]
+        cdef const Front* front = &self.routes.fronts[s]
+        cdef Front state = front[0]
+        cdef Square own = square_at(desk.stack + front.own, panel.height)
+        cdef double* magnitude = magnitudes(&own)
+        cdef Py_ssize_t k, u
+        state.is_open |= self.routes.first_update[s] < self.routes.first_update[s + 1]
+        if not front.is_open:
+            clear(&own, own.height if state.is_open else panel.width)
+        # The magnitude of the matrix's own diagonal is that of its sum alone.
+        for k in range(panel.width):
+            desk.scaled[k], own.values[k * (own.stride + 1)] = own.values[k * (own.stride + 1)], 0.0
+        worker.assembly.add(s, own.values, worker.position)
+        for k in range(panel.width):
+            magnitude[k] += fabs(own.values[k * (own.stride + 1)])
+            own.values[k * (own.stride + 1)] += desk.scaled[k]
+        for u in range(self.routes.first_update[s], self.routes.first_update[s + 1]):
+            if u == self.routes.first_update[s]:
+                locate_rows(self.layout, panel, worker.position)
+            if not self.add_bundle(panel, &self.routes.updates[u], worker, &own, own.height, magnitude):
+                return False
+        _finish_front(&own, panel, &state, self.routes.relative + panel.rows, desk, &worker.pivots,
+                      worker.factor.values + panel.values)
+        if front.bundle >= 0:
+            self.keep_bundle(&self.routes.bundles[front.bundle], square_at(desk.stack + front.target, front.target_height))
+        return True
+
+    cdef int do_panel(self, int s, PanelWorker worker, bint polls) except -1 nogil:
+        cdef const Panel* panel = &self.layout.panels[s]
+        cdef const Panel* source
+        cdef const Update* update
+        cdef Square block = Square(worker.factor.values + panel.values, panel.height, panel.height)
+        cdef int u, finished = panel.task
+        worker.open(s)
+        for u in range(self.routes.first_update[s], self.routes.first_update[s + 1]):
+            update = &self.routes.updates[u]
+            if update.source < 0:
+                if not self.add_bundle(panel, update, worker, &block, panel.width, worker.magnitude):
+                    return False
+                continue
+            source = &self.layout.panels[update.source]
+            if source.task != finished and source.task != panel.task and not self.graph.wait_for(source.task):
+                return False
+            finished = source.task
+            if polls and source.width >= WIDE:
+                self.deadline.poll()
+            worker.subtract(panel, update)
+        worker.close(panel)
+        return True
+
+    cdef void keep_bundle(self, const Bundle* bundle, Square front) noexcept nogil:
+        cdef const unsigned char* picks = self.routes.picks + bundle.rows
+        cdef const double* column
+        cdef double* out = &self.bundled[bundle.values]
+        cdef Py_ssize_t i, k, height = bundle.height
+        for k in range(height):
+            column = front.values + picks[k] * front.stride
+            for i in range(k, height):
+                out[i - k] = column[picks[i]]
+            out += height - k
+        for k in range(height):
+            out[k] = magnitudes(&front)[picks[k]]
+
+    cdef bint add_bundle(self, const Panel* panel, const Update* update, PanelWorker worker, const Square* block,
+                         Py_ssize_t columns, double* magnitude) noexcept nogil:
+        """Add what falls in the first so many columns of the panel's block, whose rows have been located."""
+        cdef const Bundle* bundle = &self.routes.bundles[-1 - update.source]
+        cdef const double* values = &self.bundled[bundle.values]
+        cdef const double* column
+        cdef double* target
+        cdef int* relative = worker.relative
+        cdef Py_ssize_t i, k, height = bundle.height
+        if bundle.task != panel.task and not self.graph.wait_for(bundle.task):
+            return False
+        for i in range(update.offset, height):
+            relative[i] = worker.position[self.routes.bundle_rows[bundle.rows + i]]
+        for k in range(update.offset, height):
+            if relative[k] >= columns:
+                break
+            column, target = values + packed_column(k, height), block.values + relative[k] * block.stride
+            magnitude[relative[k]] += values[height * (height + 1) // 2 + k]
+            for i in range(k, height):
+                target[relative[i]] += column[i]
+        return True

@@ -22,9 +22,9 @@ class DensePart(NamedTuple):
     weights: Floats  # negated, since a panel subtracts its updates
 
 
-def split_dense(a: Csc, kept: Ints, layout: Panels, height: int) -> tuple[Csc, DensePart]:
-    """A with those columns emptied, and the columns themselves. The last supernode has `height` columns."""
-    first, lengths = layout.size - height, np.diff(a.indptr)
+def split_dense(a: Csc, kept: Ints, layout: Panels) -> tuple[Csc, DensePart]:
+    """A with those columns emptied, and the columns themselves."""
+    height, first, lengths = layout.last_width, layout.size - layout.last_width, np.diff(a.indptr)
     chosen = lengths >= max(DENSE_SHARE * height, SHORTEST)
     chosen[kept] = False
     if chosen.any():
@@ -35,5 +35,5 @@ def split_dense(a: Csc, kept: Ints, layout: Panels, height: int) -> tuple[Csc, D
         taken = np.repeat(chosen, lengths)
         starts = np.repeat(height * np.arange(columns.size) - first, lengths[columns])
         values[starts + layout.place[a.indices[taken]]] = a.data[taken]
-        a = Csc(a.rows, np.concatenate([[0], np.cumsum(lengths * ~chosen)]), a.indices[~taken], a.data[~taken])
+        a = a.without_columns(columns)
     return a, DensePart(columns, first if columns.size else layout.size, values, np.empty(columns.size))

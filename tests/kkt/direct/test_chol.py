@@ -165,3 +165,12 @@ def test_a_later_scikit_sparse_is_refused_with_advice(monkeypatch):
     monkeypatch.setitem(sys.modules, "sksparse.cholmod", SimpleNamespace(cho_factor=None))
     with pytest.raises(OptionError, match=r"scikit-sparse<0\.5"):
         ipmsolve.solve(ipmsolve.Model([1.0], [[1.0]], [1.0], [2.0]), factor="cholmod")
+
+
+def test_the_work_is_counted():
+    solver = check_against_dense(random_system(np.random.default_rng(0), free=5))
+    counts = solver.counts
+    assert counts["refinements"] >= 1  # to remove the floor of the free columns
+    assert counts["applications"] == 1 + counts["refinements"] + counts["residual_steps"] == counts["products"] / 3
+    assert (counts["factorizations"], counts["replaced_pivots"], counts["shift"]) == (1, 0, 1e-15)
+    assert counts["nonzeros"] == solver.reduction.symbolic.nonzeros

@@ -1,7 +1,6 @@
 """The numeric factorisation, against dense NumPy."""
 
-import threading
-from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -91,29 +90,47 @@ def test_a_large_front_scattered_into_a_larger_one():
     np.testing.assert_allclose(matrix @ ldl.factor(b), b, atol=1e-9)
 
 
-@pytest.mark.parametrize("threads", [2, 5])
-def test_the_factor_does_not_depend_on_the_threads(threads):
-    a = with_lengths(np.random.default_rng(0), 1200, [3] * 2000)
-    solutions = []
-    for ldl in make_ldl(a), make_ldl(a, threads=threads):
-        set_values(np.random.default_rng(1), ldl, a, NONE_KEPT)
-        for _ in range(3):
-            ldl.factorize()
-            solutions.append(ldl.factor(np.ones(1200)))
+def staged(rng, stages, size, links):
+    """Blocks of `size` rows, each tied to the next by `links` columns, and three columns that meet them all."""
+    blocks = [sp.csc_array(with_lengths(rng, size, rng.integers(1, 5, 2 * size))) for _ in range(stages)]
+    tie = sp.kron(sp.eye(stages) + sp.eye(stages, k=-1), sp.csc_array(with_lengths(rng, size, [2] * links)))
+    return sp.hstack([sp.block_diag(blocks), tie, sp.random(stages * size, 3, 0.3, random_state=rng)], format="csc")
+
+
+def chain(rng, length):
+    """Its supernodes are several panels wide, with small subtrees on each panel."""
+    steps = sp.eye(length) - sp.eye(length, k=1)
+    return sp.block_array([[steps, None], [sp.eye(length), sp.csc_array(rng.normal(size=(length, 20)))]], format="csc")
+
+
+TREES = {
+    "bushy": lambda rng: (staged(rng, 150, 30, 6), 3),
+    "large fronts": lambda rng: (sp.csc_array(with_lengths(rng, 2200, [3] * 4000)), 0),
+    "mixed": lambda rng: (staged(rng, 12, 330, 90), 3),
+    "chain": lambda rng: (chain(rng, 4000), 20),
+    "star": lambda rng: (sp.csc_array(rng.normal(size=(4000, 12))), 12),
+    "forest": lambda rng: (sp.block_diag([staged(rng, stages, 25, 4) for stages in (60, 1, 30, 2)], format="csc"), 0),
+}
+
+
+@pytest.mark.parametrize("shape", TREES)
+def test_many_tasks_give_the_solution_to_the_same_bits_on_any_threads(shape):
+    rng = np.random.default_rng(0)
+    a, border = TREES[shape](rng)
+    rows, free = a.shape[0], a.shape[1] - border
+    kept, signs = np.arange(free, a.shape[1], dtype=np.int32), np.repeat([1.0, -1.0], [rows, border])
+    b, solutions = rng.normal(size=rows + border), []
+    for threads in 1, 2, 5:
+        ldl = make_ldl(a, kept, threads)
+        ldl.diagonal[:] = signs
+        for _ in range(2):
+            assert ldl.factorize() == 1
+            solutions += [ldl.factor(b) for _ in range(3)]
+    assert ldl.factor.layout.tasks >= 4
     assert all(np.array_equal(solution, solutions[0]) for solution in solutions)
-
-
-def test_the_factor_is_computed_when_the_system_refuses_a_thread(monkeypatch):
-    def refuse(thread):
-        raise RuntimeError("can't start new thread")
-
-    monkeypatch.setattr(threading.Thread, "start", refuse)
-    a = with_lengths(np.random.default_rng(0), 1200, [3] * 2000)
-    alone, refused = make_ldl(a), make_ldl(a, threads=2)
-    for ldl in alone, refused:
-        set_values(np.random.default_rng(1), ldl, a, NONE_KEPT)
-        ldl.factorize()
-    assert np.array_equal(alone.factor(np.ones(1200)), refused.factor(np.ones(1200)))
+    y, x = np.split(solutions[0], [rows])
+    image = np.r_[a[:, :free] @ (a[:, :free].T @ y) + a[:, free:] @ x, a[:, free:].T @ y] + signs * solutions[0]
+    np.testing.assert_allclose(image, b, atol=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -144,18 +161,8 @@ def test_a_pivot_that_no_shift_saves_is_replaced():
     np.testing.assert_allclose(ldl.factor(np.ones(3)), [1 / 2, 1 / 4, 1])
 
 
-class HelpersFirst(ThreadPoolExecutor):
-    """The schedule of a busy machine, on which a helper does every task before the calling thread claims one."""
-
-    def submit(self, *args):
-        helper = super().submit(*args)
-        wait([helper])
-        return helper
-
-
-@pytest.mark.parametrize(("threads", "pool"), [(1, None), (2, ThreadPoolExecutor), (2, HelpersFirst)])
-def test_the_deadline_ends_a_factorisation(monkeypatch, threads, pool):
-    monkeypatch.setattr("ipmsolve.linalg.cholesky.ldl.ThreadPoolExecutor", pool)
+@pytest.mark.parametrize("threads", [1, 2])
+def test_the_deadline_ends_a_factorisation(threads):
     deadline = Deadline()
     ldl = make_ldl(with_lengths(np.random.default_rng(0), 1200, [3] * 2000), threads=threads, deadline=deadline)
     deadline.__init__(0)
@@ -164,6 +171,21 @@ def test_the_deadline_ends_a_factorisation(monkeypatch, threads, pool):
     deadline.__init__()
     ldl.diagonal[:] = 1.0
     assert ldl.factorize() == 1
+
+
+def test_a_factorisation_that_is_cut_short_at_any_point_leaves_no_trace():
+    a, deadline = with_lengths(np.random.default_rng(0), 1500, [3] * 2500), Deadline()
+    ldl = make_ldl(a, threads=3, deadline=deadline)
+    ldl.diagonal[:] = 1.0
+    ldl.factorize()
+    expected = ldl.factor(np.ones(1500))
+    for seconds in np.geomspace(1e-5, 1e-2, 12):
+        deadline.__init__(seconds)
+        with suppress(TimeLimitReached):
+            ldl.factorize()
+    deadline.__init__()
+    ldl.factorize()
+    assert np.array_equal(ldl.factor(np.ones(1500)), expected)
 
 
 def test_a_graph_over_its_limit_is_abandoned():
