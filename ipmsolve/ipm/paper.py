@@ -26,7 +26,7 @@ class OliveiraSteps:
 
     def __init__(self, newton: NewtonSystem) -> None:
         self._newton = newton
-        self._affine, self._direction = newton.form.new_point(), newton.form.new_point()
+        self._affine, self._direction = newton.new_point(), newton.new_point()
 
     def choose(self, point: Point) -> Step:
         newton, affine, mean = self._newton, self._affine, self._newton.equations.mu
@@ -46,7 +46,7 @@ class GillSteps:
     """
 
     def __init__(self, newton: NewtonSystem) -> None:
-        self._newton, self._direction = newton, newton.form.new_point()
+        self._newton, self._direction = newton, newton.new_point()
         self._mu: float | None = None
 
     def choose(self, point: Point) -> Step:

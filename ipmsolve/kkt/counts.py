@@ -13,6 +13,7 @@ SUMS = {
     "applications": "applications of the preconditioner",
     "basis_solves": "solves with B or its transpose",
     "factorizations": "exact symmetric factorisations",
+    "replaced_pivots": "pivots that were lost and replaced",
     "incomplete_factorizations": "attempts at an incomplete factorisation",
     "refactorizations": "LU factorisations of B",
     "exchanges": "columns exchanged in B",

@@ -85,6 +85,12 @@ def test_basis_solves_include_the_stopping_test_and_the_correction(precond, each
     assert solves > min(steps, 49)
 
 
+@pytest.mark.parametrize("precond", ["chol", "auto"])
+def test_a_direct_solve_reports_each_use_of_its_factor(precond):
+    for step in history(precond):
+        assert step.work["applications"] == len(step.inner) + step.work["refinements"] + step.work["residual_steps"]
+
+
 def test_lu_reports_its_basis():
     steps = history("lu")
     assert total(steps, "exchanges") > 0 < total(steps, "refactorizations")

@@ -13,6 +13,7 @@ from ipmsolve.linalg._sparse import Csc
 from ipmsolve.linalg.cholesky.ldl import Ldl
 from ipmsolve.options import Options
 from ipmsolve.runtime._deadline import Deadline
+from ipmsolve.runtime._team import Team
 from tests.data import real_model
 from tests.kkt.conformance import check_conformance, diagonals, random_system, right_hand_side
 from tests.random_models import optimal_model
@@ -30,7 +31,7 @@ class Sample:
         self.full = np.hstack([a.to_scipy().toarray(), np.eye(rows)])
         self.h = h = 10.0 ** rng.uniform(-1, 1, 3 * rows)
         self.g = h * 10.0 ** rng.uniform(-2, 2, h.size)
-        ldl = Ldl(a, kept, reduce_keeping(a, kept, Deadline()).symbolic, 1, Deadline())
+        ldl = Ldl(a, kept, reduce_keeping(a, kept, Deadline()).symbolic, Team(), Deadline())
         ldl.weights[:], ldl.diagonal[:] = h[: a.columns], np.concatenate([h[a.columns :], -1 / h[kept]])
         ldl.weights[kept] = 1.0
         ldl.factorize()
