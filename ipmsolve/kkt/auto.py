@@ -19,9 +19,12 @@ if TYPE_CHECKING:
 # which is about what an iteration of `hybrid` costs.
 DEAR = 1000.0
 # Nested dissection is taken to cut the cost of a factor by at most this, and waits while that would decide nothing.
-ORDER_GAIN = 3.0
-# The trial ends at once if the starting point, where `hybrid` is at its best, costs this share of a direct iteration.
-START_SHARE = 0.125
+ORDER_GAIN = 2.0
+# One multiply-add of `hybrid` takes as long as this many of the direct path, which gains more from threads.
+ITERATIVE_WEIGHT = 1.5
+# The trial ends at once if the starting point costs this share of a direct iteration. It depends on what solved it:
+# ichol is at its best there, while lu is at its worst, and has the failure of ichol to pay for too.
+START_SHARES = {"ichol": 0.2, "lu": 0.75}
 # After that, `hybrid` may overspend by this many direct iterations, which pays for its first basis.
 CREDIT = 4.0
 # A solve has failed when an error is this many times its allowance, and so about as large as what it was to remove.
@@ -56,9 +59,9 @@ class AutoSolver(NewtonSolver):
         self._diagonals = d, e, progress
         self._failed, self._failures = False, self._failures + 1 if self._failed else 0
         if self._trial is not None:
-            allowed = START_SHARE if self._trial <= 1 else CREDIT + self._trial
+            allowed = START_SHARES[self._solver.name] if self._trial <= 1 else CREDIT + self._trial
             self._trial += 1
-            if not self._direct_costs_over(cast("HybridSolver", self._solver).work / allowed):
+            if not self._direct_costs_over(ITERATIVE_WEIGHT * cast("HybridSolver", self._solver).work / allowed):
                 self._take("chol", f"{self.name} is dearer than a factorisation")
         self._update()
 

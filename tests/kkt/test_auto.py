@@ -6,8 +6,10 @@ from ipmsolve import Model, solve
 from ipmsolve.errors import SolverFailure
 from ipmsolve.kkt import auto
 from ipmsolve.kkt.direct.chol import CholeskySolver
-from ipmsolve.kkt.protocol import Effort
+from ipmsolve.kkt.protocol import Context, Effort, Progress, System
+from ipmsolve.kkt.splitting.hybrid import HybridSolver
 from ipmsolve.kkt.splitting.lu import SplittingSolver
+from ipmsolve.linalg._sparse import Csc
 from tests.random_models import assert_proven, dense_model
 
 
@@ -84,11 +86,11 @@ def test_a_factor_that_does_not_fit_leaves_the_work_to_hybrid(monkeypatch, stage
     assert set(paths(result)) <= {"ichol", "lu"} and "switched to hybrid" in notes(result)
 
 
-def test_it_gives_up_when_both_paths_do(monkeypatch):
+def test_simplex_steps_finish_when_both_paths_fail(monkeypatch):
     spoil(monkeypatch, CholeskySolver, 3)
     spoil(monkeypatch, SplittingSolver, 3)
     result = solve(dense_model(), no_presolve=True)
-    assert result.status == "stalled" and result.iterations < 60
+    assert result.status == "optimal" and result.pivots and result.warnings and result.iterations < 60
 
 
 def network(nodes, arcs):
@@ -103,6 +105,20 @@ def network(nodes, arcs):
 def test_hybrid_does_the_work_where_a_factor_is_dear():
     result = solve(network(5000, 25000))
     assert (result.status, result.factorizations) == ("optimal", 0)
+
+
+@pytest.mark.parametrize(("name", "is_kept"), [("ichol", False), ("lu", True)])
+def test_a_dear_start_ends_the_trial_only_if_ichol_made_it(monkeypatch, name, is_kept):
+    def quarter_of_a_direct_iteration(self, *arguments):
+        self.name, self._earlier_work = name, solver._direct.reduction.iteration_cost / 4
+
+    monkeypatch.setattr(auto, "DEAR", 0.0)
+    monkeypatch.setattr(HybridSolver, "update", quarter_of_a_direct_iteration)
+    a = Csc.from_scipy(np.ones((2, 3)))
+    solver = auto.AutoSolver(System(a, np.zeros(3, bool), np.zeros(2, bool)), Context())
+    for iteration in 0, 1:
+        solver.update(np.ones(3), np.ones(2), Progress(iteration, 1.0, 1.0))
+    assert solver.name == (name if is_kept else "chol")
 
 
 def test_chol_takes_over_from_a_hybrid_that_is_dearer(monkeypatch):

@@ -17,7 +17,7 @@ from ...linalg.cholesky.dense_part import DENSE_SHARE, SHORTEST
 from ...linalg.ordering.choice import by_minimum_degree, minimum_degree_cost
 from ...linalg.ordering.symbolic import FLOP_COST, SOLVES, Graph, Symbolic, analyse
 from ...runtime._deadline import Deadline
-from ...runtime.arrays import Ints
+from ...runtime.arrays import Floats, Ints
 
 # A column is dense if it is longer than this, and than DENSE_RATIO times the mean.
 DENSE_LENGTH = 30
@@ -70,17 +70,16 @@ class Reduction:
 def dense_columns(a: Csc) -> Ints:
     """The columns that are far longer than the rest, each of which would put a dense block into A Aᵀ."""
     threshold = max(DENSE_LENGTH, DENSE_RATIO * a.nonzeros / max(a.columns, 1))
-    return np.flatnonzero(np.diff(a.indptr) > threshold).astype(np.int32)
+    return (_lengths(a) > threshold).nonzero()[0].astype(np.int32)
 
 
 def choose_reduction(a: Csc, deadline: Deadline) -> Reduction:
     """The cheapest reduction found, under a greedy order. The likeliest goes first, and shows if another can win."""
-    lengths, dense = np.diff(a.indptr).astype(float), dense_columns(a)
-    none, dense_lengths = dense[:0], lengths[dense]
-    harmless = dense_lengths @ dense_lengths <= HARMLESS_SHARE * (lengths @ lengths)
-    kept, other = (none, dense) if harmless else (dense, none)
+    lengths, dense = _lengths(a), dense_columns(a)
     # A column with one entry is as good as a slack.
     tall = a.rows > np.count_nonzero(lengths > 1)
+    harmless = not dense.size or _products(lengths[dense]) <= HARMLESS_SHARE * _products(lengths)
+    kept, other = (dense[:0], dense) if harmless else (dense, dense[:0])
     limit = max(TALL_RATIO * a.nonzeros, SMALL_INDICES) if tall else MAX_INDICES
     best = reduce_keeping(a, kept, deadline, limit)
     if best is None:
@@ -93,7 +92,7 @@ def choose_reduction(a: Csc, deadline: Deadline) -> Reduction:
             may_win = KEEPING_GAIN * stake > minimum_degree_cost(a.rows, indices)
         else:
             # The rows of the longest column would be a dense block of the factor.
-            least = _assembly_cost(a, none) + FLOP_COST * dense_lengths.max() ** 3 / 3
+            least = _assembly_cost(a, other) + FLOP_COST * float(lengths.max()) ** 3 / 3
             may_win = least < KEEPING_PENALTY * best.iteration_cost
         if may_win:
             room = min(2 * best.symbolic.nonzeros, max(MOST_GROWTH * indices, SMALL_INDICES))
@@ -123,7 +122,7 @@ def reduce_by_order(a: Csc, deadline: Deadline) -> Reduction:
     order = whole.symbolic.supernodes[0]
     place = np.empty_like(order)
     place[order] = np.arange(order.size, dtype=np.int32)
-    column = np.repeat(whole.kept, np.diff(a.indptr))
+    column = np.repeat(whole.kept, _lengths(a))
     is_kept = np.zeros(a.columns, bool)
     is_kept[column[place[a.indices] < place[a.rows + column]]] = True
     if is_kept.all():
@@ -144,15 +143,25 @@ def _better(one: Reduction, other: Reduction | None) -> Reduction:
     return more if KEEPING_PENALTY * more.iteration_cost < fewer.iteration_cost else fewer
 
 
+def _lengths(a: Csc) -> Ints:
+    return a.indptr[1:] - a.indptr[:-1]
+
+
+def _products(lengths: Ints | Floats) -> float:
+    """How many products such columns add to one triangle of A Aᵀ."""
+    exact = lengths.astype(float, copy=False)
+    return float(exact.dot(exact)) / 2
+
+
 def _most_indices(a: Csc) -> int:
     return min(max(VAST_INDICES, VAST_RATIO * a.nonzeros), MAX_INDICES)
 
 
 def _assembly_cost(a: Csc, kept: Ints) -> float:
     # Beyond some length a column goes into a dense product, whose cost does not grow with it.
-    lengths = np.minimum(np.diff(a.indptr), max(DENSE_SHARE * a.rows, SHORTEST), dtype=float)
+    lengths = np.minimum(_lengths(a), max(DENSE_SHARE * a.rows, SHORTEST), dtype=float)
     lengths[kept] = 0
-    return float(lengths @ lengths / 2 + a.nonzeros)
+    return _products(lengths) + a.nonzeros
 
 
 def _priced(a: Csc, kept: Ints, symbolic: Symbolic) -> Reduction:

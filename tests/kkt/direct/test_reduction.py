@@ -1,0 +1,45 @@
+"""Which reductions are ordered at all."""
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from ipmsolve.kkt.direct import reduction
+from ipmsolve.linalg._sparse import Csc
+from ipmsolve.runtime._deadline import Deadline
+
+
+@pytest.fixture
+def choose(monkeypatch):
+    """Returns the number of kept columns, and the nodes of each graph that was ordered."""
+    sizes, order = [], reduction.by_minimum_degree
+
+    def recorded(graph, *arguments):
+        sizes.append(graph.indptr.size - 1)
+        return order(graph, *arguments)
+
+    monkeypatch.setattr(reduction, "by_minimum_degree", recorded)
+    return lambda matrix: (reduction.choose_reduction(Csc.from_scipy(matrix), Deadline()).kept.size, sizes)
+
+
+def band(rows, width):
+    return sp.diags_array([1.0] * width, offsets=range(width), shape=(rows, rows + width))
+
+
+def column(rows, length):
+    return sp.csc_array((np.arange(rows) < length)[:, None].astype(float))
+
+
+def test_a_tall_matrix_has_only_its_augmented_system_ordered(choose):
+    rows, columns = 20_000, 1000
+    first = np.arange(rows) % columns
+    ends = np.tile(np.arange(rows), 2), np.r_[first, (first + 1) % columns]
+    assert choose(sp.coo_array((np.ones(2 * rows), ends))) == (columns, [rows + columns])
+
+
+def test_a_column_that_would_be_a_dear_block_is_kept_untried(choose):
+    assert choose(sp.hstack([band(3000, 3), column(3000, 400)])) == (1, [3001])
+
+
+def test_a_harmless_dense_column_is_eliminated_untried(choose):
+    assert choose(sp.hstack([band(3000, 3), column(3000, 35)])) == (0, [3000])
