@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...runtime._deadline import Deadline
 from ...runtime.arrays import Ints
-from ..cholesky._panels import find_supernodes
+from ..cholesky._supernodes import find_supernodes
 from ._etree import column_counts, elimination_tree, tally
 
 # Costs are counted in sparse multiply-adds: an indexed load, a product and an indexed store, or about a nanosecond.
