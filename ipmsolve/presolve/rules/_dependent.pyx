@@ -124,7 +124,7 @@ cdef class Elimination(Matrix):
         self.unlink_row(k)
         if mismatch <= noise(size):
             return self.w.remove_row(self.representative[k])
-        if mismatch > clear_violation(size):
+        if mismatch > clear_violation(size, 1.0):
             return self.w.no_optimum()
         return 0
 

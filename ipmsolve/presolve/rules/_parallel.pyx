@@ -36,7 +36,7 @@ cdef int merge_rows(Workspace w, int kept, int dropped, double ratio) except -1 
             return 0
         row.size = larger(row.size, other.size / fabs(ratio))
         lower, upper = larger(lower, row.lower), smaller(upper, row.upper)
-        if (lower - upper) * smaller(1.0, fabs(ratio)) > clear_violation(row.size + fabs(lower)):
+        if (lower - upper) * larger(1.0, fabs(ratio)) > clear_violation(row.size + fabs(lower), 1.0):
             return w.no_optimum()
         if lower > upper:
             lower = upper = 0.5 * (lower + upper)

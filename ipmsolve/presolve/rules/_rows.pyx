@@ -18,10 +18,12 @@ cdef int reduce_row(Workspace w, int i) except -1 nogil:
     """Apply the first of this file's rules that fits row i. Takes constant time unless one does."""
     cdef Constraint* row = &w.constraints[i]
     if not w.rows[i].count:
-        return remove_empty(w, i)
+        return remove_empty(w, i, 1.0)
     cdef double least = sum_without(&row.least, 0.0, -INFINITY), greatest = sum_without(&row.greatest, 0.0, INFINITY)
     cdef double least_size = row.size + fabs(row.least.size), greatest_size = row.size + fabs(row.greatest.size)
-    if least - row.upper > clear_violation(least_size) or row.lower - greatest > clear_violation(greatest_size):
+    if least - row.upper > clear_violation(least_size, 1.0):
+        return w.no_optimum()
+    if row.lower - greatest > clear_violation(greatest_size, 1.0):
         return w.no_optimum()
     cdef bint needs_lower = least < row.lower - noise(least_size)
     cdef bint needs_upper = greatest > row.upper + noise(greatest_size)
@@ -39,9 +41,9 @@ cdef int reduce_row(Workspace w, int i) except -1 nogil:
     return spend(w, 1)
 
 
-cdef int remove_empty(Workspace w, int i) except -1 nogil:
+cdef int remove_empty(Workspace w, int i, double former_entry) except -1 nogil:
     cdef const Constraint* row = &w.constraints[i]
-    if larger(row.lower, -row.upper) > clear_violation(row.size):
+    if larger(row.lower, -row.upper) > clear_violation(row.size, former_entry):
         return w.no_optimum()
     return w.remove_row(i)
 
@@ -70,7 +72,7 @@ cdef int tighten(Workspace w, int i, int place, double low, double high) except 
     if not tightened:
         return 0
     cdef double excess = fabs(a) * larger(lower - column.upper, column.lower - upper)
-    if excess > clear_violation(w.constraints[i].size + fabs(a * (lower if lower > column.upper else upper))):
+    if excess > clear_violation(w.constraints[i].size + fabs(a * (lower if lower > column.upper else upper)), fabs(a)):
         return w.no_optimum()
     column.lower = smaller(larger(column.lower, lower), column.upper)
     column.upper = larger(smaller(column.upper, upper), column.lower)
@@ -109,13 +111,14 @@ cdef int force(Workspace w, int i, double sign) except -1 nogil:
     """Fix each column of a row that holds only at its least (sign 1) or its greatest (sign -1) activity."""
     cdef Entry entry
     cdef const Variable* column
+    cdef double largest = largest_entry(&w.rows[i])
     w.trail.push(undo_force, i, -1, &w.rows[i])
     w.trail.note(sign)
     while w.rows[i].count:
         entry = w.rows[i].entry[w.rows[i].count - 1]
         column = &w.variables[entry.index]
         fix_column(w, entry.index, column.lower if sign * entry.value > 0.0 else column.upper)
-    return remove_empty(w, i)
+    return remove_empty(w, i, largest)
 
 
 cdef void undo_force(const Step* step, Point* point) noexcept nogil:

@@ -36,7 +36,7 @@ cdef int reduce_doubleton(Workspace w, int i) except -1 nogil:
     cdef Entry pivot = line.entry[place]
     if w.constraints[i].lower != 0.0 and spreads_penalty(w, pivot.index, pivot.value, line.entry[1 - place].value):
         return 0
-    if not has_budget(w) or not fill_is_within(w, i, place, 0):
+    if not has_budget(w) or not fill_is_within(w, i, place, w.constraints[i].lower, 0):
         return 0
     cdef const Variable* column = &w.variables[pivot.index]
     cdef double b = w.constraints[i].lower, a = pivot.value
@@ -80,7 +80,7 @@ cdef int substitute_free(Workspace w, int j) except -1 nogil:
     cdef const Constraint* row = &w.constraints[pivot.index]
     cdef double side = row.lower if (best == falling) == (pivot.value > 0.0) else row.upper
     cdef int fill = SHORT_FILL if line.count <= SHORT_COLUMN else LONG_FILL
-    if is_huge(side) or not fill_is_within(w, pivot.index, pivot.twin, fill):
+    if is_huge(side) or not fill_is_within(w, pivot.index, pivot.twin, side, fill):
         return 0
     w.set_sides(pivot.index, side, side)
     return substitute(w, pivot.index, pivot.twin)
@@ -159,8 +159,8 @@ cdef inline bint spreads_penalty(Workspace w, int j, double pivot, double larges
     return fabs(w.variables[j].cost * largest_in_row) > PENALTY * w.modest_cost * fabs(pivot)
 
 
-cdef bint fill_is_within(Workspace w, int i, int place, int max_fill) except -1 nogil:
-    """Whether pivoting on an entry of row i adds at most `max_fill` nonzeros net, and leaves no doubtful one.
+cdef bint fill_is_within(Workspace w, int i, int place, double side, int max_fill) except -1 nogil:
+    """Whether pivoting on an entry of row i = `side` adds at most `max_fill` nonzeros net, and leaves nothing doubtful.
 
     The pivot's column must vanish, which it fails to do where a multiplier underflows or overflows.
     """
@@ -172,6 +172,8 @@ cdef bint fill_is_within(Workspace w, int i, int place, int max_fill) except -1 
         if column.entry[q].index == i:
             continue
         factor = -column.entry[q].value / row.entry[place].value
+        if side != 0.0 and fabs(factor) != 1.0 and loses_digits(&w.constraints[column.entry[q].index], factor * side):
+            return False
         w.match(column.entry[q].index, i)
         for p in range(row.count):
             old = w.overlap[p].value
@@ -182,6 +184,11 @@ cdef bint fill_is_within(Workspace w, int i, int place, int max_fill) except -1 
         if fill > max_fill:
             return False
     return True
+
+
+cdef inline bint loses_digits(const Constraint* row, double shift) noexcept nogil:
+    """Whether a side would be left as a small difference in which the rounding of `shift` looms large."""
+    return is_doubtful(add_bounds(row.lower, shift), shift) or is_doubtful(add_bounds(row.upper, shift), shift)
 
 
 cdef int substitute(Workspace w, int i, int place) except -1 nogil:
@@ -270,7 +277,7 @@ cdef bint can_exchange(Workspace w, int j, Entry pivot) except -1 nogil:
     if is_equation(row) or is_huge(nearest_bound(row.lower, row.upper) / pivot.value):
         return False
     return (is_sound_pivot(w, pivot.index, j, fabs(pivot.value), largest_entry(&w.columns[j]))
-            and fill_is_within(w, pivot.index, pivot.twin, EXCHANGE_FILL + 1 - w.columns[j].count))
+            and fill_is_within(w, pivot.index, pivot.twin, 0.0, EXCHANGE_FILL + 1 - w.columns[j].count))
 
 
 cdef int exchange(Workspace w, int i, int place) except -1 nogil:

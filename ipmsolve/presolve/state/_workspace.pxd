@@ -88,12 +88,15 @@ cdef inline double noise(double size) noexcept nogil:
 
     It is relative, so a row of tiny coefficients is not taken for satisfied, and stays under the solver's tolerance.
     """
-    return smaller(1e-11 * size, 1e-9)
+    return smaller(1e-13 * size, 1e-9)
 
 
-cdef inline double clear_violation(double size) noexcept nogil:
-    """The violation beyond which presolve gives up on a row of this size. Rounding explains a smaller one."""
-    return 1e-7 + 1e-14 * size
+cdef inline double clear_violation(double size, double entry) noexcept nogil:
+    """The violation beyond which presolve gives up on a row with sums of this size and this largest entry.
+
+    Rounding, of the arithmetic or of the data, explains a smaller one. A row of tiny entries is held to its own scale.
+    """
+    return 1e-7 * smaller(entry, 1.0) + 1e-14 * size
 
 
 cdef inline double denoised(double number, double size) noexcept nogil:
