@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from difflib import get_close_matches
 from functools import wraps
 from math import inf
 from numbers import Integral, Real
@@ -213,10 +212,9 @@ class Options:
     def __post_init__(self) -> None:
         if isinstance(self.dump_systems, os.PathLike):
             object.__setattr__(self, "dump_systems", os.fspath(self.dump_systems))
-        for option in fields(self):
-            value = getattr(self, option.name)
-            if option.name != "precond" and (value is not None or option.default is not None):
-                object.__setattr__(self, option.name, _checked(option.name, value, option.metadata["spec"]))
+        for name, value in list(vars(self).items()):
+            if value is not _DEFAULTS[name] and name != "precond":
+                object.__setattr__(self, name, _checked(name, value, SPECS[name]))
         object.__setattr__(self, "precond", canonical_name(self.precond))
         if self.dump_systems == "":
             raise OptionError("dump_systems must name a folder")
@@ -230,6 +228,8 @@ class Options:
         """Like the constructor, but a mistyped keyword gets a suggestion."""
         for name in keywords:
             if name not in SPECS:
+                from difflib import get_close_matches
+
                 nearest = get_close_matches(name, SPECS, n=1)
                 raise OptionError(f"unknown option {name!r}" + (f"; did you mean {nearest[0]!r}?" if nearest else ""))
         return cls(**keywords)
@@ -240,6 +240,7 @@ class Options:
 
 
 SPECS: dict[str, Spec] = {option.name: option.metadata["spec"] for option in fields(Options)}
+_DEFAULTS = {option.name: option.default for option in fields(Options)}
 
 
 def _checked(name: str, value: Any, spec: Spec) -> Any:
