@@ -6,6 +6,7 @@ The matrix that is factored is regularised, so it differs a little from the true
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,10 +19,14 @@ from ..counts import add
 from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from ._refine import Refiner
 from .accelerate import accelerate
-from .cholmod import MEMORY_FACTOR, CholmodLdl
 from .floors import Floors
 from .reduction import EXPECTED_FACTORIZATIONS, Reduction, choose_reduction
 
+if TYPE_CHECKING:
+    from .cholmod import CholmodLdl
+
+# CHOLMOD's own factor, the copy that it hands over, and ours, in units of ours.
+CHOLMOD_MEMORY = 5
 # Plain refinement hands over to its accelerated form after this many steps, or sooner if they gain little.
 MAX_REFINEMENTS = 6
 
@@ -56,11 +61,11 @@ class CholeskySolver(NewtonSolver):
                 self.reduction = replace(self.reduction, symbolic=symbolic)
 
     @cached_property
-    def ldl(self) -> Ldl | CholmodLdl:
+    def ldl(self) -> "Ldl | CholmodLdl":
         self.improve_order()
         context, a, kept, symbolic = self.context, self.system.a, self.reduction.kept, self.reduction.symbolic
         native = context.options.factor == "native"
-        size = symbolic.bytes * (1 if native else MEMORY_FACTOR)
+        size = symbolic.bytes * (1 if native else CHOLMOD_MEMORY)
         need = f"its {symbolic.nonzeros:,} nonzeros need {size / 1e9:.3g} GB"
         if not fits(size):
             raise _too_big(f"{need}, and {max(available_bytes(), 0) / 1e9:.3g} GB are free")
@@ -68,6 +73,8 @@ class CholeskySolver(NewtonSolver):
             try:
                 if native:
                     return Ldl(a, kept, symbolic, context.team, context.deadline)
+                from .cholmod import CholmodLdl  # it needs scipy.sparse, which is slow to load
+
                 return CholmodLdl(a, kept, symbolic, context.team, context.deadline)
             except MemoryError:
                 raise _too_big(need) from None

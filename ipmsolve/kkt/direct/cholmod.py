@@ -19,9 +19,6 @@ from ...runtime._deadline import Deadline
 from ...runtime._team import Team
 from ...runtime.arrays import Floats, Ints
 
-# Its own factor, the copy that it hands over, and ours, in units of ours.
-MEMORY_FACTOR = 5
-
 
 def require_cholmod() -> ModuleType:
     """scikit-sparse's module, or an OptionError that says how to get it."""

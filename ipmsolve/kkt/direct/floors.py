@@ -6,7 +6,6 @@ trade depends on the sizes of x and y, so it follows the errors that refinement 
 """
 
 from math import exp, log
-from statistics import fmean
 
 import numpy as np
 
@@ -47,7 +46,8 @@ class Floors:
     def rebalance(self) -> None:
         """Move the floors so that the two errors would have been equal: one grows with them, as the other shrinks."""
         if self._imbalances:
-            total = _within(self._total + _within(fmean(self._imbalances) / 2, MAX_STEP), MAX_TOTAL)
+            mean = sum(self._imbalances) / len(self._imbalances)
+            total = _within(self._total + _within(mean / 2, MAX_STEP), MAX_TOTAL)
             self.d *= exp(total - self._total)
             self.e /= exp(total - self._total)
             self._total, self._imbalances = total, []
