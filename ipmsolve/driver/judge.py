@@ -45,10 +45,8 @@ class Judge:
             answer = make_answer(self._conditions, x, y, self._tol)
             error = answer.residuals.worst
             if error <= self._tol:
-                size = 1 + abs(answer.residuals.objective)
-                gap = abs(answer.residuals.objective - answer.residuals.dual_objective) / size
                 worth = _worth(answer, answer.primal.whole, answer.dual.whole)
-                error = max(error, gap / WORTH, worth, self._magnified(answer))
+                error = max(error, worth, answer.blur / WORTH, self._magnified(answer))
                 if far_out:
                     error = max(error, FAR_OUT_SHARE * self._unexcused(answer))
         if error <= self.least_error:

@@ -9,6 +9,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from ..presolve.presolved import Presolved
 from ..problem import Problem
 from ..runtime.arrays import Floats, Ints
 from .ledger import Run
@@ -45,11 +48,13 @@ def pivoting(run: Run, problem: Problem) -> Iterator[Simplex]:
 
 
 @contextmanager
-def crossed_over(run: Run, problem: Problem, x: Floats, y: Floats, basic: Ints | None = None) -> Iterator[Simplex]:
+def crossed_over(
+    run: Run, problem: Problem, x: Floats, y: Floats, basic: Ints | None = None, advice: Floats | None = None
+) -> Iterator[Simplex]:
     from ..vertex.crossover import cross_over
 
     with pivoting(run, problem) as simplex:
-        cross_over(simplex, x, y, basic)
+        cross_over(simplex, x, y, basic, advice)
         yield simplex
 
 
@@ -62,6 +67,7 @@ def crossed_over_from(run: Run, problem: Problem, attempt: Attempt, x: Floats, y
     A folded problem is unfolded first, since a vertex of it is the centre of a face of the whole.
     """
     small_x, small_y, basic = attempt.last_offer()
+    advice = None
     if attempt.presolved:
         presolved, basic = attempt.presolved.unfolded, None if attempt.presolved.folded else basic
         small_x, small_y = attempt.presolved.unfold(small_x, small_y)
@@ -69,9 +75,18 @@ def crossed_over_from(run: Run, problem: Problem, attempt: Attempt, x: Floats, y
             with crossed_over(run, presolved.problem, small_x, small_y, basic) as small:
                 if small.is_optimal():
                     x, y = presolved.postsolve(small.values()[0], small.multipliers()[1], vertex=True)
+                    advice = _advice(problem, presolved, small)
         basic = None
-    with crossed_over(run, problem, x, y, basic) as simplex:
+    with crossed_over(run, problem, x, y, basic, advice) as simplex:
         yield simplex
+
+
+def _advice(problem: Problem, presolved: Presolved, small: Simplex) -> Floats:
+    """Whether each column and row of `problem` is basic in the presolved one, or NaN if presolve removed it."""
+    rows, columns = presolved.origins()
+    advice = np.full(problem.a.columns + problem.a.rows, np.nan)
+    advice[np.concatenate([columns, problem.a.columns + rows])] = small.tableau.basis.position >= 0
+    return advice
 
 
 def optimal_vertices(run: Run, problem: Problem, near: Candidate) -> Iterator[Candidate]:

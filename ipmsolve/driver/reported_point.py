@@ -21,6 +21,7 @@ class Answer(NamedTuple):
     residuals: Residuals
     primal: Violations
     dual: Violations
+    blur: float  # how much of the relative gap the rounding of the objectives' terms could hide
 
 
 def make_answer(conditions: Conditions, x: Floats, y: Floats, tol: float, z: Floats | None = None) -> Answer:
@@ -48,8 +49,8 @@ def make_answer(conditions: Conditions, x: Floats, y: Floats, tol: float, z: Flo
             y, reach[:m] = multipliers[:m], np.inf
             reduced = conditions.reduced_costs(y)
     primal, dual = conditions.primal_violations(x, activities), conditions.dual_violations(x, multipliers, reduced)
-    residuals = conditions.residuals(x, multipliers, primal, dual)
-    return Answer(x, multipliers[:m], multipliers[m:], activities.values, residuals, primal, dual)
+    residuals, blur = conditions.residuals(x, multipliers, primal, dual)
+    return Answer(x, multipliers[:m], multipliers[m:], activities.values, residuals, primal, dual, blur)
 
 
 def signed_duals(conditions: Conditions, y: Floats) -> Floats:

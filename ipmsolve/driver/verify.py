@@ -135,14 +135,18 @@ class Conditions:
     def primal_residual(self, x: Floats) -> float:
         return self.primal_violations(x, self.activities(x)).residual
 
-    def residuals(self, x: Floats, multipliers: Floats, primal: Violations, dual: Violations) -> Residuals:
+    def residuals(
+        self, x: Floats, multipliers: Floats, primal: Violations, dual: Violations
+    ) -> tuple[Residuals, float]:
+        """With them, the rounding of the objectives, relative like the gap."""
         bounds = self.paired_bounds(multipliers)
         bounds[np.isinf(bounds)] = 0.0
         upper, upper_terms = exact_dot(self.problem.c, x, self.problem.offset)
         lower, lower_terms = exact_dot(multipliers, bounds, self.problem.offset)
         size = 1 + min(abs(upper), abs(lower))
-        excused = min(OBJECTIVE_ROUNDING * (upper_terms + lower_terms) / size, LARGEST_EXCUSED_GAP)
-        return Residuals(upper, lower, primal.residual, dual.residual, max(abs(upper - lower) / size - excused, 0.0))
+        rounding = OBJECTIVE_ROUNDING * (upper_terms + lower_terms) / size
+        gap = max(abs(upper - lower) / size - min(rounding, LARGEST_EXCUSED_GAP), 0.0)
+        return Residuals(upper, lower, primal.residual, dual.residual, gap), rounding
 
     def infeasibility_margin(self, y: Floats) -> RayCheck:
         """Farkas: with z = -Aᵀy, every x has y·Ax + z·x = 0, while the bounds put that sum at the margin or above."""
@@ -181,7 +185,7 @@ def measure(model: Model, x: Floats, y: Floats, z: Floats, maximize: bool, lenie
     multipliers = sense * np.concatenate([y, z])
     primal = conditions.primal_violations(x, conditions.activities(x))
     dual = conditions.dual_violations(x, multipliers, conditions.reduced_costs(sense * y))
-    return in_sense(conditions.residuals(x, multipliers, primal, dual), sense)
+    return in_sense(conditions.residuals(x, multipliers, primal, dual)[0], sense)
 
 
 def infeasibility_margin(model: Model, y: Floats, lenient: bool = False) -> RayCheck:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..runtime.arrays import Floats, Ints
+from ..runtime.arrays import Floats, Ints, Mask
 from ._pushes import push_dual, push_primal
 from ._tableau import Sides, Tableau
 from .crash import complete_basis
@@ -26,11 +26,17 @@ PUSH_SLACK = 16.0
 MOST_PASSES = 3
 
 
-def cross_over(simplex: Simplex, x: Floats, y: Floats, basic: Ints | None = None) -> None:
-    """Leave `simplex` at a basis near the pair. `basic` are m variables to start from, if a basis is at hand."""
+def cross_over(simplex: Simplex, x: Floats, y: Floats, basic: Ints | None = None, advice: Floats | None = None) -> None:
+    """Leave `simplex` at a basis near the pair.
+
+    `basic` are m variables to start from, if a basis is at hand. Otherwise `advice` may say of each variable whether it
+    was basic in a related problem (1), or not (0), or that nothing is known (NaN).
+    """
     t = simplex.tableau
     simplex.restore()
     weights = _round(t, *simplex.form.scaled_pair(x, y))
+    if advice is not None:
+        weights = np.where((weights == DEGENERATE_WEIGHT) & ~np.isnan(advice), advice, weights)
     if basic is None:
         wanted = np.flatnonzero(weights).astype(np.int32)
         simplex.report("basis", wanted.size)
@@ -40,10 +46,9 @@ def cross_over(simplex: Simplex, x: Floats, y: Floats, basic: Ints | None = None
     t.dual_slack[:] *= PUSH_SLACK
     for _ in range(MOST_PASSES):
         repairs = t.basis.repairs
-        loose = np.flatnonzero((t.side == Sides.free) & ((t.value != 0) | (t.lower > -np.inf) | (t.upper < np.inf)))
-        _push(simplex, "primal push", push_primal, loose, -np.minimum(t.value - t.lower, t.upper - t.value)[loose])
-        priced = np.flatnonzero((t.side == Sides.basic) & (t.reduced != 0))
-        _push(simplex, "dual push", push_dual, priced, -np.abs(t.reduced[priced]))
+        loose = (t.side == Sides.free) & ((t.value != 0) | (t.lower > -np.inf) | (t.upper < np.inf))
+        _push(simplex, "primal push", push_primal, loose)
+        _push(simplex, "dual push", push_dual, (t.side == Sides.basic) & (t.reduced != 0))
         if t.basis.repairs == repairs:
             break
     t.primal_slack[:] /= PUSH_SLACK
@@ -64,10 +69,9 @@ def _round(t: Tableau, value: Floats, reduced: Floats) -> Floats:
     return np.where(loose, 1.0, np.where(priced, 0.0, DEGENERATE_WEIGHT))
 
 
-def _push(
-    simplex: Simplex, stage: str, push: Callable[[Tableau, Ints, float], int], variables: Ints, keys: Floats
-) -> None:
-    order = variables[np.argsort(keys, kind="stable")].astype(np.int32)
+def _push(simplex: Simplex, stage: str, push: Callable[[Tableau, Ints, float], int], wanted: Mask) -> None:
+    """In the model's own order, where neighbours share rows. Sorting by distance was up to six times slower."""
+    order = np.flatnonzero(wanted).astype(np.int32)
     while order.size:
         simplex.report(stage, order.size)
         order = order[push(simplex.tableau, order, simplex.tableau.work + REPORT_WORK) :]

@@ -8,8 +8,12 @@ import numpy as np
 
 from ..ipm.scaling import equilibrate, typical_bound, typical_size
 from ..linalg._sparse import Csc
+from ..linalg._twofold import exact_remainder
 from ..problem import Problem
 from ..runtime.arrays import Floats
+
+# A reduced cost below this share of its terms is their rounding. Beside huge duals it can be of any size.
+ROUNDING = 1e-14
 
 
 class TableauForm:
@@ -40,7 +44,9 @@ class TableauForm:
         """The values and the reduced costs of all variables, from the problem's x and y."""
         n, duals = self.columns, np.zeros(self.a.rows)
         x, duals[: self.rows] = x / self.primal_unit[:n], y / self.dual_unit[n : n + self.rows]
-        return np.concatenate([x, -self.a.dot(x)]), np.concatenate([self.cost[:n] - self.a.tdot(duals), -duals])
+        reduced, terms = exact_remainder(self.a, self.cost[:n], duals)
+        reduced[np.abs(reduced) <= ROUNDING * terms] = 0.0
+        return np.concatenate([x, -self.a.dot(x)]), np.concatenate([reduced, -duals])
 
     def split(self, vector: Floats) -> tuple[Floats, Floats]:
         """The part of the columns, and that of the rows with the sign of their activities."""

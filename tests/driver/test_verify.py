@@ -59,9 +59,28 @@ def test_unbounded_rays():
     assert not unboundedness_gain(model, np.array([1.0, 0.5]), False).valid
 
 
-@pytest.mark.skipif(np.finfo(np.longdouble).eps == np.finfo(float).eps, reason="needs extended precision")
 def test_huge_duals_do_not_swallow_a_violation():
     # In doubles 1e17 + 1 - 1e17 is 0, so the column seems to have the reduced cost 0 that its freedom demands.
     model = Model([0], [[1], [1], [1]], 0, 0, None)
     assert measure(model, np.zeros(1), np.array([1e17, 0, -1e17]), np.zeros(1), False).worst == 0
     assert measure(model, np.zeros(1), np.array([1e17, 1, -1e17]), np.zeros(1), False).worst > 1e-3
+
+
+def test_rounding_explains_no_more_than_rounding():
+    def residual(late, **settings):
+        model = Model([0, 0], [[-1, 1]], 60, None, 1.7e12, 1.8e12)
+        return measure(model, 1.7e12 + np.array([0, 60 - late]), np.zeros(1), np.zeros(2), False, **settings).worst
+
+    assert residual(2.0**-12) == 0 and residual(0.1) > 1e-8 > residual(10, lenient=True)
+
+
+def test_huge_values_do_not_swallow_a_violation():
+    model = Model([0, 0], [[1, -1]], 1, None, None)
+    assert measure(model, np.full(2, 1e17), np.zeros(1), np.zeros(2), False).worst > 0.1
+
+
+def test_a_ray_must_be_exact_to_rounding():
+    model, y = Model([1, 0], [[1, -1], [-1, 1 + 1e-12]], [0, 1]), np.ones(2)
+    assert not infeasibility_margin(model, y).valid and infeasibility_margin(model, y, lenient=True).valid
+    model = Model([-1, 0], [[1, -1], [-1, 1 + 1e-12]], None, [0, 1])
+    assert not unboundedness_gain(model, y, False).valid and unboundedness_gain(model, y, False, lenient=True).valid
