@@ -122,6 +122,11 @@ class PartitionSolver(LanczosSolver):
         self._basis_counts.report(self.counts)
         return inverse
 
+    def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
+        effort = super().solve(r1, r2, tolerance, out)
+        self._basis_counts.report(self.counts)
+        return effort
+
     def basic_columns(self) -> Ints:
         return self.partition.basis.basic.copy()
 
@@ -134,5 +139,4 @@ class PartitionSolver(LanczosSolver):
         else:
             x, effort = self._iterate(b, partition.widen(allowed, tolerance), partition.correction)
         partition.correct(x, b - self._matrix(x), allowed, tolerance)
-        self._basis_counts.report(self.counts)
         return x, effort
