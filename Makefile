@@ -65,13 +65,13 @@ help: ## Show this
 run: $(call needs) ## Solve an example
 	$(IPMSOLVE) examples/planning.mps $(ARGS)
 
-# cython-lint looks for pycodestyle on the PATH.
+# cython-lint looks for pycodestyle on the PATH. It and mypy each use one core, so they run at once.
 test: $(call needs,test plot bench cluster tools) ## Run the tests, the linters and the type checker
 	$(BIN)/python -m pytest -q -n auto $(ARGS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	@PATH="$(BIN):$$PATH" $(BIN)/cython-lint $(KERNELS) && echo "cython-lint: no findings"
-	$(BIN)/mypy
+	@$(BIN)/mypy & PATH="$(BIN):$$PATH" $(BIN)/cython-lint $(KERNELS); lint=$$?; \
+	  wait $$! && [ $$lint = 0 ] && echo "cython-lint: no findings"
 
 test-tools: $(call needs,test bench tools applications) ## Test the adapters, with COBRApy and PyPSA
 	$(BIN)/python -m pytest -q tests/adapters $(ARGS)

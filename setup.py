@@ -1,5 +1,6 @@
 """Compile every Cython kernel in the package. IPMSOLVE_BOUNDSCHECK=1 turns bounds checks on."""
 
+import multiprocessing
 import os
 import sys
 from pathlib import Path
@@ -10,8 +11,9 @@ from setuptools import Extension, setup
 CHECKED = os.environ.get("IPMSOLVE_BOUNDSCHECK") == "1"
 # Cython's memoryview support is compiled once into this module instead of into every kernel.
 SHARED_UTILITY = "ipmsolve._cyutility"
-# Neither flag changes a result. The second lets sqrt be inlined and vectorised.
-FLAGS = [] if sys.platform == "win32" else ["-O3", "-fno-math-errno", "-g0"]
+# No flag changes a result. -fno-math-errno lets sqrt be inlined and vectorised.
+FLAGS = ["/utf-8"] if sys.platform == "win32" else ["-O3", "-fno-math-errno", "-g0"]
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 kernels = [
     Extension(".".join(source.with_suffix("").parts), [str(source)], extra_compile_args=FLAGS)
@@ -24,6 +26,8 @@ setup(
         [*kernels, utility],
         build_dir="build/checked" if CHECKED else "build/c",
         shared_utility_qualified_name=SHARED_UTILITY,
+        # A process that is spawned, not forked, would run this file again.
+        nthreads=CORES if multiprocessing.get_start_method() == "fork" else 0,
         cache=os.environ.get("CYTHON_CACHE_DIR", False),
         compiler_directives={
             "language_level": 3,
@@ -34,5 +38,5 @@ setup(
             "auto_pickle": False,
         },
     ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
+    options={"build_ext": {"parallel": CORES}},
 )
