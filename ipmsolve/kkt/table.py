@@ -28,6 +28,11 @@ PRECONDITIONERS = {
     "gill-md": Preconditioner("gill.preconditioners:MDSolver", "SYMMLQ with the diagonal MD, which needs no basis"),
     "bunch-parlett": Preconditioner("gill.bunch_parlett:BunchParlettSolver", "SYMMLQ with an indefinite factorisation"),
     "lowrank": Preconditioner("lowrank.solver:LowRankSolver", "factorisations alternate with CG on a corrected factor"),
+    "block": Preconditioner("surveyed.block:BlockSolver", "QMR with the block inverse, from incomplete Cholesky"),
+    "ssor": Preconditioner("surveyed.ssor:SsorSolver", "QMR with Freund and Jarre's block SSOR"),
+    "bh-p1": Preconditioner("surveyed.battermann:P1Solver", "SYMMLQ with Battermann and Heinkenschloss's P1"),
+    "bh-p2": Preconditioner("surveyed.battermann:P2Solver", "SYMMLQ with their P2, which decouples the blocks"),
+    "bh-p3": Preconditioner("surveyed.battermann:P3Solver", "SYMMLQ with their P3, which gives the reduced Hessian"),
 }
 ALIASES = {"m1": "gill-m1", "m2": "gill-m2", "m3": "gill-m3", "m4": "gill-m4"}
 

@@ -1,0 +1,6 @@
+from ...linalg._sparse import Csc
+from ...runtime._deadline import Deadline
+from ...runtime.arrays import Ints
+
+def cheapest_matching(costs: Csc, deadline: Deadline) -> tuple[Ints, int]: ...
+def nearly_triangular_order(b: Csc) -> Ints: ...
