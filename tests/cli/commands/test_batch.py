@@ -1,14 +1,17 @@
 import csv
+import gzip
 import json
+import multiprocessing
 import os
 import shutil
 import signal
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
-from ipmsolve.cli.commands.batch import pool, report
+from ipmsolve.cli.commands.batch import pool, report, store
 from ipmsolve.runtime.threads import thread_count
 from tests.cli.models import FLOW, INFEASIBLE, PLANNING, write_model
 from tests.data import data_path
@@ -30,6 +33,10 @@ def batch(cli):
 
 def stored():
     return [json.loads(line) for line in RESULTS.read_text().splitlines()]
+
+
+def table(name):
+    return list(csv.DictReader(Path(name).read_text().splitlines()))
 
 
 def runs_in(records):
@@ -56,7 +63,7 @@ def test_every_run_is_stored_printed_and_summed(batch):
     (summary,) = (line.split() for line in done.out.splitlines() if line.startswith("lu "))
     totals = (sum(r[field] for r in records if r["precond"] == "lu") for field in ("iterations", "inner_iterations"))
     assert summary[1:7] == ["3/3", "0", "0", "0", *map(str, totals)]
-    assert runs_in(csv.DictReader(Path("out.csv").read_text().splitlines())) == ALL_RUNS
+    assert runs_in(table("out.csv")) == ALL_RUNS
     assert max(map(len, done.out.splitlines())) < 80
 
 
@@ -121,8 +128,17 @@ def test_a_run_that_ignores_its_time_limit_is_killed(cli, monkeypatch):
 @needs_fork
 def test_ctrl_c_keeps_the_finished_runs(batch, ctrl_c, monkeypatch):
     sabotage(monkeypatch, lambda: (os.kill(os.getppid(), signal.SIGINT), signal.pause()))
-    stopped = batch()
+    stopped = batch("--csv", "out.csv")
     assert stopped.code == 130 and "--resume" in stopped.err and runs_in(stored()) == ALL_RUNS[:-1]
+    assert runs_in(table("out.csv")) == ALL_RUNS[:-1] and "out.csv holds only the 5 runs so far" in stopped.err
+
+
+@needs_fork
+def test_ctrl_c_before_any_run_has_ended_keeps_an_older_table(cli, monkeypatch):
+    sabotage(monkeypatch, lambda: (os.kill(os.getppid(), signal.SIGINT), signal.pause()))
+    Path("out.csv").write_text("older")
+    stopped = cli("batch", PLANNING, "--precond", "lu", "--csv", "out.csv")
+    assert stopped.code == 130 and "out.csv was not written" in stopped.err and Path("out.csv").read_text() == "older"
 
 
 @pytest.mark.parametrize("tail", [0, 4, 200, -1])
@@ -138,7 +154,7 @@ def test_resuming_after_a_torn_line_has_every_run_once(batch, tail):
 @needs_fork
 def test_a_killed_batch_leaves_no_process_and_resumes(batch, spawn):
     stall = "lambda job: (print('stalled', flush=True), signal.pause()) if job.name == 'planning' else real(job)"
-    prelude = f"from ipmsolve.cli.batch import pool\nreal = pool.perform\npool.perform = {stall}"
+    prelude = f"from ipmsolve.cli.commands.batch import pool\nreal = pool.perform\npool.perform = {stall}"
     process = spawn("batch", "set", "--precond", "chol,lu", "-q", prelude=prelude)
     assert process.stdout.readline() == "stalled\n"
     rival = batch("--resume")
@@ -203,3 +219,38 @@ def test_no_output_replaces_the_table_beside_the_models_or_the_backup(batch, nam
     outcome = batch("--csv", name)
     assert outcome.code == 2 and "would be overwritten" in outcome.err
     assert Path(name).read_text() == content
+
+
+def test_lp_files_are_found_and_relaxed_integers_recorded(cli):
+    text = "Minimize\n 2 x + 3 y\nSubject To\n need: x + y >= 4.5\n{}End\n"
+    Path("plain.lp").write_text(text.format(""))
+    Path("whole.LP.gz").write_bytes(gzip.compress(text.format("General\n x y\n").encode()))
+    Path("expected.tsv").write_text("file\tobjective\nplain.mps\t9\nwhole.lp\t9\n")
+    assert cli("batch", ".", "--csv", "out.csv").code == 0
+    found = [(row["model"], row["verdict"], row["relaxed"]) for row in table("out.csv")]
+    assert found == [("plain", "agrees", "0"), ("whole", "agrees", "2")]
+
+
+def test_an_unknown_figure_is_an_empty_cell(cli):
+    cli("batch", INFEASIBLE, "--csv", "out.csv")
+    assert table("out.csv")[0]["objective"] == ""
+
+
+def test_it_needs_nothing_that_windows_lacks(cli, monkeypatch):
+    """No fork, fcntl or SIGKILL, and no replacing of a file that is open."""
+    streams, locks, lock, write = [], [], store._lock, store.write_atomically
+
+    def replace_if_closed(path, content):
+        assert path != RESULTS or all(stream.closed for stream in streams)
+        write(path, content)
+
+    cli("batch", PLANNING)
+    monkeypatch.setattr(pool, "_CONTEXT", multiprocessing.get_context("spawn"))
+    monkeypatch.setattr(store, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(store, "_lock", lambda stream: streams.append(stream) or lock(stream))
+    monkeypatch.setattr(store, "write_atomically", replace_if_closed)
+    monkeypatch.setitem(sys.modules, "fcntl", None)
+    monkeypatch.setitem(sys.modules, "msvcrt", SimpleNamespace(LK_NBLCK=2, locking=lambda *call: locks.append(call)))
+    assert cli("batch", FLOW).code == 0 and runs_in(stored()) == [("multicommodity", "auto")] and len(locks) == 2
+    monkeypatch.delattr(signal, "SIGKILL", raising=False)
+    assert "signal 15" in pool.describe_death(-15)

@@ -1,4 +1,4 @@
-"""`ipmsolve batch`: many models times a list of preconditioners, each run in a process of its own.
+"""`ipmsolve batch`: many models times a list of variants, each run in a process of its own, here or on a cluster.
 
 May import what `cli.commands` may.
 """

@@ -12,12 +12,14 @@ from pathlib import Path
 
 from .... import __version__
 from ....errors import ReadError
+from ....formats.suffixes import COMPRESSED_SUFFIXES, MODEL_SUFFIXES
 from ....options import Options
 from ...output.events import SCHEMA, Event
 from .references import TABLE_NAME, Reference, judge, model_name, read_references
+from .variants import Variant
 
-MODEL_SUFFIXES = (".mps", ".mps.gz", ".mps.bz2", ".mps.xz")
-# A run is known by the real path of its model and by its preconditioner.
+ENDINGS = tuple(model + compression for model in MODEL_SUFFIXES for compression in ("", *COMPRESSED_SUFFIXES))
+# Within a batch, a run is known by the real path of its model and by the label of its variant.
 Key = tuple[str, str]
 
 
@@ -27,14 +29,20 @@ class Job:
     name: str  # short, but unique in the batch
     sha256: str | None  # None if the file cannot be read
     reference: Reference | None
-    options: Options
+    variant: Variant
+
+    @property
+    def options(self) -> Options:
+        return self.variant.options
 
     @property
     def key(self) -> Key:
-        return os.path.realpath(self.file), self.options.precond
+        return os.path.realpath(self.file), self.variant.label
 
     def record(self, outcome: Event) -> Event:
         """A `result` or `error` event with what is needed to trust it later: where it came from, and its verdict."""
+        # A resumed run keeps the options that it was swept over: they tell it from its neighbours in the file.
+        sweep = outcome.get("sweep", {}) | self.variant.sweep
         return outcome | {
             "file": self.file,
             "precond": self.options.precond,
@@ -46,6 +54,7 @@ class Job:
             "path": self.key[0],
             "sha256": self.sha256,
             "options": outcome.get("options", asdict(self.options)),
+            **({"variant": self.variant.label, "sweep": sweep} if sweep else {}),
         }
 
 
@@ -57,7 +66,8 @@ def find_models(paths: Sequence[str]) -> list[str]:
     for path in paths:
         found = list(_walk(path)) if os.path.isdir(path) else [path]
         if not found:
-            raise ReadError(path, None, f"no file in this folder ends in {', '.join(MODEL_SUFFIXES)} or is packed")
+            endings = " or ".join(MODEL_SUFFIXES)
+            raise ReadError(path, None, f"no file in this folder is packed, or ends in {endings}, compressed or not")
         for file in found:
             files.setdefault(os.path.realpath(file), file)
     return list(files.values())
@@ -71,7 +81,7 @@ def _walk(top: str) -> Iterator[str]:
         subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
         for name in sorted(names):
             file = os.path.join(folder, name)
-            if not name.startswith(".") and (name.lower().endswith(MODEL_SUFFIXES) or _is_packed(file)):
+            if not name.startswith(".") and (name.lower().endswith(ENDINGS) or _is_packed(file)):
                 yield file
 
 
@@ -88,20 +98,30 @@ def _is_packed(file: str) -> bool:
     return False
 
 
-def plan(files: Sequence[str], preconds: Sequence[str], options: Options, reference: Path | None) -> list[Job]:
+def plan(files: Sequence[str], variants: Sequence[Variant], reference: Path | None) -> list[Job]:
     """Model by model, so that a batch that is cut short still compares like with like."""
     table_at = cache(read_references)
     names = Counter(map(model_name, files))
-    # A table that lies beside the models speaks of them in their own sense.
-    beside_applies = not (options.maximize or options.minimize)
     jobs = []
     for file in files:
         name, beside, sha256 = model_name(file), Path(file).parent / TABLE_NAME, _fingerprint(file)
-        table = reference or (beside if beside_applies and os.path.isfile(beside) else None)
-        known = table_at(table).get(name) if table else None
         label = name if names[name] == 1 else file
-        jobs += [Job(file, label, sha256, known, replace(options, precond=precond)) for precond in preconds]
+        for variant in variants:
+            # A table that lies beside the models speaks of them in their own sense.
+            own_sense = not (variant.options.maximize or variant.options.minimize)
+            table = reference or (beside if own_sense and os.path.isfile(beside) else None)
+            jobs.append(Job(file, label, sha256, table_at(table).get(name) if table else None, _apart(variant, label)))
     return jobs
+
+
+def _apart(variant: Variant, model: str) -> Variant:
+    """The variant with a folder of this run's own, if it dumps its systems."""
+    if not variant.options.dump_systems:
+        return variant
+    from ....driver.dump import subfolder
+
+    folder = subfolder(variant.options.dump_systems, model, variant.label)
+    return variant._replace(options=replace(variant.options, dump_systems=folder))
 
 
 def _fingerprint(file: str) -> str | None:

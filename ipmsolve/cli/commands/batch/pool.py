@@ -29,6 +29,11 @@ else:
     _CONTEXT = multiprocessing.get_context("spawn")
 # A run stops by itself at its time limit. One that is still going this many seconds later is hung, and is killed.
 GRACE_SECONDS = 30.0
+OVERDUE = "the run did not stop at its time limit, and was killed"
+# The number of SIGKILL, which is how a system that runs out of memory ends a process. Windows lacks the name.
+KILLED = 9
+# Windows can wait on only so many pipes at once. The others are looked at a moment later.
+MOST_PIPES = 60
 
 
 def perform(job: Job) -> Event:
@@ -36,11 +41,26 @@ def perform(job: Job) -> Event:
     run = Run(job.file)
     try:
         model = run.read(job.options.time_limit)
-        return run.event(run.solve(model, job.options)) | events.sizes(model) | {"warnings": model.warnings}
+        result = run.solve(model, job.options)
+        missed = sum(step.converged.count(False) for step in result.history)
+        more = {"relaxed": model.relaxed, "missed_solves": missed, "warnings": (*model.warnings, *result.warnings)}
+        return run.event(result) | events.sizes(model) | more
     except TimeLimitReached as stop:
         return run.event(stopped(stop, job.options))
     except Exception as error:
         return events.error(error, job.file)
+
+
+def overdue_at(time_limit: float | None) -> float:
+    """When a run that starts now counts as hung, by the monotonic clock."""
+    return inf if time_limit is None else monotonic() + time_limit + GRACE_SECONDS
+
+
+def describe_death(exit_code: int) -> str:
+    if exit_code >= 0:
+        return f"the run's process ended with exit code {exit_code} and no result"
+    advice = "; memory may have run out" if -exit_code == KILLED else ""
+    return f"the run's process was ended by signal {-exit_code} ({signal.strsignal(-exit_code)}){advice}"
 
 
 def _serve(job: Job, sender: Connection) -> None:
@@ -65,34 +85,24 @@ class Worker:
         self.process = _CONTEXT.Process(target=_serve, args=(job, sender))
         self.process.start()
         sender.close()  # the receiver now sees the end of the pipe if the process dies
-        limit = job.options.time_limit
-        self.overdue_at = inf if limit is None else monotonic() + limit + GRACE_SECONDS
+        self.overdue_at = overdue_at(job.options.time_limit)
 
     def outcome(self) -> Event | None:
         """The run's event, or None while it is still going."""
-        if self.receiver.poll():
-            try:
+        try:
+            if self.receiver.poll():
                 event: Event = self.receiver.recv()
-            except (EOFError, OSError):
-                self.process.join()
-                event = events.error(_describe_death(self.process.exitcode or 0), self.job.file)
-            return event
-        if monotonic() >= self.overdue_at:
-            return events.error("the run did not stop at its time limit, and was killed", self.job.file)
-        return None
+                return event
+        except (EOFError, OSError):  # on Windows, `poll` itself raises when the process has died
+            self.process.join()
+            return events.error(describe_death(self.process.exitcode or 0), self.job.file)
+        return events.error(OVERDUE, self.job.file) if monotonic() >= self.overdue_at else None
 
     def end(self) -> None:
         self.process.kill()
         self.process.join()
         self.process.close()
         self.receiver.close()
-
-
-def _describe_death(exit_code: int) -> str:
-    if exit_code >= 0:
-        return f"the run's process ended with exit code {exit_code} and no result"
-    advice = "; memory may have run out" if -exit_code == signal.SIGKILL else ""
-    return f"the run's process was ended by signal {-exit_code} ({signal.strsignal(-exit_code)}){advice}"
 
 
 class Pool:
@@ -124,7 +134,7 @@ class Pool:
 
     def wait(self, seconds: float) -> None:
         """Until a run ends, but no longer than this."""
-        wait([worker.receiver for worker in self._workers], seconds)
+        wait([worker.receiver for worker in self._workers[:MOST_PIPES]], seconds)
 
     def collect(self) -> list[tuple[Job, Event]]:
         """The runs that have ended since the last call."""

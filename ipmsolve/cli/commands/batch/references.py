@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ....errors import ReadError
+from ....formats.suffixes import COMPRESSED_SUFFIXES, MODEL_SUFFIXES
 from ....formats.text import quoted
 from ....result import Status
 from ...exits import CONCLUSIVE
@@ -39,7 +40,8 @@ SOLVED = (Verdict.AGREES, Verdict.UNCHECKED)
 
 def model_name(file: str) -> str:
     """A file's name without folder and suffixes, which is the same however the model is compressed."""
-    return re.sub(r"(?i)(?<=.)(\.mps)?(\.gz|\.bz2|\.xz)?$", "", Path(file).name)
+    formats, compressions = ("|".join(map(re.escape, suffixes)) for suffixes in (MODEL_SUFFIXES, COMPRESSED_SUFFIXES))
+    return re.sub(f"(?i)(?<=.)({formats})?({compressions})?$", "", Path(file).name)
 
 
 def read_references(path: Path) -> dict[str, Reference]:

@@ -1,4 +1,4 @@
-"""What `batch` shows: a line for each run, the summary for each preconditioner, and the CSV table."""
+"""What `batch` shows: a line for each run, the summary for each variant, and the CSV table."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -12,11 +12,15 @@ from ...output.tables import Table
 from ...output.terminal import precise, scientific, seconds
 from .plan import Job
 from .references import SOLVED, Verdict
+from .variants import spell_value
 
 # Added to each time before the geometric mean and taken off after it, so that the quickest runs do not rule the mean.
 SHIFT_SECONDS = 0.1
-# The model's and the preconditioner's names share this many of a line's 79 columns.
-NAMES_WIDTH = 24
+# The model's and the variant's names share this many of a line's 79 columns. A long variant widens the line, and
+# leaves the model no fewer than the second number.
+NAMES_WIDTH, LEAST_NAME_WIDTH = 24, 10
+# Follows a count of inner iterations that includes a solve which missed its tolerance.
+MISSED = "*"
 LINE = "{} {} {:<15} {:>13} {:>4} {:>7} {:>6} {}"
 MARKS = {Verdict.AGREES: "ok", Verdict.DISAGREES: "NO"}
 STYLES = {Verdict.DISAGREES: "bold red", Verdict.ERROR: "red", Verdict.GAVE_UP: "yellow"}
@@ -24,16 +28,26 @@ CSV_COLUMNS = (
     *("model", "file", "precond", "status", "verdict", "objective", "reference_objective"),
     *("primal_residual", "dual_residual", "gap", "iterations", "inner_iterations", "factorizations"),
     *("read_seconds", "solve_seconds", "rows", "columns", "nonzeros", "message"),
+    *("relaxed", "missed_solves", "vertex", "pivots", "variant"),
 )
+
+
+def variant_of(record: Event) -> str:
+    return str(record.get("variant", record["precond"]))
+
+
+def _inner(records: Sequence[Event]) -> str:
+    missed = any(record["inner_iterations"] and record.get("missed_solves") for record in records)
+    return f"{sum(record['inner_iterations'] for record in records)}{MISSED * missed}"
 
 
 class RunLines:
     """A table that is printed as its rows come in, so its widths are fixed beforehand."""
 
     def __init__(self, jobs: Sequence[Job]) -> None:
-        self.precond_width = max(len("precond"), *(len(job.options.precond) for job in jobs))
+        self.precond_width = max(len("precond"), *(len(job.variant.label) for job in jobs))
         longest = max(len("model"), *(len(printable(job.name)) for job in jobs))
-        self.name_width = min(longest, NAMES_WIDTH - self.precond_width)
+        self.name_width = min(longest, max(NAMES_WIDTH - self.precond_width, LEAST_NAME_WIDTH))
 
     def heading(self) -> None:
         self._say("bold", "model", "precond", "status", "objective", "iter", "inner", "time", "ref")
@@ -41,12 +55,12 @@ class RunLines:
     def show(self, record: Event) -> None:
         style, verdict = STYLES.get(record["verdict"]), record["verdict"]
         if verdict == Verdict.ERROR:
-            self._say(style, record["model"], record["precond"], "error", *[""] * 5)
+            self._say(style, record["model"], variant_of(record), "error", *[""] * 5)
             return
         objective = record["objective"]
-        counts = record["iterations"], record["inner_iterations"], seconds(record["seconds"]["solve"])
+        counts = record["iterations"], _inner([record]), seconds(record["seconds"]["solve"])
         outcome = record["status"], scientific(nan if objective is None else objective, 6)
-        self._say(style, record["model"], record["precond"], *outcome, *counts, MARKS.get(verdict, ""))
+        self._say(style, record["model"], variant_of(record), *outcome, *counts, MARKS.get(verdict, ""))
 
     def _say(self, style: str | None, name: str, precond: str, *cells: object) -> None:
         name = printable(name)
@@ -63,15 +77,15 @@ def say_summary(records: Sequence[Event], time_limit: float | None) -> None:
     slowest = max((record["seconds"]["solve"] for record in records if record["event"] == "result"), default=0.0)
     penalty = slowest if time_limit is None else time_limit
     rows = []
-    for precond in dict.fromkeys(record["precond"] for record in records):
-        own = [record for record in records if record["precond"] == precond]
+    for variant in dict.fromkeys(map(variant_of, records)):
+        own = [record for record in records if variant_of(record) == variant]
         solved = [record for record in own if record["verdict"] in SOLVED]
         count = Counter(record["verdict"] for record in own)
         failures = (count[verdict] for verdict in (Verdict.GAVE_UP, Verdict.DISAGREES, Verdict.ERROR))
-        totals = (sum(record[field] for record in solved) for field in ("iterations", "inner_iterations"))
-        charged = [penalty if time == inf else time for time in times.get(precond, ())]
+        totals = sum(record["iterations"] for record in solved), _inner(solved)
+        charged = [penalty if time == inf else time for time in times.get(variant, ())]
         mean = seconds(shifted_geometric_mean(charged)) if charged and solved else "-"
-        rows.append([precond, f"{len(solved)}/{len(own)}", *map(str, (*failures, *totals)), mean])
+        rows.append([variant, f"{len(solved)}/{len(own)}", *map(str, (*failures, *totals)), mean])
     header = ["precond", "solved", "gave up", "wrong", "errors", "iterations", "inner", "mean s"]
     Table(header, rows, notes=_notes(records, "the slowest run" if time_limit is None else "the time limit")).show()
 
@@ -82,11 +96,13 @@ def _notes(records: Sequence[Event], penalty: str) -> list[str]:
     mean = f"Mean s is the geometric mean of solve times, shifted by {SHIFT_SECONDS} s."
     charge = f"A run not solved costs as much as {penalty}, and adds no iterations." * bool(unsolved)
     notes = [f"{mean} {charge}", f"Checked against a reference: {checked} of {terminal.counted(len(records), 'run')}."]
+    if any(_inner([record]).endswith(MISSED) for record in records if record["event"] == "result"):
+        notes.append(f"A count with {MISSED} includes solves that missed their tolerance.")
     models: dict[tuple[str, str], list[str]] = {}
     for record in unsolved:
-        models.setdefault((record["precond"], _trouble(record)), []).append(record["model"])
-    for (precond, trouble), names in sorted(models.items()):
-        notes.append(f"Not solved by {precond} ({trouble}): {', '.join(names)}.")
+        models.setdefault((variant_of(record), _trouble(record)), []).append(record["model"])
+    for (variant, trouble), names in sorted(models.items()):
+        notes.append(f"Not solved by {variant} ({trouble}): {', '.join(names)}.")
     return notes
 
 
@@ -104,31 +120,33 @@ def shifted_geometric_mean(times: Sequence[float]) -> float:
 
 
 def solve_times(records: Sequence[Event]) -> dict[str, list[float]]:
-    """For each preconditioner, its time on each model that all of them ran; infinite if it did not solve it.
+    """For each variant, its time on each model that all of them ran; infinite if it did not solve it.
 
     A model on which every run erred, such as a broken file, says nothing of them and is left out.
     """
-    preconds = list(dict.fromkeys(record["precond"] for record in records))
+    variants = set(map(variant_of, records))
     by_model: dict[str, list[Event]] = {}
     for record in records:
         by_model.setdefault(record["path"], []).append(record)
     times: dict[str, list[float]] = {}
     for runs in by_model.values():
-        if len(runs) == len(preconds) and any(run["event"] == "result" for run in runs):
+        if len(runs) == len(variants) and any(run["event"] == "result" for run in runs):
             for run in runs:
-                times.setdefault(run["precond"], []).append(
+                times.setdefault(variant_of(run), []).append(
                     run["seconds"]["solve"] if run["verdict"] in SOLVED else inf
                 )
     return times
 
 
-def as_csv(records: Sequence[Event]) -> str:
-    return Table(CSV_COLUMNS, [_csv_row(record) for record in records]).csv()
+def as_csv(records: Sequence[Event], swept: Sequence[str]) -> str:
+    """The usual columns, then one for each option that is swept."""
+    rows = [[*_csv_row(record), *(spell_value(record["sweep"][name]) for name in swept)] for record in records]
+    return Table([*CSV_COLUMNS, *swept], rows).csv()
 
 
 def _csv_row(record: Event) -> list[str]:
     flat = record | {f"{phase}_seconds": value for phase, value in record.get("seconds", {}).items()}
-    flat["reference_objective"] = (record["reference"] or {}).get("objective")
+    flat |= {"reference_objective": (record["reference"] or {}).get("objective"), "variant": variant_of(record)}
     if record["event"] == "error":
         flat |= {"status": "error", "message": events.describe(record)}
     return ["" if flat.get(column) is None else str(flat[column]) for column in CSV_COLUMNS]

@@ -3,8 +3,8 @@
 import errno
 import json
 import sys
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import BinaryIO
@@ -12,7 +12,7 @@ from typing import BinaryIO
 from .... import __version__
 from ....errors import OptionError, ReadError
 from ....formats.atomic import write_atomically
-from ....options import Options
+from ....options import PAPER_SETTINGS, SPECS, Options
 from ...exits import WriteError, writing
 from ...flags import spell
 from ...output import events, terminal
@@ -23,6 +23,11 @@ BACKUP_SUFFIX = ".bak"
 # Every line begins so. It tells a line that a kill has torn from the content of some other file.
 LINE_START = b'{"event": "'
 FIELDS = {"path": str, "precond": str, "version": str, "options": dict}
+# On Windows a lock bars readers too, so it is put on a byte far past the end of the file.
+LOCKED_BYTE = 2**31 - 2
+DEFAULTS = asdict(Options())
+# The options that `--paper` sets, each preconditioner in its own way.
+SET_BY_PAPER = {name for settings in PAPER_SETTINGS.values() for name in settings}
 RESULT_FIELDS = {"status": str, "iterations": int, "inner_iterations": int, "seconds": dict}
 
 
@@ -34,9 +39,9 @@ class Store:
         self.done = done  # the records of this batch's runs
 
     def add(self, job: Job, outcome: Event) -> Event:
-        record = job.record(outcome)
+        line = events.encode(job.record(outcome)).encode()
+        record: Event = json.loads(line)  # as a resumed batch will find it
         with writing(self.path):
-            line = events.encode(record).encode()
             while line:
                 line = line[self._stream.write(line) :]
         self.done[job.key] = record
@@ -51,14 +56,16 @@ def open_store(path: Path, jobs: Sequence[Job], resume: bool) -> Iterator[Store]
             stream = streams.enter_context(_locked(path))
             content = _content(stream) if path.is_file() else b""  # it may be /dev/null, say
             records = _parse(content, str(path))
-            kept = _still_valid(records, jobs, path) if resume else {}
+            kept, done = _still_valid(records, jobs, path) if resume else ([], {})
             if records and not resume:
                 write_atomically(f"{path}{BACKUP_SUFFIX}", content)
                 terminal.warn([f"earlier results moved to {path}{BACKUP_SUFFIX}; --resume would have kept them"])
-            if (wanted := "".join(map(events.encode, kept.values())).encode()) != content:
+            if (wanted := "".join(map(events.encode, kept)).encode()) != content:
+                if sys.platform == "win32":  # where an open file cannot be replaced
+                    stream.close()
                 write_atomically(path, wanted)
                 stream = streams.enter_context(_locked(path))
-        yield Store(path, stream, {job.key: kept[job.key] for job in jobs if job.key in kept})
+        yield Store(path, stream, done)
 
 
 @contextmanager
@@ -66,15 +73,26 @@ def _locked(path: Path) -> Iterator[BinaryIO]:
     """Open to append. The lock is of the kind that forked runs do not inherit and that a kill releases."""
     # Unbuffered, so that closing cannot fail on what a full disk has already refused.
     with open(path, "a+b", buffering=0) as stream:
-        if sys.platform != "win32" and path.is_file():
+        try:
+            if path.is_file():
+                _lock(stream)
+        except OSError as error:
+            if error.errno in (errno.EACCES, errno.EAGAIN):  # any other means a file system without locks
+                raise WriteError(str(path), "another batch is writing to it; name another with --results") from None
+        yield stream
+
+
+def _lock(stream: BinaryIO) -> None:
+    with suppress(ImportError):  # a system without locks
+        if sys.platform == "win32":
+            import msvcrt
+
+            stream.seek(LOCKED_BYTE)
+            msvcrt.locking(stream.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
             import fcntl
 
-            try:
-                fcntl.lockf(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except OSError as error:
-                if error.errno in (errno.EACCES, errno.EAGAIN):  # any other means a file system without locks
-                    raise WriteError(str(path), "another batch is writing to it; name another with --results") from None
-        yield stream
+            fcntl.lockf(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 def _content(stream: BinaryIO) -> bytes:
@@ -105,43 +123,65 @@ def _is_record(record: object) -> bool:
     if not isinstance(record, dict) or record.get("event") not in ("result", "error"):
         return False
     fields = FIELDS | (RESULT_FIELDS if record["event"] == "result" else {})
-    return all(isinstance(record.get(name), kind) for name, kind in fields.items())
+    swept = isinstance(record.get("sweep", {}), dict)
+    return swept and all(isinstance(record.get(name), kind) for name, kind in fields.items())
 
 
-def _still_valid(records: Sequence[Event], jobs: Sequence[Job], path: Path) -> dict[Key, Event]:
-    """One record for each run, judged afresh, without this batch's errors and its runs on a file that has changed."""
-    kept = {(record["path"], record["precond"]): record for record in records}
-    _require_same_settings(kept.values(), jobs[0].options, path)
+def _still_valid(records: Sequence[Event], jobs: Sequence[Job], path: Path) -> tuple[list[Event], dict[Key, Event]]:
+    """One record for each run, and those of them that belong to this batch, judged afresh.
+
+    This batch's errors are left out, and so are its runs on a file that has changed.
+    """
+    varying = _varying(records, jobs)
+
+    def identity(model: str, precond: str, options: Mapping[str, object]) -> str:
+        return json.dumps([model, precond, *(options.get(name, DEFAULTS[name]) for name in varying)])
+
+    kept = {identity(record["path"], record["precond"], record["options"]): record for record in records}
+    _require_same_settings(kept.values(), jobs, varying, path)
+    done = {}
     for job in jobs:
-        record = kept.get(job.key)
+        run = identity(job.key[0], job.options.precond, vars(job.options))
+        record = kept.get(run)
         if record and record["event"] == "result" and record.get("sha256") == job.sha256:
-            kept[job.key] = job.record(record)
+            kept[run] = done[job.key] = job.record(record)
         elif record:
             if record["event"] == "result":
-                terminal.warn([f"{job.file} has changed, so its run with {job.options.precond} is made again"])
-            del kept[job.key]
-    return kept
+                terminal.warn([f"{job.file} has changed, so its run with {job.variant.label} is made again"])
+            del kept[run]
+    return list(kept.values()), done
 
 
-def _require_same_settings(records: Collection[Event], options: Options, path: Path) -> None:
+def _varying(records: Sequence[Event], jobs: Sequence[Job]) -> list[str]:
+    """The options that tell runs apart: those swept now, or by any batch that wrote to this file."""
+    swept = {*jobs[0].variant.swept, *(name for record in records for name in record.get("sweep", ()))}
+    return [name for name in SPECS if name in swept or ("paper" in swept and name in SET_BY_PAPER)]
+
+
+def _require_same_settings(
+    records: Collection[Event], jobs: Sequence[Job], varying: Collection[str], path: Path
+) -> None:
     """Counts made with different options must not end in one summary.
 
     Threads change only times, so they get a warning. So does another version, whose defaults may differ: an upgrade
     should not lock anyone out of their results.
     """
     advice = "use another --results file, or start afresh without --resume"
-    wanted = {name: value for name, value in asdict(options).items() if name not in ("precond", "threads")}
+    options_of, first = {job.options.precond: job.options for job in jobs}, jobs[0].options
     doubts = []
     for record in records:
+        free = {"precond", "threads", "dump_systems", *varying}
+        if first.paper and record["precond"] not in options_of:
+            free |= SET_BY_PAPER
         changes = [
             f"with {spell(name, stored)}, not {spell(name, value)}"
-            for name, value in wanted.items()
-            if (stored := record["options"].get(name, value)) != value
+            for name, value in vars(options_of.get(record["precond"], first)).items()
+            if name not in free and (stored := record["options"].get(name, DEFAULTS[name])) != value
         ]
         if record["version"] != __version__:
             doubts.append("; ".join([f"{path} has runs of version {record['version']}, not {__version__}", *changes]))
         elif changes:
             raise OptionError(f"{path} was made {changes[0]}; {advice}")
     terminal.warn(dict.fromkeys(doubts))
-    if any(record["options"].get("threads") != options.threads for record in records):
+    if "threads" not in varying and any(record["options"].get("threads") != first.threads for record in records):
         terminal.warn([f"{path} has runs with another number of threads, so times are not comparable"])
