@@ -2,8 +2,11 @@
 
 import gc
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
+from importlib.machinery import PathFinder
 from importlib.util import LazyLoader, find_spec, module_from_spec
 
 from ..kkt.table import solver_class
@@ -11,33 +14,59 @@ from .exits import uninterrupted
 
 # SciPy copies every public name of NumPy, and so would load a Fortran parser and a test framework.
 UNUSED_PARTS_OF_NUMPY = ("f2py", "testing")
+# The kernels take BLAS and LAPACK from these extension modules of scipy.linalg, and need nothing else of that package.
+KERNEL_LIBRARIES = ("cython_blas", "cython_lapack")
 
 
-@cache
-def load_reader() -> None:
+@contextmanager
+def _loading() -> Iterator[None]:
     """Imports make no garbage, so the collector pauses for them and never visits their objects, even at exit."""
     gc.disable()
     try:
         with uninterrupted():
-            for part in UNUSED_PARTS_OF_NUMPY:
-                _load_on_first_use("numpy", part)
-            import_module("..formats.reading", __package__)
+            yield
     finally:
         gc.freeze()
         gc.enable()
 
 
 @cache
+def load_reader() -> None:
+    with _loading():
+        for part in UNUSED_PARTS_OF_NUMPY:
+            _load_on_first_use("numpy", part)
+        import_module("..formats.reading", __package__)
+
+
+@cache
 def load_solver(precond: str) -> None:
     """Load the code of a run and find its BLAS, once, so that no run's time includes that."""
     load_reader()
-    with uninterrupted():
+    with _loading():
+        for library in KERNEL_LIBRARIES:
+            _load_without_package("scipy.linalg", library)
         import_module("..driver.entry", __package__)
         solver_class(precond)
         from ..runtime.threads import single_threaded_blas
 
         with single_threaded_blas():
             pass
+
+
+def _load_without_package(package: str, part: str) -> None:
+    """An import finds a module that is already loaded, and then does not run the package around it.
+
+    If this fails, as it may with another layout of SciPy, the ordinary import is left to do the work.
+    """
+    name, home = f"{package}.{part}", None if package in sys.modules else find_spec(package)
+    spec = home and PathFinder.find_spec(name, home.submodule_search_locations)
+    if name in sys.modules or not spec or not spec.loader:
+        return
+    try:
+        module = sys.modules[name] = module_from_spec(spec)
+        spec.loader.exec_module(module)
+    except ImportError:
+        sys.modules.pop(name, None)
 
 
 def _load_on_first_use(package: str, part: str) -> None:
