@@ -1,6 +1,7 @@
 """Loading NumPy, SciPy and the solver, which on a small model is nearly all of the command's time."""
 
 import gc
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,22 +17,30 @@ from .exits import uninterrupted
 UNUSED_PARTS_OF_NUMPY = ("f2py", "testing")
 # The kernels take BLAS and LAPACK from these extension modules of scipy.linalg, and need nothing else of that package.
 KERNEL_LIBRARIES = ("cython_blas", "cython_lapack")
+# As it loads, OpenBLAS starts a thread for each core unless this says otherwise. A run holds it to one anyway.
+BLAS_THREADS = "OPENBLAS_NUM_THREADS"
 
 
 @contextmanager
 def _loading() -> Iterator[None]:
     """Imports make no garbage, so the collector pauses for them and never visits their objects, even at exit."""
     gc.disable()
+    is_ours = BLAS_THREADS not in os.environ
+    os.environ.setdefault(BLAS_THREADS, "1")
     try:
         with uninterrupted():
             yield
     finally:
+        if is_ours:
+            del os.environ[BLAS_THREADS]
         gc.freeze()
         gc.enable()
 
 
 @cache
 def load_reader() -> None:
+    # Accelerate, the BLAS of macOS, can be held to one thread only before it loads.
+    os.environ.setdefault("VECLIB_MAXIMUM_THREADS", "1")
     with _loading():
         for part in UNUSED_PARTS_OF_NUMPY:
             _load_on_first_use("numpy", part)

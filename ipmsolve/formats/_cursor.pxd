@@ -16,6 +16,7 @@ cdef class Lines:
     cdef unsigned char[::1] digits  # work space of parse_number
 
     cdef int step(self) except -1 nogil
+    cdef int refuse_long_line(self) except -1 with gil
     cdef int refill(self) except -1 with gil
     cdef Span trimmed(self, Span span) noexcept nogil
     cdef bint spells(self, Span span, const char* keyword) noexcept nogil

@@ -58,12 +58,14 @@ cdef class Lines:
         self.span = between(start, self.text.shape[0] if feed == NULL else feed - &self.text[0])
         self.number += 1
         if self.span.end - start > self.limit:
-            with gil:
-                message = f"the line is longer than the limit of {self.limit >> 20} MiB: {{}}".encode()
-                self.fail(message, self.span)
+            self.refuse_long_line()
         if self.number == INT_MAX:
             self.fail("the file has reached the limit of 2^31 - 1 lines", self.span)
         return 1
+
+    cdef int refuse_long_line(self) except -1 with gil:
+        message = f"the line is longer than the limit of {self.limit >> 20} MiB: {{}}".encode()
+        return self.fail(message, self.span)
 
     cdef int refill(self) except -1 with gil:
         block, self.encoding = next(self.blocks, (b"", self.encoding))

@@ -25,8 +25,8 @@ MAX_EXPANSION = 500
 GRACE_BYTES = 64 * 2**20
 # Small enough to stay in the cache, and to be unpacked and parsed well within a second.
 BLOCK_BYTES = 2**18
-# At least so much of the text is looked at to tell its format.
-START_BYTES = 4096
+# So much of the text is looked at to tell its format.
+START_BYTES = 2**14
 # How long to wait on a silent pipe before looking at the deadline again.
 WAIT_SECONDS = 0.1
 
@@ -102,7 +102,7 @@ class Source:
         while len(first) < START_BYTES and (chunk := next(chunks, None)) is not None:
             first += chunk
         self._begun = chain([first], chunks), marked
-        return _with_line_feeds(first)
+        return _with_line_feeds(first[:START_BYTES])
 
     def blocks(self, limit: int = MAX_LINE_BYTES) -> Iterator[tuple[bytes, str]]:
         """Lines that each end in LF, with the encoding of the text so far: "utf-8", or else "latin-1".

@@ -85,6 +85,15 @@ def test_standard_input_and_an_ascii_pipe(spawn, tmp_path):
     assert "\x1b" not in out and not {"rich", "numpy.f2py.f2py2e"} & set(modules.split())
 
 
+def test_a_plain_run_leaves_the_python_layers_of_scipy_unloaded(spawn):
+    out, modules = spawn(PLANNING, "--crossover", prelude=REPORT_IMPORTS).communicate()
+    assert "optimal" in out and not {"scipy.sparse", "scipy.linalg"} & set(modules.split())
+
+
+def test_a_run_that_needs_those_layers_loads_them(spawn):
+    assert spawn(PLANNING, "--precond", "bunch-parlett").wait() == spawn("spectrum", PLANNING).wait() == 0
+
+
 def test_a_closed_pipe_ends_quietly(spawn):
     reader, writer = os.pipe()
     os.close(reader)

@@ -13,7 +13,7 @@ from ...model import CscArrays, Model
 from ...runtime.arrays import Mask
 
 COMMENT = "The columns whose names begin with {} stand for the bounds of rows, or for a constant."
-STATED = re.compile(rb"^[\\*] " + COMMENT.format(r"(~\d*~)").encode(), re.MULTILINE)
+STATED = re.compile(COMMENT.format(r"(~\d*~)").encode())
 
 
 class Extended(NamedTuple):

@@ -4,6 +4,7 @@ Writers do not keep clear of keywords: `end`, `bin` and `free` are also names. S
 could not go on the statement as a name, or where what follows it on its line could not follow a name.
 """
 
+from cython cimport final
 from libc.math cimport INFINITY, fabs
 
 from .._cursor cimport Span, between, is_empty
@@ -26,6 +27,7 @@ cpdef enum Declaration:
     LOWER = 1, UPPER, FREE, GENERAL, BINARY
 
 
+@final
 cdef class Parser:
     """The owner and key of each list of entries are:
 

@@ -1,3 +1,5 @@
+from cython cimport final
+
 from .._cursor cimport Lines, Span
 
 
@@ -5,6 +7,7 @@ cdef enum Kind:
     NOTHING, NAME, NUMBER, SIGN, LESS, GREATER, EQUAL, COLON, TIMES, IMPLIES, QUADRATIC, STRAY
 
 
+@final
 cdef class Tokens:
     cdef readonly Lines lines
     cdef bint spaced

@@ -4,6 +4,8 @@ For CPLEX, `2x-y` is four tokens. Gurobi and SCIP write names as they are, `2x-y
 that is the `spaced` dialect.
 """
 
+from cython cimport final
+
 from .._cursor cimport between, is_blank
 
 cdef enum:
@@ -26,6 +28,7 @@ cdef inline bint ends_word(unsigned char byte) noexcept nogil:
     return byte <= c" " or byte == c"\\" or byte == DELETE
 
 
+@final
 cdef class Tokens:
     def __init__(self, Lines lines, bint spaced):
         self.lines, self.spaced, self.span = lines, spaced, between(0, 0)
@@ -139,7 +142,7 @@ cdef class Tokens:
             at += 1
         return at
 
-    cdef inline unsigned char byte(self, Py_ssize_t at) noexcept nogil:
+    cdef unsigned char byte(self, Py_ssize_t at) noexcept nogil:
         """LF, from the end of the line on."""
         return self.lines.text[at] if at < self.lines.span.end else c"\n"
 
