@@ -24,6 +24,8 @@ class CscArrays(NamedTuple):
     data: Floats
 
     def with_entries(self, kept: Mask) -> "CscArrays":
+        if kept.all():
+            return CscArrays(self.rows, self.indptr.copy(), self.indices.copy(), self.data.copy())
         before = np.zeros(kept.size + 1, np.int32)
         np.cumsum(kept, out=before[1:])
         return CscArrays(self.rows, before[self.indptr], self.indices[kept], self.data[kept])
@@ -290,7 +292,7 @@ def _names(label: str, given: object, size: int, prefix: str) -> list[str]:
         return [f"{prefix}{k}" for k in range(size)]
     if isinstance(given, str | bytes | set | frozenset) or not isinstance(given, Iterable):
         raise ModelError(f"{label} must be a sequence of names, not {type(given).__name__}")
-    names = list(map(str, given))
+    names = [str(name) for name in given]
     if len(names) != size:
         raise ModelError(f"{label} has {len(names)} entries, but the model needs {size}")
     return names

@@ -144,10 +144,25 @@ cdef class Names:
         return 0
 
 
-def by_columns(const int[::1] row, const int[::1] column, int rows, int columns):
-    """The order of the entries by column, then by row, then as they are given."""
+def by_columns(const int[::1] row, const int[::1] column, const double[::1] values, int rows, int columns):
+    """The indptr, indices and data of these entries. Those of one place are added, in the order given."""
     cdef int[::1] order = np.arange(row.shape[0], dtype=np.int32)
-    return np.asarray(counting_sort(counting_sort(order, row, rows), column, columns))
+    order = counting_sort(counting_sort(order, row, rows), column, columns)
+    cdef int[::1] indptr = np.zeros(columns + 1, np.int32), indices = np.empty(row.shape[0], np.int32)
+    cdef double[::1] data = np.empty(row.shape[0])
+    cdef Py_ssize_t k, entry, count = 0
+    with nogil:
+        for k in range(order.shape[0]):
+            entry = order[k]
+            if indptr[column[entry] + 1] and indices[count - 1] == row[entry]:
+                data[count - 1] += values[entry]
+            else:
+                indices[count], data[count] = row[entry], values[entry]
+                indptr[column[entry] + 1] += 1
+                count += 1
+        for k in range(columns):
+            indptr[k + 1] += indptr[k]
+    return np.asarray(indptr), np.asarray(indices)[:count], np.asarray(data)[:count]
 
 
 cdef int[::1] counting_sort(const int[::1] order, const int[::1] keys, int size):

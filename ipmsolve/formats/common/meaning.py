@@ -15,15 +15,7 @@ INFINITE = "a magnitude of 1e20 or more is infinite"
 
 def gathered(row: Ints, column: Ints, values: Floats, rows: int, columns: int) -> CscArrays:
     """The entries as a matrix. Those of one place are added, and zeros are kept."""
-    order = by_columns(row, column, rows, columns)
-    row, column, values = row[order], column[order], values[order]
-    is_new = np.ones(order.size, np.bool_)
-    is_new[1:] = (row[1:] != row[:-1]) | (column[1:] != column[:-1])
-    if not is_new.all():
-        row, column, values = row[is_new], column[is_new], np.add.reduceat(values, np.flatnonzero(is_new))
-    indptr = np.zeros(columns + 1, np.int32)
-    np.cumsum(np.bincount(column, minlength=columns), out=indptr[1:])
-    return CscArrays(rows, indptr, row, values)
+    return CscArrays(rows, *by_columns(row, column, values, rows, columns))
 
 
 def note_relaxation(model: Model, integers: int) -> None:
@@ -35,7 +27,7 @@ def note_relaxation(model: Model, integers: int) -> None:
 
 def look_alikes(names: list[str]) -> list[str]:
     """A warning, if a pasted no-break space or an accent stored apart from its letter has split a variable unseen."""
-    if all(map(str.isascii, names)):
+    if "".join(names).isascii():
         return []
     seen: dict[str, str] = {}
     for name in names:
@@ -68,6 +60,8 @@ def marks(size: int, places: Any) -> Mask:
 
 def repeats(keys: Any) -> Mask:
     """True where a key has occurred before."""
+    if keys.size < 2:
+        return np.zeros(keys.size, np.bool_)
     order = np.argsort(keys, kind="stable")
     return marks(keys.size, order[1:][keys[order[1:]] == keys[order[:-1]]])
 

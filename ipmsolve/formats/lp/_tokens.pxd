@@ -26,13 +26,16 @@ cdef class Tokens:
     cdef Py_ssize_t bracket_end(self, Py_ssize_t at) noexcept nogil
     cdef Py_ssize_t word_end(self, Py_ssize_t at) noexcept nogil
     cdef Py_ssize_t skip_blanks(self, Py_ssize_t at) noexcept nogil
-    cdef unsigned char byte(self, Py_ssize_t at) noexcept nogil
     cdef unsigned char peek(self) noexcept nogil
     cdef Span next_word(self) noexcept nogil
     cdef bint is_indented(self) noexcept nogil
     cdef bint spells(self, const char* keyword) noexcept nogil
     cdef bint take_label(self, Span* label) noexcept nogil
     cdef int fail(self, const char* message) except -1 with gil
+
+    cdef inline unsigned char byte(self, Py_ssize_t at) noexcept nogil:
+        """LF, from the end of the line on."""
+        return self.lines.text[at] if at < self.lines.span.end else c"\n"
 
 
 cdef inline bint is_comparison(Kind kind) noexcept nogil:

@@ -6,18 +6,19 @@ that is the `spaced` dialect.
 
 from cython cimport final
 
-from .._cursor cimport between, is_blank
+from .._cursor cimport between
 
 cdef enum:
     WORD_LIMIT = 1 << 16
     # How far a closing bracket is looked for: the longest name that CPLEX takes. It keeps the time linear.
     BRACKET_REACH = 255
-    CONTROL_Z = 26  # with which DOS tools end a file
     DELETE = 127
 
 CUT_SHORT = "the file ends without End, so it may be cut short"
 cdef const char* CONSTANT_COMMENT = b"\\* CONSTANT TERM ="
 cdef Py_ssize_t CONSTANT_COMMENT_BYTES = len(CONSTANT_COMMENT)
+# The bytes that simply go on a name.
+cdef bint[256] IS_PLAIN = [not (ends_word(byte) or byte in b"+-<>=:*^([") for byte in range(256)]
 
 
 cdef inline bint is_digit(unsigned char byte) noexcept nogil:
@@ -113,11 +114,13 @@ cdef class Tokens:
 
     cdef Py_ssize_t name_end(self, Py_ssize_t at) noexcept nogil:
         cdef Py_ssize_t start = at
-        cdef unsigned char byte = self.byte(at)
-        while not (ends_word(byte) or byte in b"+-<>=:*^" or at - start > WORD_LIMIT):
-            at = self.bracket_end(at) if byte in b"([" and at > start else at + 1
-            byte = self.byte(at)
-        return at
+        cdef Py_ssize_t end = min(self.lines.span.end, start + WORD_LIMIT + 1)
+        while True:
+            while at < end and IS_PLAIN[self.lines.text[at]]:
+                at += 1
+            if at >= end or self.lines.text[at] not in b"([":
+                return at
+            at = self.bracket_end(at) if at > start else at + 1
 
     cdef Py_ssize_t bracket_end(self, Py_ssize_t start) noexcept nogil:
         """Past the bracket that closes this one in the same word, as in `x[t-1]`; otherwise past this one."""
@@ -133,18 +136,15 @@ cdef class Tokens:
 
     cdef Py_ssize_t word_end(self, Py_ssize_t start) noexcept nogil:
         cdef Py_ssize_t at = start
-        while not ends_word(self.byte(at)) and at - start <= WORD_LIMIT:
+        cdef Py_ssize_t end = min(self.lines.span.end, start + WORD_LIMIT + 1)
+        while at < end and not ends_word(self.lines.text[at]):
             at += 1
         return at
 
     cdef Py_ssize_t skip_blanks(self, Py_ssize_t at) noexcept nogil:
-        while is_blank(self.byte(at)) or self.byte(at) == CONTROL_Z or self.byte(at) == c"\f":
+        while at < self.lines.span.end and self.lines.text[at] in b" \t\f\x1a":  # DOS tools end a file with Ctrl-Z
             at += 1
         return at
-
-    cdef unsigned char byte(self, Py_ssize_t at) noexcept nogil:
-        """LF, from the end of the line on."""
-        return self.lines.text[at] if at < self.lines.span.end else c"\n"
 
     cdef unsigned char peek(self) noexcept nogil:
         """The first byte of the next token, or LF if the line has no more."""

@@ -114,7 +114,7 @@ class _Interpreter:
         return model
 
     def _check_names(self) -> None:
-        if not all(map(str.isascii, self._names)):
+        if not "".join(self._names).isascii():
             for column, name in enumerate(self._names):
                 if mark := TYPESET.search(name):
                     cause = f"{quoted(name)} has a special space, dash or sign (U+{ord(mark[0]):04X}); type a plain one"
@@ -155,6 +155,8 @@ class _Interpreter:
         size, declared = len(self._names), self._parser.declarations
         column, kind, value = declared.owner, declared.key, saturated(declared.value)
         lower, upper = np.zeros(size), np.full(size, np.inf)
+        if not declared.count:
+            return lower, upper
         sets_lower, sets_upper = (kind == Declaration.LOWER) | (kind == Declaration.FREE), kind == Declaration.UPPER
         again = np.zeros(declared.count, np.bool_)
         for side, sets in (lower, sets_lower), (upper, sets_upper):
