@@ -17,7 +17,7 @@ import ipmsolve
 from ipmsolve.cli.app import COMMANDS, app
 from ipmsolve.cli.commands.batch.report import CSV_COLUMNS
 from ipmsolve.kkt.table import PRECONDITIONERS
-from tests.cli.models import EXAMPLES, PLANNING, write_model
+from tests.cli.models import EXAMPLES, INFEASIBLE, PLANNING, write_model
 from tests.data import ROOT
 
 PAGES = ["README.md", *(str(page.relative_to(ROOT)) for page in sorted(ROOT.glob("docs/**/*.md")))]
@@ -61,7 +61,7 @@ def test_the_output_shown_has_the_form_of_the_real_one(checkout, page):
         assert labels(checkout(*command.split()[2:]).out) == labels(shown), command
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/preconditioners/own.md"])
 def test_the_python_runs(checkout, page):
     names = {}
     exec("\n".join(blocks(page, "python")), names)
@@ -77,15 +77,20 @@ def test_the_solution_file_shown_is_valid(cli, tmp_path):
 def test_every_option_is_documented(command):
     params = app.get_command(click.Context(app), command).params
     flags = {name for param in params if isinstance(param, click.Option) for name in param.opts}
-    assert not flags - set(re.findall(r"`(-[\w-]+)", text_of("docs/cli.md")))
+    own_page = text_of("docs/batch.md") if command == "batch" else ""
+    assert not flags - set(re.findall(r"`(-[\w-]+)", text_of("docs/cli.md") + own_page))
 
 
 def test_every_public_name_is_documented(cli):
     def missing(page, names):
         return {name for name in names if not re.search(rf"`{name}[`(]", text_of(page))}
 
-    events = [*cli(PLANNING, "--json").events, *cli("batch", PLANNING, "--json").events]
-    assert not missing("docs/formats.md", [*CSV_COLUMNS, *(field for event in events for field in event)])
+    runs = [PLANNING, "--ranging"], ["iis", INFEASIBLE], ["convert", PLANNING, "p.lp"]
+    assert not missing(
+        "docs/formats.md", [field for run in runs for event in cli(*run, "--json").events for field in event]
+    )
+    (record,) = cli("batch", PLANNING, "--json").events
+    assert not missing("docs/batch.md", missing("docs/formats.md", [*CSV_COLUMNS, *record]))
     assert not missing("docs/python.md", [*ipmsolve.__all__, *ipmsolve.Result.__dataclass_fields__])
     assert not missing("docs/cli.md", [*PRECONDITIONERS, *ipmsolve.Status])
 
