@@ -57,8 +57,12 @@ class TextReport:
         self._heading: str | None = None  # of the table that is being printed
         self._has_missed = False
         self._heartbeat = Heartbeat()
+        if not quiet and terminal.width():  # in a log, the report is to begin with the model
+            self._heartbeat.doing("reading")
 
     def start(self, model: Model, options: Options) -> None:
+        self.close()
+        self._heartbeat.restart_clock()
         if not self.quiet:
             say_model(self.run.file, model, options.maximizes(model.maximize))
             say_field("Options", _describe_options(options))

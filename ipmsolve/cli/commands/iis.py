@@ -59,11 +59,11 @@ def iis(file: str, write: Path | None, as_json: bool, quiet: bool, **keywords: A
     with uninterrupted():
         from ...analysis.iis import Conflict, find_conflict
 
-    def say_doing(activity: str | None) -> None:
-        heartbeat.doing(activity if is_verbose else None)
+    def say_doing(activity: str | None, detail: str = "") -> None:
+        heartbeat.doing(activity if is_verbose else None, detail)
 
     def progress(needed: int, left: int) -> None:
-        say_doing(f"{needed} of {left} rows and bounds are known to be needed")
+        say_doing("narrowing the conflict", f": {needed} of {left} rows and bounds are needed so far")
 
     try:
         model = run.read(options.time_limit)

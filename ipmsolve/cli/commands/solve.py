@@ -41,7 +41,9 @@ ipmsolve afiro.mps --json | jq 'select(.event == "result").objective'
 
 @click.command(cls=Command, examples=EXAMPLES, context_settings={"allow_extra_args": True})
 @click.argument("file")
-@output_flag("--solution", "Write values, duals and any ray, as a table if PATH is -", (".json", ".csv", ".txt"))
+@output_flag(
+    "--solution", "Write values, duals and any ray; - shows a table, a file goes by suffix", (".json", ".csv", ".txt")
+)
 @output_flag("--write-basis", "Write the optimal basis in the MPS basis format. Implies --crossover")
 @flag("--read-basis", metavar="PATH", help="Start the simplex steps from this basis. Implies --crossover.")
 @plot_flag("convergence and inner iterations")

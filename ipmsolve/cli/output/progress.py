@@ -19,16 +19,20 @@ class Heartbeat:
     def __init__(self) -> None:
         self._changed = threading.Condition()
         self._activity: str | None = None
+        self._detail = ""
         self._began, self._wait, self._due = perf_counter(), FIRST_WAIT, 0.0
         self._thread: threading.Thread | None = None
 
-    def doing(self, activity: str | None) -> None:
+    def restart_clock(self) -> None:
+        self._began = perf_counter()
+
+    def doing(self, activity: str | None, detail: str = "") -> None:
         """None is an activity that speaks for itself. After that call, no line is under way."""
         with self._changed:
-            if (activity is None) != (self._activity is None):
+            if activity != self._activity:
                 self._wait, self._due = FIRST_WAIT, perf_counter() + FIRST_WAIT
                 self._changed.notify()
-            self._activity = activity
+            self._activity, self._detail = activity, detail
             if activity and not self._thread:
                 self._thread = threading.Thread(target=self._beat, daemon=True)
                 with suppress(RuntimeError):  # where memory is too short for a thread, the run goes on in silence
@@ -39,7 +43,7 @@ class Heartbeat:
         with self._changed, suppress(OSError, ValueError):
             while self._activity:
                 if (now := perf_counter()) >= self._due:
-                    print(f"  -- {self._activity} ({now - self._began:.1f} s)", flush=True)
+                    print(f"  -- {self._activity}{self._detail} ({now - self._began:.1f} s)", flush=True)
                     self._wait = min(2 * self._wait, LONGEST_WAIT)
                     self._due = now + self._wait
                 self._changed.wait(self._due - now)
