@@ -1,6 +1,5 @@
-import re
-
 import pickle
+import re
 from copy import deepcopy
 
 import numpy as np

@@ -9,6 +9,7 @@ from enum import Enum, auto
 
 import numpy as np
 
+from ..driver.reported_point import signed_duals
 from ..driver.verify import RAY_BACKWARD_ERROR, Conditions
 from ..linalg._sparse import Csc
 from ..model import CscArrays
@@ -85,7 +86,7 @@ class _Part:
         col_bounds = problem.col_lower[columns], problem.col_upper[columns]
         self._problem = Problem(matrix.take_columns(columns), np.zeros(columns.size), *row_bounds, *col_bounds)
         self._conditions = Conditions(self._problem)
-        self._lower, self._upper = self._conditions.lower.copy(), self._conditions.upper.copy()
+        self._lower, self._upper = _stacked_bounds(self._problem)
         self._simplex = Simplex(self._problem, deadline)
 
     def judge(self, members: Mask) -> Floats | Finding:
@@ -116,26 +117,35 @@ class _Part:
 
     def _switch(self, members: Mask) -> None:
         """Give the conditions and the simplex steps the bounds of these members, and no others."""
-        m, n, conditions = self.rows.size, self._problem.a.columns, self._conditions
+        m, n = self.rows.size, self._problem.a.columns
         on = members[self._places]
         lower = np.where(on[: m + n], self._lower, -np.inf)
         upper = np.where(np.concatenate([on[:m], on[m + n :]]), self._upper, np.inf)
-        for k in np.flatnonzero((lower != conditions.lower) | (upper != conditions.upper)).tolist():
+        old_lower, old_upper = _stacked_bounds(self._conditions.problem)
+        for k in np.flatnonzero((lower != old_lower) | (upper != old_upper)).tolist():
             self._simplex.set_bounds(k - m if k >= m else n + k, lower[k], upper[k])
-        conditions.lower, conditions.upper = lower, upper
+        self._conditions = Conditions(
+            Problem(self._problem.a, self._problem.c, lower[:m], upper[:m], lower[m:], upper[m:])
+        )
 
     def _solve(self, simplex: Simplex) -> Floats | Finding:
         outcome, conditions = simplex.solve(), self._conditions
         if outcome == Outcome.OPTIMAL and conditions.primal_residual(simplex.values()[0]) <= FEASIBLE:
             return Finding.FEASIBLE
         if outcome == Outcome.INFEASIBLE:
-            y, m = simplex.ray, self.rows.size
-            y = np.where(np.isinf(np.where(y > 0, conditions.lower[:m], conditions.upper[:m])), 0.0, y)
+            y = signed_duals(conditions, simplex.ray)
             for cut in NOISE_CUTS:
                 ray = np.where(np.abs(y) > cut * max_abs(y), y, 0.0)
                 if conditions.infeasibility_margin(ray).valid:
                     return ray
         return Finding.UNDECIDED
+
+
+def _stacked_bounds(problem: Problem) -> tuple[Floats, Floats]:
+    """The lower and the upper bounds, rows first."""
+    return np.concatenate([problem.row_lower, problem.col_lower]), np.concatenate(
+        [problem.row_upper, problem.col_upper]
+    )
 
 
 def _rows_of(a: Csc, kept: Mask) -> Csc:
