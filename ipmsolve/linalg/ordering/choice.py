@@ -19,6 +19,8 @@ DISSECTION_NODE_COST, DISSECTION_INDEX_COST = 1500.0, 250.0
 DISSECTION_GAIN = 0.3
 # Likewise for doubling the tries at each separator, from one up to the limit.
 RETRY_GAIN, MOST_TRIES = 0.03, 4
+# The address space that a thread takes for good, with its stack and its own heap. Under a limit, the factor comes first.
+THREAD_BYTES = 2**28
 
 
 def minimum_degree_cost(nodes: int, indices: int) -> float:
@@ -44,6 +46,7 @@ def improved(first: Symbolic, factorizations: int, deadline: Deadline, threads: 
     tries, most = 1, MOST_TRIES if fits(first.bytes // 2) else 1
     while tries < most and RETRY_GAIN * stake > tries * _dissection_cost(*size):
         tries *= 2
+    threads = threads if fits(first.bytes + threads * THREAD_BYTES) else 1
     stages = dissect(core.graph, tries, threads, deadline)
     # The second is multisection: the parts first, then all the separators as one stage.
     tasks = [partial(_in_stages, core.graph, variant) for variant in (stages, np.minimum(stages, 1))]
