@@ -9,13 +9,14 @@ from .presolved import Presolved
 from .rules._bounds import drop_needless_bounds
 from .rules._cheap import apply_cheap_rules
 from .rules._dependent import remove_dependent_equations
+from .rules._exchange import exchange_free_columns
 from .rules._hinges import merge_hinges
 from .rules._implied import fix_dominated_columns, remove_implied_rows
-from .rules._outdone import fix_outdone_columns
+from .rules._outdone_columns import fix_outdone_columns
 from .rules._outdone_rows import remove_outdone_rows
 from .rules._parallel import merge_parallel_rows, reduce_parallel_columns
 from .rules._sparsify import sparsify
-from .rules._substitution import close_sole_blockers, exchange_free_columns, remove_slacks, substitute_free_columns
+from .rules._substitution import close_sole_blockers, remove_slacks, substitute_free_columns
 from .state._workspace import NoOptimum, Workspace
 from .symmetry.fold import fold_workspace
 

@@ -97,6 +97,17 @@ def hinges_on_one_sum(n):
     return make(np.r_[n / 2, n / 3, n / 4, np.ones(n)], rows, _rng().uniform(0, 9, n), INF, 0.0, 9.0)
 
 
+def inequalities_that_share_dense_columns(n):
+    return _around_ones(sp.hstack([_dense(n, 3), _scattered(n, n // 50, 2)]), 0, col_upper=2.0)
+
+
+def absolute_values_along_a_chain(n):
+    """Each exchange could pass the entries that it has gathered on to the next."""
+    steps = sp.eye_array(n - 1, n, k=1) - sp.eye_array(n - 1, n)
+    rows = sp.block_array([[steps, sp.eye_array(n - 1)], [-steps, sp.eye_array(n - 1)], [_scattered(n, n, 2), None]])
+    return make(np.r_[np.zeros(n), np.ones(n - 1)], rows, 0.0, np.r_[np.full(2 * n - 2, INF), np.ones(n)], -INF)
+
+
 def equations_that_fill_in(n):
     return _around_ones(_scattered(n // 2, n // 2, 10), n, col_upper=2.0)
 
@@ -114,5 +125,7 @@ SHAPES = [
     nearly_parallel_rows,
     equations_that_share_dense_columns,
     hinges_on_one_sum,
+    inequalities_that_share_dense_columns,
+    absolute_values_along_a_chain,
     equations_that_fill_in,
 ]

@@ -11,13 +11,14 @@ from ipmsolve.presolve.rounds import Presolved, presolve
 from ipmsolve.presolve.rules._bounds import drop_needless_bounds
 from ipmsolve.presolve.rules._cheap import apply_cheap_rules
 from ipmsolve.presolve.rules._dependent import remove_dependent_equations
+from ipmsolve.presolve.rules._exchange import exchange_free_columns
 from ipmsolve.presolve.rules._hinges import merge_hinges
 from ipmsolve.presolve.rules._implied import fix_dominated_columns, remove_implied_rows
-from ipmsolve.presolve.rules._outdone import fix_outdone_columns
+from ipmsolve.presolve.rules._outdone_columns import fix_outdone_columns
 from ipmsolve.presolve.rules._outdone_rows import remove_outdone_rows
 from ipmsolve.presolve.rules._parallel import merge_parallel_rows, reduce_parallel_columns
 from ipmsolve.presolve.rules._sparsify import sparsify
-from ipmsolve.presolve.rules._substitution import close_sole_blockers, exchange_free_columns, remove_slacks, substitute_free_columns
+from ipmsolve.presolve.rules._substitution import close_sole_blockers, remove_slacks, substitute_free_columns
 from ipmsolve.presolve.state._workspace import Workspace
 from ipmsolve.problem import Problem
 from ipmsolve.runtime._deadline import Deadline

@@ -216,3 +216,53 @@ def test_origins_follow_lines_through_renumbering():
     rows, columns = presolved.origins()
     assert_array_equal(a.tocsr()[rows][:, columns].toarray(), presolved.problem.a.to_scipy().toarray())
     assert_array_equal(rows, [2000, 2001, 2002])
+
+
+def test_a_capacity_row_goes_beside_one_that_also_holds_a_reserve():
+    rows = [[1, 0, -1], [1, 1, -1], [1, 0, 0], [0, 1, 0]]
+    arguments = [1, 1, 1], rows, [-INF, -INF, 2, 1], [0, 0, INF, INF]
+    reduced, x, y = apply("outdone rows", *arguments)
+    assert shape(reduced) == (3, 3) and y[0] == 0
+    assert_allclose(x, [2, 1, 3], atol=1e-7)
+    assert shape(apply("outdone rows", *arguments, [0, -1, 0])[0]) == (4, 3)
+
+
+def test_of_two_rows_that_imply_each_other_one_stays():
+    assert shape(apply("outdone rows", [-1, -1], [[1, 2], [2, 4]], -INF, [1, 2])[0]) == (1, 2)
+
+
+@pytest.mark.parametrize(("upper", "equations"), [(INF, 1), (4, 1), (3, 0)])
+def test_a_row_that_alone_stops_a_column_becomes_an_equation(upper, equations):
+    reduced, _, _ = apply("sole blockers", [0, -1, 1], [[1, 1, 0], [1, -1, 1]], [-INF, 1], [4, INF], 0, [upper, 9, 9])
+    assert np.sum(reduced.row_lower == reduced.row_upper) == equations
+
+
+@pytest.mark.parametrize("size", [1.0, 1e3, 1e6])
+@pytest.mark.parametrize("quantile", [0.5, 0.9])
+def test_a_regression_in_pairs_of_rows_keeps_one_row_a_point_and_small_costs(quantile, size):
+    rng, m = np.random.default_rng(0), 300
+    features = np.c_[np.ones(m), rng.uniform(0, 1, m), size * rng.uniform(1, 2, m)]
+    target = features @ [1, 2, 3 / size] + rng.normal(size=m)
+    slopes = quantile, quantile - 1
+    a = sp.block_array([[slope * features, sp.eye_array(m)] for slope in slopes])
+    problem = make(np.r_[0, 0, 0, np.ones(m)], a, np.concatenate([slope * target for slope in slopes]), INF, -INF)
+    reduced, _, _ = round_trip(problem)
+    assert shape(reduced) == (m, m + 3) and np.abs(reduced.c).max() <= 4 * size
+
+
+@pytest.mark.parametrize(
+    ("lower", "upper", "total"),
+    [([-1, -3], [5, 3], 2), ([-1, -INF], [5, INF], 2), ([-INF, -3], [INF, 3], 2), ([-INF, -INF], [5, 3], 2)],
+)
+def test_for_a_vertex_one_of_two_merged_columns_ends_on_a_bound(lower, upper, total):
+    presolved = reduced_by(make([1, 1], [[1, 1]], total, total, lower, upper), "parallel columns")
+    pair = np.array([float(total)]), np.ones(1)
+    assert_array_equal(presolved.postsolve(*pair)[0], [total, 0])
+    x, _ = presolved.postsolve(*pair, vertex=True)
+    assert x.sum() == total and np.all((lower <= x) & (x <= upper)) and np.any((x == lower) | (x == upper))
+
+
+def test_for_a_vertex_an_idle_column_ends_on_a_bound():
+    presolved, none = presolve(make([0, 0], np.zeros((0, 2)), [], [], [-4, -INF], [3, INF]), Deadline()), np.zeros(0)
+    assert_array_equal(presolved.postsolve(none, none)[0], [0, 0])
+    assert_array_equal(presolved.postsolve(none, none, vertex=True)[0], [3, 0])

@@ -1,4 +1,4 @@
 """The reductions: a file for each family, with its undo.
 
-May import `presolve.state` and `linalg`.
+May import `presolve.search`, `presolve.state` and `linalg`.
 """

@@ -2,7 +2,7 @@ from libc.math cimport INFINITY, fabs
 
 from ..state._activity cimport sum_without
 from ..state._matrix cimport Line, smaller
-from ..state._workspace cimport UPPER, Constraint, Variable, Workspace, noise
+from ..state._workspace cimport LOWER, UPPER, Constraint, Variable, Workspace, noise
 
 
 cdef inline bint is_implied(Workspace w, int j, int bound) noexcept nogil:
@@ -31,3 +31,7 @@ cdef inline bint is_implied(Workspace w, int j, int bound) noexcept nogil:
         if room <= a * limit + smaller(noise(row.size + a * fabs(limit)), 1e-9 * a):
             return True
     return False
+
+
+cdef inline bint is_implied_free(Workspace w, int j) noexcept nogil:
+    return is_implied(w, j, LOWER) and is_implied(w, j, UPPER)

@@ -6,7 +6,7 @@ is dropped: a free column would cost more than it saves.
 
 from ..state._matrix cimport larger, spend
 from ..state._trail cimport Point, Step
-from ..state._workspace cimport LOWER, enqueue
+from ..state._workspace cimport enqueue
 
 
 def drop_needless_bounds(Workspace w):

@@ -8,7 +8,7 @@ from libc.limits cimport INT_MAX
 from libc.math cimport fabs
 
 from ...linalg._sparse cimport Csc
-from ._groups cimport Groups
+from ..search._groups cimport Groups
 from ..state._matrix cimport Entry, Line, Matrix, add_or_cancel, larger, largest_entry, spend
 from ..state._workspace cimport Constraint, Workspace, clear_violation, noise
 

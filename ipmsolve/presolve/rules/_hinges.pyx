@@ -10,7 +10,7 @@ from libc.stdlib cimport qsort
 
 from ..state._activity cimport is_huge
 from ..state._matrix cimport Entry, Line, add_or_cancel, larger, smaller, spend
-from ._multiples cimport Member, Members, find_multiples, is_moderate
+from ..search._multiples cimport Member, Members, find_multiples, is_moderate
 from ..state._trail cimport Point, Step, saved_dot
 from ..state._workspace cimport Constraint, Variable, Workspace
 

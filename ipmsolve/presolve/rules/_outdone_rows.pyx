@@ -9,7 +9,7 @@ from libc.string cimport memset
 
 from ..state._activity cimport is_huge
 from ..state._matrix cimport Entry, Line, add_or_cancel, spend
-from ._multiples cimport is_moderate
+from ..search._multiples cimport is_moderate
 from ..state._workspace cimport Constraint, Variable, Workspace, noise
 
 # The search starts with this many operations, and earns one for each entry that it comes to and this many for each row

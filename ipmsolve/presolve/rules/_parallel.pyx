@@ -6,7 +6,7 @@ from libc.stdlib cimport qsort
 from ..state._activity cimport is_huge
 from ._columns cimport fix_dominated
 from ..state._matrix cimport larger, smaller
-from ._multiples cimport Member, Members, agree, find_multiples, is_moderate
+from ..search._multiples cimport Member, Members, agree, find_multiples, is_moderate
 from ..state._trail cimport Point, Step
 from ..state._workspace cimport (
     LOWER, UPPER, Constraint, Variable, Workspace, add_bounds, clear_violation, enqueue, nearest_bound

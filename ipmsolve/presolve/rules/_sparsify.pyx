@@ -6,49 +6,59 @@ Fewer nonzeros are the lesser gain. The rows that remain are often forcing, para
 from libc.math cimport fabs
 
 from ..state._matrix cimport Entry, Line, add_or_cancel, is_doubtful, spend
+from ..search._pivots cimport is_exact, loses_digits
 from ..state._trail cimport Point, Step
-from ..state._workspace cimport Workspace, is_equation
-
-import numpy as np
+from ..state._workspace cimport Constraint, Workspace, is_equation
 
 # The operations allowed in one sweep, per nonzero.
 cdef long long WORK_PER_NONZERO = 20
-# A larger multiple of an equation would bury the row's own side under the rounding error of the equation's.
+# A larger multiple of an equation, unless it is exact, would bury the row's own side under its rounding error.
 cdef double LARGEST_FACTOR = 1e6
 
 
+cdef struct Target:
+    int row
+    double entry, pivot  # of the row and of the equation, in one column
+
+
 def sparsify(Workspace w):
-    cdef int[::1] targets = np.empty(2 * w.m + 1, np.int32)
-    cdef double[::1] factors = np.empty(2 * w.m + 1)
+    cdef Target* targets = <Target*>w.scratch(w.m, 2 * sizeof(Target))
     cdef long long limit = min(w.work + WORK_PER_NONZERO * w.nonzeros, w.work_limit)
     cdef int i
     with nogil:
         for i in range(w.m):
             if w.rows[i].count > 2 and is_equation(&w.constraints[i]) and w.work < limit:
-                subtract_where_sparser(w, i, &targets[0], &factors[0], limit)
+                subtract_where_sparser(w, i, targets, limit)
 
 
-cdef int subtract_where_sparser(Workspace w, int i, int* targets, double* factors, long long limit) except -1 nogil:
+cdef int subtract_where_sparser(Workspace w, int i, Target* targets, long long limit) except -1 nogil:
     """A row that holds all entries of equation i but one must hold one of its two shortest columns."""
     cdef const Line* row = &w.rows[i]
     cdef const Line* column
     cdef int[2] shortest
+    cdef double factor
     cdef int k, q, count = 0
     find_shortest_columns(w, row, shortest)
     for k in range(2):
         column = &w.columns[row.entry[shortest[k]].index]
         for q in range(column.count):
             if column.entry[q].index != i and w.rows[column.entry[q].index].count >= row.count - 1:
-                targets[count] = column.entry[q].index
-                factors[count] = -column.entry[q].value / row.entry[shortest[k]].value
+                targets[count] = Target(column.entry[q].index, column.entry[q].value, row.entry[shortest[k]].value)
                 count += 1
         spend(w, column.count + row.count)
     for k in range(count):
-        if w.work < limit and fabs(factors[k]) <= LARGEST_FACTOR and cancels(w, targets[k], i, factors[k]):
-            w.trail.push(undo_addition, i, targets[k], NULL)
-            w.trail.note(factors[k])
-            w.add_equation(targets[k], i, factors[k])
+        factor = -targets[k].entry / targets[k].pivot
+        if w.work < limit and cancels(w, targets[k].row, i, factor) and keeps_side(w, targets[k], &w.constraints[i]):
+            w.trail.push(undo_addition, i, targets[k].row, NULL)
+            w.trail.note(factor)
+            w.add_equation(targets[k].row, i, factor)
     return 0
+
+
+cdef inline bint keeps_side(Workspace w, Target target, const Constraint* equation) noexcept nogil:
+    if fabs(target.entry) > LARGEST_FACTOR * fabs(target.pivot):
+        return equation.size <= fabs(equation.lower) and is_exact(target.entry, target.pivot, equation.lower)
+    return not loses_digits(&w.constraints[target.row], target.entry, target.pivot, equation.lower)
 
 
 cdef void undo_addition(const Step* step, Point* point) noexcept nogil:

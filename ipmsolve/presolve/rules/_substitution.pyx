@@ -1,37 +1,28 @@
-"""Columns that a row expresses by the others: doubletons, implied-free columns and slacks."""
+"""Columns that an equation expresses by the others: doubletons, implied-free columns and slacks."""
 
 from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, fabs
 
 from ..state._activity cimport is_huge
-from ._bounds cimport is_implied
-from ..state._matrix cimport Entry, Line, add_or_cancel, is_doubtful, largest_entry, spend
+from ._bounds cimport is_implied, is_implied_free
+from ..state._matrix cimport Entry, Line, largest_entry, spend
+from ..search._pivots cimport fill_is_within, in_shortest_row, is_large_beside, is_sound_pivot, spreads_penalty
 from ._rows cimport tighten
 from ..state._trail cimport Point, Step, saved_dot
 from ..state._workspace cimport (
-    LOWER, UPPER, Constraint, Variable, Workspace, add_bounds, blocked_directions, has_budget, is_equation,
-    nearest_bound
+    LOWER, UPPER, Constraint, Variable, Workspace, add_bounds, blocked_directions, has_budget, is_equation
 )
 
-# A pivot must be this large beside the rest of its row or of its column, which bounds the growth of the entries.
-cdef double PIVOT_THRESHOLD = 0.01
-# A pivot below this fraction of its row would magnify errors in the restored value, whatever its column holds.
-cdef double SMALLEST_PIVOT = 1e-4
 # The nonzeros that substituting a short column may add, net of those it removes. A longer one may add few: it copies
 # the pivot row into so many others that the Cholesky factor tends to grow by more than the lost row saves.
 cdef int SHORT_COLUMN = 3, SHORT_FILL = 40, LONG_FILL = 2
-# An exchange saves a row but no column. It is tried on columns up to this length, and may add this many nonzeros.
-cdef int LONGEST_EXCHANGED = 9, EXCHANGE_FILL = 4
-# A cost this many times a modest one is a penalty. Spread over a row, it would make the objective a small difference
-# of huge terms, whose rounding hides the duality gap.
-cdef double PENALTY = 1e5
 
 
 cdef int reduce_doubleton(Workspace w, int i) except -1 nogil:
     """Eliminate one column of the equation a·x + a'·x' = b. Its bounds pass to the other."""
     cdef const Line* line = &w.rows[i]
     cdef int place = w.columns[line.entry[1].index].count < w.columns[line.entry[0].index].count
-    if fabs(line.entry[place].value) < PIVOT_THRESHOLD * fabs(line.entry[1 - place].value):
+    if not is_large_beside(line.entry[place].value, line.entry[1 - place].value):
         place = 1 - place
     cdef Entry pivot = line.entry[place]
     if w.constraints[i].lower != 0.0 and spreads_penalty(w, pivot.index, pivot.value, line.entry[1 - place].value):
@@ -57,10 +48,6 @@ def substitute_free_columns(Workspace w, int shortest, int longest):
                     substitute_free(w, j)
 
 
-cdef inline bint is_implied_free(Workspace w, int j) noexcept nogil:
-    return is_implied(w, j, LOWER) and is_implied(w, j, UPPER)
-
-
 cdef int substitute_free(Workspace w, int j) except -1 nogil:
     """Pivot on the shortest row of column j that can be taken as an equation and has a sound entry."""
     cdef const Line* line = &w.columns[j]
@@ -84,14 +71,6 @@ cdef int substitute_free(Workspace w, int j) except -1 nogil:
         return 0
     w.set_sides(pivot.index, side, side)
     return substitute(w, pivot.index, pivot.twin)
-
-
-cdef inline int in_shortest_row(Workspace w, const Line* column) noexcept nogil:
-    cdef int p, best = 0
-    for p in range(1, column.count):
-        if w.rows[column.entry[p].index].count < w.rows[column.entry[best].index].count:
-            best = p
-    return best
 
 
 def close_sole_blockers(Workspace w):
@@ -146,51 +125,6 @@ cdef int sole_blocker(Workspace w, int j, int direction) noexcept nogil:
     return blocker
 
 
-cdef bint is_sound_pivot(Workspace w, int i, int j, double pivot, double largest_in_column) noexcept nogil:
-    cdef double largest_in_row = largest_entry(&w.rows[i])
-    w.work += w.rows[i].count
-    if spreads_penalty(w, j, pivot, largest_in_row):
-        return False
-    return (pivot >= PIVOT_THRESHOLD * largest_in_row
-            or pivot >= PIVOT_THRESHOLD * largest_in_column and pivot >= SMALLEST_PIVOT * largest_in_row)
-
-
-cdef inline bint spreads_penalty(Workspace w, int j, double pivot, double largest_in_row) noexcept nogil:
-    return fabs(w.variables[j].cost * largest_in_row) > PENALTY * w.modest_cost * fabs(pivot)
-
-
-cdef bint fill_is_within(Workspace w, int i, int place, double side, int max_fill) except -1 nogil:
-    """Whether pivoting on an entry of row i = `side` adds at most `max_fill` nonzeros net, and leaves nothing doubtful.
-
-    The pivot's column must vanish, which it fails to do where a multiplier underflows or overflows.
-    """
-    cdef const Line* row = &w.rows[i]
-    cdef const Line* column = &w.columns[row.entry[place].index]
-    cdef double factor, old, new
-    cdef int p, q, fill = -row.count
-    for q in range(column.count):
-        if column.entry[q].index == i:
-            continue
-        factor = -column.entry[q].value / row.entry[place].value
-        if side != 0.0 and fabs(factor) != 1.0 and loses_digits(&w.constraints[column.entry[q].index], factor * side):
-            return False
-        w.match(column.entry[q].index, i)
-        for p in range(row.count):
-            old = w.overlap[p].value
-            new = add_or_cancel(old, factor * row.entry[p].value)
-            if is_doubtful(new, old) or (p == place and new != 0.0):
-                return False
-            fill += (new != 0.0) - (old != 0.0)
-        if fill > max_fill:
-            return False
-    return True
-
-
-cdef inline bint loses_digits(const Constraint* row, double shift) noexcept nogil:
-    """Whether a side would be left as a small difference in which the rounding of `shift` looms large."""
-    return is_doubtful(add_bounds(row.lower, shift), shift) or is_doubtful(add_bounds(row.upper, shift), shift)
-
-
 cdef int substitute(Workspace w, int i, int place) except -1 nogil:
     """Remove equation i and the column at `place` in it, whose bounds must be implied."""
     cdef int j = w.rows[i].entry[place].index
@@ -229,82 +163,6 @@ cdef void undo_multiplier(const Step* step, Point* point) noexcept nogil:
     point.y[step.first] = (cost - saved_dot(step, point.y, step.first)) / pivot
 
 
-def exchange_free_columns(Workspace w):
-    """Let each column whose bounds are implied stand for one of its inequalities, which then becomes its bound.
-
-    This is how t >= a·x, t >= -a·x becomes one row: with s = t - a·x, they say s >= 0 and s + 2a·x >= 0.
-    """
-    cdef Entry pivot
-    cdef int j
-    with nogil:
-        for j in range(w.n):
-            if 0 < w.columns[j].count <= LONGEST_EXCHANGED and has_budget(w):
-                spend(w, w.columns[j].count)
-                if is_implied_free(w, j):
-                    pivot = choose_exchange(w, j)
-                    if can_exchange(w, j, pivot):
-                        exchange(w, pivot.index, pivot.twin)
-
-
-cdef Entry choose_exchange(Workspace w, int j) noexcept nogil:
-    """The entry of column j in its shortest row, and among those in the one that leaves the least costs.
-
-    In a regression, thousands of rows pass their costs to the same few columns. Chosen so, they cancel as they go, and
-    do not pile up to where their rounding exceeds the tolerance.
-    """
-    cdef const Line* column = &w.columns[j]
-    cdef const Line* row
-    cdef Entry best = column.entry[in_shortest_row(w, column)]
-    cdef double change, growth, least = INFINITY
-    cdef int p, q, shortest = w.rows[best.index].count
-    if w.variables[j].cost == 0.0:
-        return best
-    for q in range(column.count):
-        row, growth = &w.rows[column.entry[q].index], 0.0
-        if row.count == shortest:
-            for p in range(shortest):
-                change = -w.variables[j].cost * row.entry[p].value / column.entry[q].value
-                growth += change * (change + 2.0 * w.variables[row.entry[p].index].cost)
-            w.work += shortest
-            if growth < least:
-                best, least = column.entry[q], growth
-    return best
-
-
-cdef bint can_exchange(Workspace w, int j, Entry pivot) except -1 nogil:
-    """The column keeps its other entries, which `fill_is_within` takes for removed."""
-    cdef const Constraint* row = &w.constraints[pivot.index]
-    if is_equation(row) or is_huge(nearest_bound(row.lower, row.upper) / pivot.value):
-        return False
-    return (is_sound_pivot(w, pivot.index, j, fabs(pivot.value), largest_entry(&w.columns[j]))
-            and fill_is_within(w, pivot.index, pivot.twin, 0.0, EXCHANGE_FILL + 1 - w.columns[j].count))
-
-
-cdef int exchange(Workspace w, int i, int place) except -1 nogil:
-    """Remove row i. The column at `place` in it stands from now on for the row's activity, divided by their entry."""
-    cdef int p, j = w.rows[i].entry[place].index
-    cdef double a = w.rows[i].entry[place].value
-    cdef const Constraint* row = &w.constraints[i]
-    cdef const Line* line = &w.columns[j]
-    cdef Variable* column = &w.variables[j]
-    w.trail.push(undo_exchange, j, i, &w.rows[i])
-    w.trail.note(a)
-    w.remove_entry(i, place)
-    w.add_to_costs(i, -column.cost / a, column.cost_size / fabs(a))
-    for p in range(line.count):
-        w.add_row(line.entry[p].index, i, -line.entry[p].value / a)
-    column.lower, column.upper = (row.lower if a > 0.0 else row.upper) / a, (row.upper if a > 0.0 else row.lower) / a
-    w.recount(j)
-    return w.remove_row(i)
-
-
-cdef void undo_exchange(const Step* step, Point* point) noexcept nogil:
-    """The row takes the column's reduced cost over. No other reduced cost changes."""
-    cdef int j = step.first
-    point.x[j] -= saved_dot(step, point.x, j) / step.note[0]
-    point.y[step.second], point.z[j] = point.z[j] / step.note[0], 0.0
-
-
 def remove_slacks(Workspace w):
     """Turn each equation that has a column to itself into a range without that column."""
     cdef int i, place
@@ -325,7 +183,7 @@ cdef int best_slack(Workspace w, int i) noexcept nogil:
     cdef int p, best = -1
     for p in range(line.count):
         entry = &line.entry[p]
-        if w.columns[entry.index].count == 1 and fabs(entry.value) >= PIVOT_THRESHOLD * largest:
+        if w.columns[entry.index].count == 1 and is_large_beside(entry.value, largest):
             change = fabs(w.variables[entry.index].cost / entry.value)
             if change < least_change and not spreads_penalty(w, entry.index, entry.value, largest):
                 best, least_change = p, change

@@ -182,19 +182,26 @@ cdef void free_lines(Line* lines, int count) noexcept:
 
 
 cdef int load(Matrix matrix, Csc a, Entry* unused) except -1 nogil:
-    cdef int i, j, p
+    cdef Line* row
+    cdef int i, j, p, count
     for p in range(a.nonzeros):
         matrix.rows[a.index[p]].capacity += 1
     for i in range(matrix.m):
         matrix.rows[i].entry = unused
         unused += matrix.rows[i].capacity
     for j in range(matrix.n):
-        matrix.columns[j].entry, matrix.columns[j].capacity = unused, a.start[j + 1] - a.start[j]
-        unused += matrix.columns[j].capacity
+        count = 0
         for p in range(a.start[j], a.start[j + 1]):
             if a.value[p] != 0.0:
-                insert(matrix, a.index[p], j, a.value[p])
-        spend(matrix, matrix.columns[j].count)
+                row = &matrix.rows[a.index[p]]
+                row.entry[row.count] = Entry(j, count, a.value[p])
+                unused[count] = Entry(a.index[p], row.count, a.value[p])
+                row.count += 1
+                count += 1
+        matrix.columns[j] = Line(unused, count, count, False, False, False)
+        matrix.nonzeros += count
+        unused += count
+        spend(matrix, count)
     return 0
 
 

@@ -1,0 +1,3 @@
+from ..state._workspace import Workspace
+
+def exchange_free_columns(w: Workspace) -> None: ...

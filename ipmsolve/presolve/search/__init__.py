@@ -1,0 +1,4 @@
+"""What the rules ask about the matrix before they edit it: its multiples, its groups of equations, its sound pivots.
+
+May import `presolve.state`.
+"""
