@@ -56,8 +56,11 @@ class Attempt:
             self._form = WorkingForm(problem, scale=not context.options.no_scale)
         self._states = self._iterate(self._form)
 
-    def candidates(self, accuracy: float) -> Iterator[Candidate]:
-        """Iterate until the method stalls, yielding a point when it is accurate enough to be judged, or diverging."""
+    def candidates(self, accuracy: float, until: float = inf) -> Iterator[Candidate]:
+        """Iterate until the method stalls, yielding a point when it is accurate enough to be judged, or diverging.
+
+        It pauses before the run's iteration number `until`.
+        """
         form = self._form
         if form is None:
             return
@@ -65,7 +68,7 @@ class Attempt:
             self._best = _separable_optimum(form)
             yield self._restore(form, *self._best)
             return
-        while not self.watch.stalled and (state := next(self._states, None)):
+        while not self.watch.stalled and len(self._run.history) < until and (state := next(self._states, None)):
             residual = max(state.primal_residual, state.dual_residual) / NEARLY_FEASIBLE
             # A gap far above complementarity may be rounding in the objective that presolve left.
             gap = min(state.gap, NEARLY_FEASIBLE * state.complementarity)

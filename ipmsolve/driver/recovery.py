@@ -20,6 +20,8 @@ UNDER_WAY = 1e-2
 NEARLY_THERE = 1e-5
 # From further away, they first get the work of this many interior-point runs.
 FIRST_TRY = 4.0
+# A method that only seemed to diverge gets this many more iterations before that.
+FIRST_ITERATIONS = 40
 # A relative violation above this is the data's, and not the arithmetic's.
 CONTRADICTION = 1e-13
 
@@ -48,13 +50,15 @@ def optimum_or_ray(search: Search, problem: Problem, floor: float = 0.0) -> Verd
 
 
 def after_a_stall(search: Search) -> Verdict | None:
-    """Simplex steps if they are likely to be quick, then more iterations, and last simplex steps at any price."""
+    """Iterations and simplex steps take turns, the cheaper hope first, and last simplex steps at any price."""
     attempt = search.attempt
     assert attempt
+    search.run.note = "no ray was found: going on toward an optimum"
+    if attempt.least_error > search.options.tol and (verdict := search.persist(attempt, FIRST_ITERATIONS)):
+        return verdict
     near = attempt.least_error <= NEARLY_THERE
     if verdict := _by_simplex(search, inf if near else FIRST_TRY):
         return verdict
-    search.run.note = "no ray was found: going on toward an optimum"
     if verdict := search.persist(attempt):
         return verdict
     if (second := _second_chance(search, attempt)) and (verdict := search.persist(search.begin(second, False))):

@@ -62,9 +62,9 @@ class Search:
                 break
         return None
 
-    def persist(self, attempt: Attempt) -> Verdict | None:
+    def persist(self, attempt: Attempt, iterations: float = inf) -> Verdict | None:
         """Iterate until the method stalls. Diverging iterates run along a ray, and may come near enough to it."""
-        for candidate in attempt.candidates(self.options.tol):
+        for candidate in attempt.candidates(self.options.tol, len(self.run.history) + iterations):
             if self._error(candidate) <= self.options.tol:
                 return Verdict(Status.OPTIMAL)
             if attempt.watch.diverging and (verdict := self.conclude(self.prover.by_iterate(candidate.x, candidate.y))):
