@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import TimeLimitReached
+from ..errors import ModelError, TimeLimitReached
 from ..kkt.protocol import Context, create
 from ..model import Model, rechecked
 from ..options import Options
@@ -46,9 +46,7 @@ def solve_with(
 
         require_cholmod()
     if start is not None:
-        from ..vertex.sides import check_basis
-
-        check_basis(start, model.rows, model.columns)
+        _check_fit(start, model)
     context = Context(options, thread_count(options.threads), Deadline(options.time_limit), Stopwatch(observer))
     sense = -1.0 if options.maximizes(model.maximize) else 1.0
     run = Run(context, make_solver or partial(create, options.precond), callback, sense, observer)
@@ -60,6 +58,14 @@ def solve_with(
     with single_threaded_blas(), np.errstate(all="ignore"):
         search = Search(run, model)
         return _result(search, _decide_within_limits(search, start))
+
+
+def _check_fit(start: object, model: Model) -> None:
+    if not isinstance(start, Basis):
+        raise ModelError(f"start must be a Basis, such as result.basis, not {type(start).__name__}")
+    if (len(start.rows), len(start.columns)) != (model.rows, model.columns):
+        sizes = f"{len(start.rows)} rows and {len(start.columns)} columns, not {model.rows} and {model.columns}"
+        raise ModelError(f"the basis is one of another model: it has {sizes}")
 
 
 def _decide_within_limits(search: Search, start: Basis | None) -> Verdict:
@@ -99,7 +105,7 @@ def _result(search: Search, verdict: Verdict) -> Result:
         answer.x,
         run.sense * answer.y + 0.0,  # adding 0 turns -0.0 into 0.0
         run.sense * answer.z + 0.0,
-        answer.activity,
+        answer.activities.values,
         *residuals,
         ray=verdict.ray,
         message=message,

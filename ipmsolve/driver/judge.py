@@ -13,7 +13,7 @@ from ..result import Basis, Ranging, Status
 from ..runtime.arrays import Floats, max_abs
 from .ledger import Run
 from .reported_point import Answer, make_answer
-from .verify import Conditions
+from .verify import ROUNDING, Conditions
 
 # At the point's own prices, its violations may be worth this many times the gap that is allowed.
 WORTH = 20.0
@@ -45,7 +45,7 @@ class Judge:
             answer = make_answer(self._conditions, x, y, self._tol)
             error = answer.residuals.worst
             if error <= self._tol:
-                worth = _worth(answer, answer.primal.whole, answer.dual.whole)
+                worth = _relative(answer.primal.worth + answer.dual.worth, answer)
                 error = max(error, worth, answer.blur / WORTH, self._magnified(answer))
                 if far_out:
                     error = max(error, FAR_OUT_SHARE * self._unexcused(answer))
@@ -57,7 +57,7 @@ class Judge:
         """Its values are right to the last digit, so their rounding says nothing about its objective."""
         with self._run.context.stopwatch.phase("verify"):
             answer = make_answer(self._conditions, x, y, self._tol, z)
-            worth = _worth(answer, answer.primal.unexplained, answer.dual.unexplained)
+            worth = _relative(answer.primal.unexplained_worth + answer.dual.unexplained_worth, answer)
             error = max(answer.residuals.worst, worth, self._magnified(answer))
         if error <= self._tol:
             self.best, self.least_error = answer, error
@@ -69,15 +69,15 @@ class Judge:
 
     def _magnified(self, answer: Answer) -> float:
         """With 1e11 (x + y) + z = 1e11 - 2 and x + y = 1, missing the second row by 2e-11 hides a miss of 2."""
-        violations = answer.primal.unexplained[: answer.y.size]
-        if max_abs(violations) * self._spread <= MAGNIFIED * self._tol:
+        if not answer.primal.residual or answer.primal.largest * self._spread <= MAGNIFIED * self._tol:
             return 0.0
+        (values, terms), (lower, upper) = answer.activities, self._conditions.rows
+        violations = np.maximum(np.maximum(lower - values, values - upper) - ROUNDING * terms, 0.0)
         return max_abs(violations * self._magnifications) / MAGNIFIED
 
     def _unexcused(self, answer: Answer) -> float:
         conditions = self._conditions
-        primal, dual = max_abs(answer.primal.whole), max_abs(answer.dual.whole)
-        return max(primal / conditions.bound_size, dual / conditions.cost_size)
+        return max(answer.primal.largest / conditions.bound_size, answer.dual.largest / conditions.cost_size)
 
     @cached_property
     def _spread(self) -> float:
@@ -97,8 +97,5 @@ class Judge:
         return np.where(shares > 0, 1 / shares, 1.0)
 
 
-def _worth(answer: Answer, primal: Floats, dual: Floats) -> float:
-    """By how much mending the violations could move the objective, with no credit for those that cancel."""
-    m = answer.y.size
-    worth = np.abs(answer.y) @ primal[:m] + np.abs(answer.x) @ dual[m:]
-    return float(worth) / (WORTH * (1 + abs(answer.residuals.objective)))
+def _relative(worth: float, answer: Answer) -> float:
+    return worth / (WORTH * (1 + abs(answer.residuals.objective)))

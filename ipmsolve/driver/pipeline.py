@@ -13,7 +13,8 @@ from ..ipm.watch import Watch
 from ..kkt.protocol import NewtonSolver
 from ..presolve.rounds import Presolved, presolve
 from ..problem import Problem
-from ..runtime.arrays import Floats, Ints, max_abs
+from ..runtime.arrays import Floats, Ints
+from ._violations import largest_finite
 from .ledger import Run
 
 # Iterates are checked on the original problem once their residuals are within this factor of the tolerance. They can
@@ -126,7 +127,7 @@ class Attempt:
 
     def _restore(self, form: WorkingForm, v: Floats, y: Floats) -> Candidate:
         with self._run.context.stopwatch.phase("postsolve"):
-            far_out = max(max_abs(v), max_abs(y)) > FAR_OUT
+            far_out = largest_finite(v, y) > FAR_OUT
             x, y = self._last = form.recover(v, y)
             if self.presolved:
                 x, y = self.presolved.postsolve(x, y)

@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from ..ipm.auxiliary import fitted_to, relaxed_bounds
+from ..ipm.auxiliary import HUGE_BOUND, fitted_to, relaxed_bounds
 from ..problem import Problem
 from ..result import Status
 from .judge import Verdict
@@ -27,7 +27,7 @@ CONTRADICTION = 1e-13
 
 
 def without_huge_bounds(search: Search) -> Verdict | None:
-    relaxed = relaxed_bounds(search.problem)
+    relaxed = relaxed_bounds(search.problem) if search.conditions.bound_size >= HUGE_BOUND else None
     if relaxed is None:
         return None
     verdict = optimum_or_ray(search, relaxed, RELAXED_FLOOR * search.options.tol)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.arrays import Floats
-from .verify import ROUNDING, Conditions, Residuals, Violations
+from ._violations import without_noise
+from .verify import ALLOWANCE, ROUNDING, Conditions, Residuals, Sums, Violations
 
 # A bound is there in name only when it is this many times further from 0 than the value that it bounds.
 FAR_BOUND = 1e3
@@ -17,7 +18,7 @@ class Answer(NamedTuple):
     x: Floats
     y: Floats
     z: Floats
-    activity: Floats
+    activities: Sums
     residuals: Residuals
     primal: Violations
     dual: Violations
@@ -30,29 +31,19 @@ def make_answer(conditions: Conditions, x: Floats, y: Floats, tol: float, z: Flo
     A multiplier of 1e-12 on a bound of 1e15 is rounding, yet it would put 1000 into the dual objective. Such a
     multiplier becomes 0 too, and then counts toward the dual residual instead.
     """
-    problem, m = conditions.problem, y.size
-    x, y = np.minimum(np.maximum(x, problem.col_lower), problem.col_upper), signed_duals(conditions, y)
-    activities, reduced = conditions.activities(x), conditions.reduced_costs(y)
-    if z is not None:
-        multipliers = np.concatenate([y, z])
-    else:
-        reach = FAR_BOUND * (1 + np.abs(np.concatenate([activities.values, x])))
-        while True:
-            z = np.where(np.abs(reduced.values) > ROUNDING * reduced.terms, reduced.values, 0.0)
-            multipliers = np.concatenate([y, z])
-            bounds = np.abs(conditions.paired_bounds(multipliers))
-            noise = (bounds > reach) & (bounds < np.inf)
-            if noise.any():
-                multipliers[noise & (np.abs(multipliers) <= tol * conditions.dual_divisors(y, reduced))] = 0.0
-            if np.count_nonzero(multipliers[:m]) == np.count_nonzero(y):
-                break
-            y, reach[:m] = multipliers[:m], np.inf
-            reduced = conditions.reduced_costs(y)
-    primal, dual = conditions.primal_violations(x, activities), conditions.dual_violations(x, multipliers, reduced)
-    residuals, blur = conditions.residuals(x, multipliers, primal, dual)
-    return Answer(x, multipliers[:m], multipliers[m:], activities.values, residuals, primal, dual, blur)
+    x, y = np.minimum(np.maximum(x, conditions.columns[0]), conditions.columns[1]), signed_duals(conditions, y)
+    activities, limits = conditions.activities(x), (FAR_BOUND, tol * conditions.cost_size, tol * ALLOWANCE)
+    if z is None:
+        y = without_noise(y, activities.values, *conditions.rows, y, 0.0, *limits)
+    reduced = conditions.reduced_costs(y)
+    if z is None:
+        z = without_noise(reduced.values, x, *conditions.columns, reduced.terms, ROUNDING, *limits)
+    primal = conditions.primal_violations(x, y, z, activities)
+    dual = conditions.dual_violations(x, y, z, activities, reduced)
+    residuals, blur = conditions.residuals(x, y, z, primal, dual)
+    return Answer(x, y, z, activities, residuals, primal, dual, blur)
 
 
 def signed_duals(conditions: Conditions, y: Floats) -> Floats:
     """y without the entries that belong to an infinite bound."""
-    return np.where(np.isinf(np.where(y > 0, conditions.problem.row_lower, conditions.problem.row_upper)), 0.0, y)
+    return np.where(np.isinf(np.where(y > 0, *conditions.rows)), 0.0, y)

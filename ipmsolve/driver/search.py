@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from ..model import Model
 from ..problem import Problem
 from ..result import Status
+from ..runtime.arrays import Floats
 from .certificates import Proof, Prover, name_heaviest
 from .judge import Judge, Verdict
 from .ledger import Run
@@ -81,12 +82,12 @@ class Search:
         forgiven = 0
         while simplex.tableau.work < most_work:
             outcome = simplex.solve(most_work)
-            x = simplex.values()[0]
+            x, activity = simplex.values()
             if outcome == Outcome.OPTIMAL:
                 z, y = simplex.multipliers()
                 if self.judge.accepts_vertex(x, y, z):
                     self._unjudged = False
-                    return self._at_vertex(simplex)
+                    return self._at_vertex(simplex, activity)
             elif outcome != Outcome.FAILED and forgiven < MOST_FORGIVEN:
                 if outcome == Outcome.UNBOUNDED:
                     self.prover.keep_if_feasible(x)
@@ -119,9 +120,9 @@ class Search:
         self._unjudged = error > self.options.tol
         return error
 
-    def _at_vertex(self, simplex: Simplex) -> Verdict:
+    def _at_vertex(self, simplex: Simplex, activity: Floats) -> Verdict:
         """A row's activity is reported as the tableau has it, so that an active row is exactly on its bound."""
         assert self.judge.best
-        self.judge.best = self.judge.best._replace(activity=simplex.values()[1])
+        self.judge.best = self.judge.best._replace(activities=self.judge.best.activities._replace(values=activity))
         self.simplex = simplex
         return Verdict(Status.OPTIMAL, basis=simplex.basis)

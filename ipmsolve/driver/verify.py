@@ -3,6 +3,7 @@
 Every product is formed in twice the precision, so the only rounding to allow for is that of the numbers themselves.
 """
 
+from math import fsum
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,8 @@ import numpy as np
 from ..linalg._twofold import exact_dot, exact_product, exact_remainder
 from ..model import Model
 from ..problem import Problem
-from ..runtime.arrays import Floats, max_abs
+from ..runtime.arrays import Floats, Mask, max_abs
+from ._violations import beyond_bounds, bound_value, largest_finite, misfit_multipliers
 
 # This share of the terms of a row or a column is their rounding, and is not held against a point.
 ROUNDING = 2.0**-48
@@ -54,11 +56,17 @@ class Sums(NamedTuple):
 
 
 class Violations(NamedTuple):
-    """By how much each primal or each dual condition fails, in the model's units. Rows come first, then columns."""
+    """By how much the primal conditions fail, or the dual ones."""
 
-    whole: Floats
-    unexplained: Floats  # by rounding
-    residual: float
+    residual: float  # the largest that rounding does not explain, made relative
+    largest: float  # in the model's units, and with no excuse
+    worth: float  # their sum at the prices of the other side of the pair, with no credit for those that cancel
+    unexplained_worth: float
+
+    @classmethod
+    def joined(cls, first: tuple[float, ...], second: tuple[float, ...]) -> "Violations":
+        residual = max(first[0], second[0]) if first[0] + second[0] >= 0 else np.nan
+        return cls(residual, max(first[1], second[1]), first[2] + second[2], first[3] + second[3])
 
 
 class RayCheck(NamedTuple):
@@ -80,16 +88,12 @@ def crossed_bounds(model: Model) -> str | None:
 
 
 class Conditions:
-    """The optimality conditions of a minimisation. Rows and columns are stacked, rows first.
-
-    `lenient` ones are those of version 0.1.0, by which its solution files are judged.
-    """
+    """The optimality conditions of a minimisation. `lenient` ones are those of version 0.1.0, for its files."""
 
     def __init__(self, problem: Problem, lenient: bool = False) -> None:
         self.problem, self._lenient = problem, lenient
-        bounds = np.concatenate([problem.row_lower, problem.col_lower, problem.row_upper, problem.col_upper])
-        self.lower, self.upper = bounds.reshape(2, -1)
-        self.bound_size, self.cost_size = 1 + max_abs(bounds[np.isfinite(bounds)]), 1 + max_abs(problem.c)
+        self.rows, self.columns = (problem.row_lower, problem.row_upper), (problem.col_lower, problem.col_upper)
+        self.bound_size, self.cost_size = 1 + largest_finite(*self.rows, *self.columns), 1 + largest_finite(problem.c)
 
     def activities(self, x: Floats) -> Sums:
         return Sums(*exact_product(self.problem.a, x))
@@ -97,52 +101,34 @@ class Conditions:
     def reduced_costs(self, y: Floats) -> Sums:
         return Sums(*exact_remainder(self.problem.a, self.problem.c, y))
 
-    def paired_bounds(self, multipliers: Floats) -> Floats:
-        """A positive multiplier belongs to the lower bound and a negative one to the upper."""
-        bounds = np.where(multipliers > 0, self.lower, self.upper)
-        bounds[multipliers == 0] = 0.0
-        return bounds
+    def primal_violations(self, x: Floats, y: Floats, z: Floats, activities: Sums) -> Violations:
+        excused, terms, most = x, activities.terms, LARGEST_EXCUSED * self.bound_size
+        if largest_finite(x) > most:
+            excused = self._capped(x, x, most)
+            terms = self.activities(excused).terms
+        limits = ROUNDING, self.bound_size, ALLOWANCE, self._lenient
+        rows = beyond_bounds(activities.values, *self.rows, terms, y, *limits)
+        return Violations.joined(rows, beyond_bounds(x, *self.columns, excused, z, *limits))
 
-    def primal_violations(self, x: Floats, activities: Sums) -> Violations:
-        values, terms = np.concatenate([activities.values, x]), np.concatenate([activities.terms, np.abs(x)])
-        whole = np.maximum(np.maximum(self.lower - values, values - self.upper), 0.0)
-        excused, most = terms, LARGEST_EXCUSED * self.bound_size
-        if max_abs(x) > most:
-            capped = np.minimum(np.abs(x), max(most, abs(exact_dot(self.problem.c, x)[0])))
-            excused = np.concatenate([self.activities(capped).terms, capped])
-        unexplained = np.maximum(whole - ROUNDING * excused, 0.0)
-        divisor = np.minimum(self.bound_size, ALLOWANCE * (1 + terms) if self._lenient else ALLOWANCE)
-        return Violations(whole, unexplained, max_abs(unexplained / divisor))
-
-    def dual_violations(self, x: Floats, multipliers: Floats, reduced_costs: Sums) -> Violations:
-        problem, m = self.problem, self.problem.a.rows
-        y, z = multipliers[:m], multipliers[m:]
-        whole = np.where(np.isinf(self.paired_bounds(multipliers)), np.abs(multipliers), 0.0)
-        whole[m:] += np.abs(reduced_costs.values - z)
-        excused, most = reduced_costs.terms, LARGEST_EXCUSED * self.cost_size
-        if max_abs(y) > most:
+    def dual_violations(self, x: Floats, y: Floats, z: Floats, activities: Sums, reduced_costs: Sums) -> Violations:
+        terms, most = reduced_costs.terms, LARGEST_EXCUSED * self.cost_size
+        if largest_finite(y) > most:
             # Rows that force their columns onto bounds can need duals of any size.
-            capped = np.minimum(np.abs(y), max(most, abs(exact_dot(problem.c, x)[0])))
-            on_bound = (x == problem.col_lower) | (x == problem.col_upper)
-            excused = np.where(on_bound, excused, self.reduced_costs(capped).terms)
-        unexplained = whole.copy()
-        unexplained[m:] = np.maximum(whole[m:] - ROUNDING * excused, 0.0)
-        return Violations(whole, unexplained, max_abs(unexplained / self.dual_divisors(y, reduced_costs)))
-
-    def dual_divisors(self, y: Floats, reduced_costs: Sums) -> Floats:
-        return np.minimum(self.cost_size, ALLOWANCE * (1 + np.concatenate([np.abs(y), reduced_costs.terms])))
+            on_bound = (x == self.problem.col_lower) | (x == self.problem.col_upper)
+            terms = np.where(on_bound, terms, self.reduced_costs(self._capped(y, x, most)).terms)
+        rows = misfit_multipliers(y, y, *self.rows, y, activities.values, 0.0, self.cost_size, ALLOWANCE)
+        limits = ROUNDING, self.cost_size, ALLOWANCE
+        return Violations.joined(rows, misfit_multipliers(z, reduced_costs.values, *self.columns, terms, x, *limits))
 
     def primal_residual(self, x: Floats) -> float:
-        return self.primal_violations(x, self.activities(x)).residual
+        return self.primal_violations(x, np.zeros(self.problem.a.rows), np.zeros(x.size), self.activities(x)).residual
 
     def residuals(
-        self, x: Floats, multipliers: Floats, primal: Violations, dual: Violations
+        self, x: Floats, y: Floats, z: Floats, primal: Violations, dual: Violations
     ) -> tuple[Residuals, float]:
         """With them, the rounding of the objectives, relative like the gap."""
-        bounds = self.paired_bounds(multipliers)
-        bounds[np.isinf(bounds)] = 0.0
         upper, upper_terms = exact_dot(self.problem.c, x, self.problem.offset)
-        lower, lower_terms = exact_dot(multipliers, bounds, self.problem.offset)
+        lower, lower_terms = self._bound_value(y, z, self.problem.offset)
         size = 1 + min(abs(upper), abs(lower))
         rounding = OBJECTIVE_ROUNDING * (upper_terms + lower_terms) / size
         gap = max(abs(upper - lower) / size - min(rounding, LARGEST_EXCUSED_GAP), 0.0)
@@ -151,21 +137,30 @@ class Conditions:
     def infeasibility_margin(self, y: Floats) -> RayCheck:
         """Farkas: with z = -Aᵀy, every x has y·Ax + z·x = 0, while the bounds put that sum at the margin or above."""
         z, terms = exact_remainder(self.problem.a, np.zeros(self.problem.a.columns), y)
-        multipliers = np.concatenate([y, z])
-        bounds = self.paired_bounds(multipliers)
-        infinite = np.isinf(bounds)
-        bounds[infinite] = 0.0
-        reach = min(self.bound_size, ALLOWANCE) * np.abs(multipliers).sum()
-        violation = np.where(infinite, np.abs(multipliers), 0.0)
-        return self._judge_ray(*exact_dot(multipliers, bounds), violation, np.concatenate([np.abs(y), terms]), reach)
+        sizes, terms = np.abs(np.concatenate([y, z])), np.concatenate([np.abs(y), terms])
+        violation = np.where(self._meets_finite_bound(y, z), 0.0, sizes)
+        reach = min(self.bound_size, ALLOWANCE) * sizes.sum()
+        return self._judge_ray(*self._bound_value(y, z), violation, terms, reach)
 
     def unboundedness_gain(self, d: Floats) -> RayCheck:
         """Along d the objective improves, and no row or column moves toward a finite bound."""
-        activities = self.activities(d)
-        moves, terms = np.concatenate([activities.values, d]), np.concatenate([activities.terms, np.abs(d)])
-        violation = np.where(np.isfinite(self.paired_bounds(-moves)), np.abs(moves), 0.0)
-        reach = self.cost_size * np.abs(moves).sum()
-        return self._judge_ray(*exact_dot(self.problem.c, -d), violation, terms, reach)
+        moves, terms = self.activities(d)
+        sizes, terms = np.abs(np.concatenate([moves, d])), np.concatenate([terms, np.abs(d)])
+        violation = np.where(self._meets_finite_bound(-moves, -d), sizes, 0.0)
+        return self._judge_ray(*exact_dot(self.problem.c, -d), violation, terms, self.cost_size * sizes.sum())
+
+    def _capped(self, vector: Floats, x: Floats, most: float) -> Floats:
+        return np.minimum(np.abs(vector), max(most, abs(exact_dot(self.problem.c, x)[0])))
+
+    def _bound_value(self, y: Floats, z: Floats, constant: float = 0.0) -> tuple[float, float]:
+        """The sum of each multiplier times its finite bound, and the size of its terms."""
+        (*of_rows, row_terms), (*of_columns, column_terms) = bound_value(y, *self.rows), bound_value(z, *self.columns)
+        terms = row_terms + column_terms
+        return fsum([*of_rows, *of_columns, constant]) if terms + abs(constant) < np.inf else np.nan, terms
+
+    def _meets_finite_bound(self, y: Floats, z: Floats) -> Mask:
+        """Whether a positive entry has a lower bound, and any other an upper one. Rows come first."""
+        return np.isfinite(np.concatenate([np.where(y > 0, *self.rows), np.where(z > 0, *self.columns)]))
 
     def _judge_ray(self, value: float, value_terms: float, violation: Floats, terms: Floats, reach: float) -> RayCheck:
         """`reach` is how much of the value a residual of 1 could make up."""
@@ -182,10 +177,11 @@ def in_sense(residuals: Residuals, sense: float) -> Residuals:
 
 def measure(model: Model, x: Floats, y: Floats, z: Floats, maximize: bool, lenient: bool = False) -> Residuals:
     conditions, sense = Conditions(Problem.from_model(model, maximize), lenient), -1.0 if maximize else 1.0
-    multipliers = sense * np.concatenate([y, z])
-    primal = conditions.primal_violations(x, conditions.activities(x))
-    dual = conditions.dual_violations(x, multipliers, conditions.reduced_costs(sense * y))
-    return in_sense(conditions.residuals(x, multipliers, primal, dual)[0], sense)
+    x, y, z = np.ascontiguousarray(x), sense * y, sense * z
+    activities = conditions.activities(x)
+    primal = conditions.primal_violations(x, y, z, activities)
+    dual = conditions.dual_violations(x, y, z, activities, conditions.reduced_costs(y))
+    return in_sense(conditions.residuals(x, y, z, primal, dual)[0], sense)
 
 
 def infeasibility_margin(model: Model, y: Floats, lenient: bool = False) -> RayCheck:

@@ -46,6 +46,7 @@ cdef class DualSimplex:
     def __init__(self, Tableau t not None, double perturbation):
         self.t, self.pricing, self.perturbation = t, Pricing(t.rows), perturbation
         self.candidates = np.empty(t.size, np.dtype([("variable", "i4"), ("size", "f8"), ("room", "f8")], align=True))
+        t.prepare()
         self.survey()
 
     @property

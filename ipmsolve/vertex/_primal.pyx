@@ -36,6 +36,7 @@ cdef class PrimalSimplex:
     def __init__(self, Tableau t not None, double perturbation):
         self.t, self.pricing, self.perturbation = t, Pricing(t.size), perturbation
         self.in_frame = np.empty(t.size, np.uint8)
+        t.prepare()
         self.reset_frame()
         self.survey()
 

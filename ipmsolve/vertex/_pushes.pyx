@@ -31,6 +31,7 @@ def push_primal(Tableau t not None, const int[::1] order, double most_work):
 def push_dual(Tableau t not None, const int[::1] order, double most_work):
     """Push the reduced cost of each basic variable of `order` to 0, or the variable out of B. Returns likewise."""
     cdef Py_ssize_t done = 0
+    t.prepare()
     with nogil:
         while done < order.shape[0] and t.spent() < most_work:
             t.deadline.poll()

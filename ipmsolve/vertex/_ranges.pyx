@@ -13,6 +13,7 @@ def cost_ranges(Tableau t not None, const int[::1] variables, double[::1] fall, 
     """For each of these basic variables, how far its cost can fall and rise."""
     cdef Py_ssize_t place, k
     cdef double entry
+    t.prepare()
     with nogil:
         for place in range(variables.shape[0]):
             t.deadline.poll()

@@ -58,8 +58,8 @@ cdef class Tableau:
     """Starts with B = I, and with every array 0 for the caller to fill in. A has at least one row."""
 
     def __init__(self, Csc a not None, Deadline deadline not None):
-        self.basis, self.deadline = Basis(a, deadline), deadline
-        self.lu, self.matrix, self.by_row = self.basis.lu, self.basis.matrix, self.basis.matrix.transpose()
+        self.basis, self.deadline = Basis(a, deadline, factored=False), deadline
+        self.lu, self.matrix = self.basis.lu, self.basis.matrix
         self.rows, self.size, self.basic_ = a.rows, self.matrix.columns, &self.basis.basic_view[0]
         self.cost, self.lower, self.upper, self.value, self.reduced = np.zeros((5, self.size))
         self.primal_slack, self.dual_slack, self.sums, self.full, self.zeros, self.ray = np.zeros((6, self.size))
@@ -77,6 +77,10 @@ cdef class Tableau:
     def work(self):
         """Multiply-adds so far."""
         return self.spent()
+
+    def prepare(self):
+        """Before `find_row`, or anything exact but `refresh`: make the copy by rows. An optimal start needs none."""
+        self.by_row = self.matrix.transpose()
 
     def assign(self, const int[::1] basic, double dependence):
         """Make B of these variables; the others must have their `side`. See `Basis.assign` for the repair."""

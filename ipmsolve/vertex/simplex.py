@@ -17,10 +17,10 @@ from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Ints
 from ._dual import DualSimplex
 from ._primal import PrimalSimplex
+from ._sides import basis_words, rest, rounded_multipliers, rounded_values, take_words
 from ._tableau import Sides, Stops, Tableau
 from .crash import complete_basis
 from .form import TableauForm
-from .sides import basis_words, natural_sides, resting_values, sides_of
 
 # Told the stage, the pivots so far, and how many variables the stage has yet to deal with.
 Report = Callable[[str, int, int], object]
@@ -52,8 +52,6 @@ MOST_TURNS = 24
 STEPS_PER_VARIABLE, SPARE_STEPS = 20, 1000
 # Multiply-adds between two reports, and for each variable between two looks at the count of steps.
 REPORT_WORK, CHECK_WORK = 5e8, 1e5
-# A basic value or a reduced cost is the rounding of the data, and so 0, below this share of its slack.
-ROUNDED_ZERO = 1e-5
 
 
 class Outcome(Enum):
@@ -72,8 +70,7 @@ class Simplex:
         self.form = form = TableauForm(problem)
         self.tableau = t = Tableau(form.a, deadline)
         self.deadline, self._report = deadline, report
-        t.side[:] = np.where(form.cost < 0, Sides.upper, Sides.lower)
-        t.side[form.columns :] = Sides.basic
+        t.side[: form.columns] = np.where(form.cost[: form.columns] < 0, Sides.upper, Sides.lower)
         self._culprit = -1
         self._precision = -1
         self.sharpen()
@@ -81,8 +78,7 @@ class Simplex:
     def start_from(self, basis: Basis) -> None:
         """Take a basis of the right lengths. Words that do not suit the bounds are put right, and so is its rank."""
         t = self.tableau
-        t.side[:] = sides_of(basis, t.side.size)
-        t.value[:] = 0.0
+        take_words(t, basis)
         self.restore()
         basic = np.flatnonzero(t.side == Sides.basic).astype(np.int32)
         if basic.size != self.form.a.rows:
@@ -142,8 +138,7 @@ class Simplex:
         """Take back every shift, and put the nonbasic variables where their sides say."""
         t, form = self.tableau, self.form
         t.lower[:], t.upper[:], t.cost[:] = form.lower, form.upper, form.cost
-        t.side[:] = natural_sides(t.side, t.value, t.lower, t.upper)
-        t.value[:] = resting_values(t.side, t.value, t.lower, t.upper)
+        rest(t)
 
     def report(self, stage: str, remaining: int) -> None:
         if self._report:
@@ -155,21 +150,15 @@ class Simplex:
 
     @property
     def basis(self) -> Basis:
-        return basis_words(self.tableau.side, self.tableau.reduced, self.form.columns, self.form.rows)
+        return basis_words(self.tableau, self.form.rows)
 
     def values(self) -> tuple[Floats, Floats]:
         """x, and the activities of the rows."""
-        t, value = self.tableau, self.tableau.value
-        for round_number in np.zeros(value.size), t.lower, t.upper:
-            value = np.where(np.abs(value - round_number) <= ROUNDED_ZERO * t.primal_slack, round_number, value)
-        return self.form.split(np.where(t.side == Sides.basic, value, t.value) * self.form.primal_unit)
+        return self.form.split(rounded_values(self.tableau, self.form.primal_unit))
 
     def multipliers(self) -> tuple[Floats, Floats]:
-        """The reduced costs and y. One that has the wrong sign, which its slack allows, becomes 0."""
-        t, d = self.tableau, self.tableau.reduced
-        size = np.where(t.side == Sides.lower, d, np.where(t.side == Sides.upper, -d, np.abs(d)))
-        kept = (size > ROUNDED_ZERO * t.dual_slack) & (t.side != Sides.free)
-        return self.form.split(np.where(kept, d, 0.0) * self.form.dual_unit)
+        """The reduced costs of the columns, and y."""
+        return self.form.split(rounded_multipliers(self.tableau, self.form.dual_unit))
 
     def _run(self, method: DualSimplex | PrimalSimplex, most_work: float, most_steps: int) -> int:
         t, stage = self.tableau, "dual simplex" if isinstance(method, DualSimplex) else "primal simplex"

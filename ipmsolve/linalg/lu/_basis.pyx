@@ -22,14 +22,17 @@ cdef class Basis:
     `basic[p]` is the column of `matrix` at position p of B, and `position` is its inverse, with -1 for the others.
     """
 
-    def __init__(self, Csc a not None, Deadline deadline not None):
+    def __init__(self, Csc a not None, Deadline deadline not None, bint factored=True):
+        """Without `factored`, B is `stale`, which saves the work for a caller that is about to `assign` another."""
         units = np.arange(a.rows, dtype=np.int32)
         self.matrix = a.with_units(units)
         self.basic_view = self.basic = a.columns + units
         self.position_view = self.position = np.concatenate([np.full(a.columns, -1, np.int32), units])
         self.lu, self.deadline = LU(a.rows, deadline=deadline), deadline
         self.column, self.inverse_row = Packed(2 * a.rows), Packed(2 * a.rows)
-        self.factorize()
+        self.stale = True
+        if factored:
+            self.factorize()
 
     def refresh(self):
         """Make sure that the factors carry no updates and obey the current threshold."""

@@ -1,0 +1,37 @@
+from ..runtime.arrays import Floats
+
+def beyond_bounds(
+    values: Floats,
+    lower: Floats,
+    upper: Floats,
+    terms: Floats,
+    prices: Floats,
+    rounding: float,
+    size: float,
+    allowance: float,
+    by_terms: bool,
+) -> tuple[float, float, float, float]: ...
+def misfit_multipliers(
+    multipliers: Floats,
+    wanted: Floats,
+    lower: Floats,
+    upper: Floats,
+    terms: Floats,
+    prices: Floats,
+    rounding: float,
+    size: float,
+    allowance: float,
+) -> tuple[float, float, float, float]: ...
+def bound_value(multipliers: Floats, lower: Floats, upper: Floats) -> tuple[float, float, float]: ...
+def without_noise(
+    multipliers: Floats,
+    values: Floats,
+    lower: Floats,
+    upper: Floats,
+    terms: Floats,
+    rounding: float,
+    far: float,
+    most: float,
+    allowance: float,
+) -> Floats: ...
+def largest_finite(*vectors: Floats) -> float: ...

@@ -1,0 +1,114 @@
+"""The passes behind `verify`, each over the rows or over the columns. NaN in, NaN out."""
+
+from libc.math cimport INFINITY, fabs
+
+import numpy as np
+
+from ..linalg._twofold cimport Twofold, add_product
+
+
+cdef struct Tally:
+    double residual, largest, worth, unexplained_worth
+
+
+cdef inline void count(Tally* tally, double whole, double excused, double divisor, double price) noexcept nogil:
+    cdef double unexplained = max(whole - excused, 0.0)
+    tally.residual, tally.largest = max(tally.residual, unexplained / divisor), max(tally.largest, whole)
+    tally.worth += fabs(price) * whole
+    tally.unexplained_worth += fabs(price) * unexplained
+
+
+cdef inline double paired_bound(double multiplier, double lower, double upper) noexcept nogil:
+    """In a minimisation, a positive multiplier belongs to the lower bound and a negative one to the upper."""
+    return lower if multiplier > 0.0 else upper if multiplier < 0.0 else 0.0
+
+
+def beyond_bounds(
+    const double[::1] values, const double[::1] lower, const double[::1] upper, const double[::1] terms,
+    const double[::1] prices, double rounding, double size, double allowance, bint by_terms
+):
+    """The fields of `Violations`, for values that should lie within their bounds.
+
+    The share `rounding` of the terms is excused. The divisor is at most `size`, and at most `allowance`, which is
+    multiplied by 1 + the terms if `by_terms`.
+    """
+    cdef Tally tally = Tally(0.0, 0.0, 0.0, 0.0)
+    cdef double whole, not_finite = 0.0
+    cdef Py_ssize_t k
+    with nogil:
+        for k in range(values.shape[0]):
+            whole, not_finite = max(lower[k] - values[k], values[k] - upper[k]), not_finite + 0.0 * values[k]
+            if whole > 0.0:
+                count(
+                    &tally, whole, rounding * fabs(terms[k]), min(size, allowance * (1 + by_terms * fabs(terms[k]))),
+                    prices[k]
+                )
+    return tally.residual + not_finite, tally.largest, tally.worth, tally.unexplained_worth
+
+
+def misfit_multipliers(
+    const double[::1] multipliers, const double[::1] wanted, const double[::1] lower, const double[::1] upper,
+    const double[::1] terms, const double[::1] prices, double rounding, double size, double allowance
+):
+    """Likewise, for multipliers that should be `wanted`, and should belong to no infinite bound."""
+    cdef Tally tally = Tally(0.0, 0.0, 0.0, 0.0)
+    cdef double whole, not_finite = 0.0
+    cdef Py_ssize_t k
+    with nogil:
+        for k in range(multipliers.shape[0]):
+            whole = fabs(wanted[k] - multipliers[k])
+            if fabs(paired_bound(multipliers[k], lower[k], upper[k])) == INFINITY:
+                whole += fabs(multipliers[k])
+            not_finite += 0.0 * whole
+            if whole > 0.0:
+                count(&tally, whole, rounding * fabs(terms[k]), min(size, allowance * (1 + fabs(terms[k]))), prices[k])
+    return tally.residual + not_finite, tally.largest, tally.worth, tally.unexplained_worth
+
+
+def bound_value(const double[::1] multipliers, const double[::1] lower, const double[::1] upper):
+    """The sum of multiplier times finite bound, as two numbers that add up to it, and the size of its terms."""
+    cdef Twofold total = Twofold(0.0, 0.0)
+    cdef double bound, terms = 0.0
+    cdef Py_ssize_t k
+    with nogil:
+        for k in range(multipliers.shape[0]):
+            bound = paired_bound(multipliers[k], lower[k], upper[k])
+            if 0.0 < fabs(bound) < INFINITY:
+                add_product(&total, bound, multipliers[k])
+                terms += fabs(bound * multipliers[k])
+    return total.high, total.low, terms
+
+
+def without_noise(
+    const double[::1] multipliers, const double[::1] values, const double[::1] lower, const double[::1] upper,
+    const double[::1] terms, double rounding, double far, double most, double allowance
+):
+    """The multipliers, with 0 for each that is the `rounding` of its terms, or is small and belongs to a far bound.
+
+    Small is at most `most`, and at most `allowance` times 1 + the terms. Far is finite, and `far` times 1 + the value.
+    """
+    cleaned = np.empty(multipliers.shape[0])
+    cdef double[::1] kept = cleaned
+    cdef double size, bound
+    cdef Py_ssize_t k
+    with nogil:
+        for k in range(multipliers.shape[0]):
+            kept[k], size = multipliers[k], fabs(multipliers[k])
+            bound = fabs(paired_bound(multipliers[k], lower[k], upper[k]))
+            if size <= rounding * fabs(terms[k]) or (
+                far * (1 + fabs(values[k])) < bound < INFINITY and size <= min(most, allowance * (1 + fabs(terms[k])))
+            ):
+                kept[k] = 0.0
+    return cleaned
+
+
+def largest_finite(*vectors):
+    """The largest finite magnitude, or 0."""
+    cdef const double[::1] vector
+    cdef double largest = 0.0
+    cdef Py_ssize_t k
+    for vector in vectors:
+        for k in range(vector.shape[0]):
+            if largest < fabs(vector[k]) < INFINITY:
+                largest = fabs(vector[k])
+    return largest
