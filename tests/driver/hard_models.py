@@ -178,3 +178,44 @@ def disguised_units(rng):
     rows, columns = 2.0 ** rng.integers(-20, 21, model.rows), 2.0 ** rng.integers(-20, 21, model.columns)
     a = rows[:, None] * model.A.toarray() * columns
     return Model(model.c * columns, a, rows * model.row_lower, rows * model.row_upper)
+
+
+@kind
+def big_m(rng):
+    """Flows that need a share of a facility, each of which has a huge capacity."""
+    k, big = rng.integers(2, 6), power(rng, 6, 12)
+    a = np.block([[np.kron(np.eye(k), np.ones(k)), -big * np.eye(k)], [np.kron(np.ones(k), np.eye(k)), 0 * np.eye(k)]])
+    c, need = np.r_[rng.integers(1, 20, k * k), rng.integers(1, 9, k) * power(rng, 2, 12)], rng.integers(1, 99, k)
+    return Model(c, a, np.r_[np.full(k, -INF), need], np.r_[np.zeros(k), need], 0, np.r_[[INF] * k * k, [1] * k])
+
+
+@kind
+def penalties(rng):
+    """Rows that may be missed at a huge price, and in half of the models must be."""
+    model = planted(rng)[0]
+    m, shift = model.rows, rng.integers(2) * rng.integers(-50, 50, model.rows)
+    c, a = np.r_[abs(model.c), np.full(2 * m, power(rng, 6, 14))], np.c_[model.A.toarray(), np.eye(m), -np.eye(m)]
+    return Model(c, a, model.row_lower + shift, model.row_upper + shift)
+
+
+@kind
+def wide_entries(rng):
+    """Entries of all sizes, which no scaling evens out. Any status can result."""
+    model, spread = planted(rng, rng.integers(2, 8))[0], rng.integers(2, 6)
+    a = model.A.toarray() * 10.0 ** rng.integers(-spread, spread + 1, model.A.shape)
+    return Model(model.c, a, model.row_lower, model.row_upper, 0, rng.choice([INF, 1e3]))
+
+
+@kind
+def klee_minty(rng):
+    n = rng.integers(4, 9)
+    steps = np.subtract.outer(np.arange(n), np.arange(n))
+    a = np.tril(2 * 10.0**steps, -1) + np.eye(n)
+    return Model(10.0 ** np.arange(n)[::-1], a, None, 100.0 ** np.arange(n), maximize=True)
+
+
+@kind
+def hilbert(rng):
+    n = rng.integers(3, 9)
+    a = 1 / (1.0 + np.add.outer(np.arange(n), np.arange(n)))
+    return Model(a.sum(0) + np.eye(n)[0], a, None, a.sum(1), maximize=True)
