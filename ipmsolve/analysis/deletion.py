@@ -5,6 +5,7 @@ needed, and it stays so as the set shrinks. A ray lets it go, with every other m
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from enum import Enum, auto
 
 import numpy as np
@@ -24,6 +25,9 @@ REBUILD_SHARE = 0.5
 NOISE_CUTS = (1e-12, 0.0)
 # A point counts as feasible at this primal residual, which is the default tolerance.
 FEASIBLE = 1e-8
+# A model may hold conflicts at the level of its data's rounding beside the one that matters. So a first pass widens
+# every row by this much, or by half of what the model's ray allows if that is less.
+WIDENING = 1e-5
 
 
 class Finding(Enum):
@@ -43,23 +47,30 @@ class DeletionFilter:
         used = np.diff(_rows_of(problem.a, ray != 0).indptr) > 0
         bounded = used & np.isfinite(problem.col_lower), used & np.isfinite(problem.col_upper)
         self.members: Mask = np.concatenate([ray != 0, *bounded])
+        margin = Conditions(problem).infeasibility_margin(ray).value
+        self._widening = min(WIDENING, margin / (2 * float(np.abs(ray).sum())))
         self.undecided = 0  # members that were kept because the rest was too near feasibility to judge
 
     def run(self, report: Callable[[int, int], object]) -> None:
-        """Rows go first, while every bound can still stand in for them: a person would rather read bounds.
+        """`report` is told how many members have been found needed, and how many there still are."""
+        exact, room = self._problem, self._widening
+        widened = replace(exact, row_lower=exact.row_lower - room, row_upper=exact.row_upper + room)
+        self._filter(widened, report, rows_only=True)
+        self._filter(exact, report, rows_only=False)
 
-        `report` is told how many members have been found needed, and how many there still are.
-        """
-        rows = self._problem.a.rows
+    def _filter(self, problem: Problem, report: Callable[[int, int], object], rows_only: bool) -> None:
+        """Rows go first, while every bound can still stand in for them: a person would rather read bounds."""
+        rows, self.undecided = problem.a.rows, 0
         needed = np.zeros_like(self.members)
-        part = _Part(self._problem, self.members, self._deadline)
+        needed[rows:] = rows_only
+        part = _Part(problem, self.members, self._deadline)
         # The ray of an interior point uses every row that it can, and a basic one no more than it must.
         self._narrow(part, part.judge(self.members), self.members, keep_bounds=True)
         while (open_ := self.members & ~needed).any():
             self._deadline.check()
-            report(int(needed.sum()), int(self.members.sum()))
+            report(int((needed & self.members).sum()), int(self.members.sum()))
             if self.members[:rows].sum() <= REBUILD_SHARE * part.rows.size:
-                part = _Part(self._problem, self.members, self._deadline)
+                part = _Part(problem, self.members, self._deadline)
             member, rest = int(open_.argmax()), self.members.copy()
             rest[member] = False
             finding = part.judge(rest)

@@ -8,6 +8,8 @@ from ipmsolve import Model, Options, iis, read
 from ipmsolve.analysis import deletion
 from ipmsolve.analysis.iis import find_conflict
 from ipmsolve.errors import TimeLimitReached
+from ipmsolve.problem import Problem
+from ipmsolve.runtime._deadline import Deadline
 from tests.data import real_model
 
 
@@ -77,6 +79,19 @@ def test_netlib(name):
 def test_the_smallest_conflicts(model, found):
     conflict = iis(model)
     assert (conflict.rows, conflict.lower, conflict.upper) == found and conflict.irreducible
+
+
+@pytest.mark.parametrize("order", [[0, 1, 2, 3], [2, 3, 0, 1]])
+def test_a_plain_conflict_is_preferred_to_one_of_rounding(order):
+    a, lower, upper = (
+        np.repeat(np.eye(2), 2, axis=0),
+        np.array([0.33333336, -inf, 5, -inf]),
+        np.array([inf, 1 / 3, inf, 4]),
+    )
+    problem = Problem.from_model(Model([0, 0], a[order], lower[order], upper[order]), False)
+    search = deletion.DeletionFilter(problem, np.array([1.0, -1.0, 1.0, -1.0]), Deadline())
+    search.run(lambda needed, left: None)
+    assert [order[k] for k in np.flatnonzero(search.members)] == [2, 3]
 
 
 def test_an_unbounded_model_has_no_conflict():
