@@ -60,7 +60,7 @@ def main(arguments: list[str] | None = None) -> None:
     rows, ratios, notes = [], [], [describe_machine()]
     for case in cases or [case for name in SETS for case in list_set(args.data, name)]:
         model = ipmsolve.read_mps(case.path)
-        if not (cases or SMALLEST <= model.A.nnz <= LARGEST):
+        if not (cases or SMALLEST <= model.nonzeros <= LARGEST):
             continue
         measured = measure(case, model, args.seed, args.repeats)
         if isinstance(measured, str):

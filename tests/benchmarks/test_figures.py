@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks import memory, reading, scaling, startup
+from benchmarks import memory, reading, scaling, startup, warm
 from benchmarks.family import mps_lines
 from tests.formats.samples import PACKED_PLAN, read
 
@@ -55,6 +55,16 @@ def test_memory(data, capfd):
 def test_startup(data, capfd):
     startup.main([data, "--repeats", "1", "--markdown"])
     assert list(table(capfd)) == ["the bare imports", "ipmsolve afiro", "ipmsolve --help"]
+
+
+def test_warm(data, capfd):
+    model = read("\n".join(mps_lines(1)))
+    changed = warm.with_changed_costs(model, 1).c
+    moved = changed != model.c
+    assert abs(changed[moved] / model.c[moved] - 1) == pytest.approx([0.1] * 5)
+    warm.main([data, "--models", "afiro", "--repeats", "1", "--markdown"])
+    report = capfd.readouterr().out
+    assert "| geometric mean of 1 |" in report and "Left out" not in report
 
 
 def test_missing_models_come_with_advice(data):

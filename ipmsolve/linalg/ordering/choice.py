@@ -19,7 +19,7 @@ DISSECTION_NODE_COST, DISSECTION_INDEX_COST = 1500.0, 250.0
 DISSECTION_GAIN = 0.3
 # Likewise for doubling the tries at each separator, from one up to the limit.
 RETRY_GAIN, MOST_TRIES = 0.03, 4
-# The address space that a thread takes for good, with its stack and its own heap. Under a limit, the factor comes first.
+# The address space that a thread may keep, with its stack and its own heap. Under a limit, the factor comes first.
 THREAD_BYTES = 2**28
 
 
