@@ -66,7 +66,7 @@ def rename(model):
 
 EDITS = {
     "column bounds": lambda model: [variable.set_bounds(0.05, 1.5) for variable in model.variables],
-    "row bound": lambda model: setattr(model.constraints[1], "ub", model.constraints[1].primal - 0.5),
+    "row bound": lambda model: setattr(model.constraints[1], "ub", model.constraints[1].primal - 0.01),
     "direction": lambda model: setattr(model.objective, "direction", "max"),
     "costs": lambda model: model.objective.set_linear_coefficients({model.variables[0]: 0, model.variables[1]: -9}),
     "objective": lambda model: setattr(model, "objective", ours.Objective(support.dot(range(14), model.variables))),
