@@ -15,7 +15,7 @@ from ..state._workspace cimport LOWER, UPPER, Workspace, blocked_directions
 
 # The search starts with this many operations, and earns one for every so many entries that it comes to and this many
 # for each that it removes. It passes over columns while it is in debt, so it costs little where it finds nothing.
-cdef long long ADVANCE = 2000, ENTRIES_PER_WAGE = 2, REWARD = 500
+cdef long long ADVANCE = 5000, ENTRIES_PER_WAGE = 4, REWARD = 500
 
 
 cdef struct Signature:

@@ -12,9 +12,9 @@ from ..state._matrix cimport Entry, Line, add_or_cancel, spend
 from ..search._multiples cimport is_moderate
 from ..state._workspace cimport Constraint, Variable, Workspace, noise
 
-# The search starts with this many operations, and earns one for each entry that it comes to and this many for each row
-# that it removes. It passes over rows while it is in debt, so it costs little where it finds nothing.
-cdef long long ADVANCE = 2000, REWARD = 400
+# The search starts with this many operations, and earns one for every so many entries that it comes to and this many
+# for each row that it removes. It passes over rows while it is in debt, so it costs little where it finds nothing.
+cdef long long ADVANCE = 20_000, ENTRIES_PER_WAGE = 4, REWARD = 400
 # Rivals are sought in a column of at most this length.
 cdef int MOST_RIVALS = 100
 
@@ -22,14 +22,17 @@ cdef int MOST_RIVALS = 100
 def remove_outdone_rows(Workspace w):
     cdef double* dense = <double*>memset(w.scratch(w.n, sizeof(double)), 0, w.n * sizeof(double))
     cdef const Constraint* row
-    cdef long long earned = w.work + ADVANCE
+    cdef long long earned = w.work + ADVANCE, entries = 0
     cdef int i
     with nogil:
         for i in range(w.m):
             row = &w.constraints[i]
             spend(w, 1)
-            earned += 1 + w.rows[i].count
-            if w.rows[i].count and w.work < earned and (row.lower == -INFINITY) != (row.upper == INFINITY):
+            earned += 1
+            entries += w.rows[i].count
+            if not w.rows[i].count or w.work >= earned + entries // ENTRIES_PER_WAGE:
+                continue
+            if (row.lower == -INFINITY) != (row.upper == INFINITY):
                 if is_outdone(w, i, 1.0 if row.lower == -INFINITY else -1.0, dense):
                     w.remove_row(i)
                     earned += REWARD
