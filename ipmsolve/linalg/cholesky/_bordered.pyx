@@ -211,6 +211,7 @@ cdef class Assembly:
             prefetch(self.weight + term[TERMS_AHEAD].column)
             block[term.target] += self.weight[term.column] * term.coefficient
         for k in range(panel.width):
+            prefetch(self.shift + self.order[min(panel.first + k + TERMS_AHEAD, self.layout.size - 1)])
             block[k * stride + k] += self.shift[self.order[panel.first + k]]
         if self.tail_start[s] < self.tail_start[s + 1]:
             locate_rows(self.layout, panel, position)

@@ -22,8 +22,8 @@ cdef enum:
 cdef enum:
     WIDTH, BELOW, PARENT, TASK, FRONTAL, FIELDS
 
-# Fronts leave their updates for a high parent in a block of their own, if that adds at most this share to their entries.
-cdef double BLOCK_SHARE = 0.5
+# A subtree is frontal only if the bundle in which it leaves its update adds at most this share to its entries.
+cdef double BUNDLE_SHARE = 0.5
 
 
 cdef inline int _panel_width(int columns, int height) noexcept nogil:
@@ -57,7 +57,7 @@ cdef _rearranged(supernodes, const int[::1] sequence, const int[::1] task):
 cdef void _choose_fronts(int[:, ::1] nodes, double[::1] entries) noexcept nogil:
     """A supernode is frontal if it and all below it are low, and its update is not out of proportion to them."""
     cdef int s, parent, count = nodes.shape[1]
-    cdef double below
+    cdef double below, height
     for s in range(count):
         nodes[FRONTAL, s] = nodes[WIDTH, s] + nodes[BELOW, s] <= FRONT_LIMIT and s < count - 1
     for s in range(count):
@@ -68,9 +68,10 @@ cdef void _choose_fronts(int[:, ::1] nodes, double[::1] entries) noexcept nogil:
             nodes[FRONTAL, parent] &= nodes[FRONTAL, s]
     for s in range(count - 1, -1, -1):
         parent, below = nodes[PARENT, s], nodes[BELOW, s]
-        if parent != NONE and not nodes[FRONTAL, parent] and below * below / 2 > BLOCK_SHARE * entries[s]:
-            # Under a low parent, siblings share one block.
-            nodes[FRONTAL, s] &= nodes[WIDTH, parent] + nodes[BELOW, parent] <= FRONT_LIMIT
+        if parent != NONE and not nodes[FRONTAL, parent] and below * below / 2 > BUNDLE_SHARE * entries[s]:
+            # Under a low parent, siblings share one bundle.
+            height = nodes[WIDTH, parent] + nodes[BELOW, parent]
+            nodes[FRONTAL, s] &= height <= FRONT_LIMIT and height * height / 2 <= BUNDLE_SHARE * entries[parent]
 
 
 cdef class Panels:

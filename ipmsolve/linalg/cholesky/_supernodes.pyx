@@ -13,10 +13,10 @@ cdef double ZERO_COST = 3.0  # a stored entry, read by all the solves that follo
 cdef double ROW_COST = 6.0  # a row index of a supernode, likewise
 cdef double NODE_COST = 100.0
 # There are about this many tasks, enough for 16 threads, unless each would be less work than LEAST_TASK.
-cdef double TASKS = 256
-cdef double LEAST_TASK = 1e5
+cdef double TASKS = 128
+cdef double LEAST_TASK = 2e5
 # A tree with less work than this is one task.
-cdef double LEAST_SHARED = 5e5
+cdef double LEAST_SHARED = 8e5
 
 
 cdef inline bint _pays_to_merge(double width, double below, double parent_height) noexcept nogil:
