@@ -8,7 +8,7 @@ With G = [A -I], and Σ summing over the pairs of each variable, Newton's equati
 Eliminating dt and dz leaves -W dv + Gᵀdy = h, with W = Σ z/t and h = rd - Σ sign·(change - z rb)/t. On columns W is D.
 On slacks E = 1/W and ds = -E (h + dy), which gives r2 = rp - E h. The slack of an equation never moves: its E is 0.
 
-Each pass takes the variables in parts, with their pairs, and does all that it has to do to a part while that is in cache.
+Each pass takes the variables in parts, with their pairs, and does all its work on a part while that is in cache.
 """
 
 from libc.math cimport fabs, sqrt
@@ -61,14 +61,14 @@ cdef inline const double* _of_owners(const double* x, Variables own, Pairs pairs
     return room
 
 
-cdef inline void _add_to_owners(Output x, Variables own, Pairs pairs, double factor, const double* terms) noexcept nogil:
+cdef inline void _add_to_owners(Output x, Variables own, Pairs pairs, double sign, const double* terms) noexcept nogil:
     cdef Py_ssize_t k
     if pairs.owner == NULL:
         for k in range(pairs.size):
-            x[k] += factor * terms[k]
+            x[k] += sign * terms[k]
     else:
         for k in range(pairs.size):
-            x[pairs.owner[k] - own.first] += factor * terms[k]
+            x[pairs.owner[k] - own.first] += sign * terms[k]
 
 
 cdef inline double _dot(const double* x, const double* y, Py_ssize_t size) noexcept nogil:
@@ -282,12 +282,14 @@ cdef class Equations:
     def evaluate(self, Point point not None):
         """Set the residuals, their measures, D and E."""
         cdef double[MEASURES] whole
+        cdef const double* found
         cdef Py_ssize_t k
         self.point = point
         with nogil:
             self.team.for_each(_evaluate, <void*>self, self.parts)
         for k in range(MEASURES):
-            whole[k] = total(&self.found[k, 0], self.parts) if k <= Y_NORM else largest(&self.found[k, 0], self.parts, 0)
+            found = &self.found[k, 0]
+            whole[k] = total(found, self.parts) if k <= Y_NORM else largest(found, self.parts, 0.0)
         self.primal_objective, self.dual_objective = whole[PRIMAL_OBJECTIVE], whole[DUAL_OBJECTIVE]
         self.mu, self.v_norm, self.y_norm = whole[PRODUCTS] / max(point.pairs, 1), whole[V_NORM], whole[Y_NORM]
         self.primal_error, self.dual_error, self.bound_size = whole[PRIMAL_ERROR], whole[DUAL_ERROR], whole[BOUND_SIZE]

@@ -14,6 +14,7 @@ from ..linalg._sparse import Csc
 from ..problem import Problem
 from ..runtime._team import Team
 from ..runtime.arrays import Floats, max_abs
+from ._bounds import find_pairs, movable_columns
 from ._point import PART_SIZE, Point
 from .scaling import equilibrate, typical_bound, typical_size
 
@@ -23,41 +24,35 @@ class WorkingForm:
 
     def __init__(self, problem: Problem, scale: bool) -> None:
         self.problem = problem
-        fixed = problem.col_lower == problem.col_upper
-        # Columns of one length go together, so that the processor can predict where each loop over a column ends.
-        by_length = np.argsort(np.minimum(np.diff(problem.a.indptr), 255).astype(np.uint8), kind="stable")
-        self._columns = by_length[~fixed[by_length]]
-        self._rows = np.flatnonzero(np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper))
-        self._fixed_x = np.where(fixed, problem.col_lower, 0.0)
-        self.offset = problem.offset + float(problem.c @ self._fixed_x)
-
-        a, taken = problem.a.take_columns(self._columns), problem.a.dot(self._fixed_x)
-        if self._rows.size < a.rows:
-            a = a.transpose().take_columns(self._rows).transpose()
-        c = problem.c[self._columns]
-        lower = np.concatenate([problem.col_lower[self._columns], (problem.row_lower - taken)[self._rows]])
-        upper = np.concatenate([problem.col_upper[self._columns], (problem.row_upper - taken)[self._rows]])
+        self._columns = columns = movable_columns(problem.a, problem.col_lower, problem.col_upper)
+        a, c, self.offset = problem.a.take_columns(columns), problem.c.take(columns), problem.offset
+        row_lower, row_upper, self._fixed_x = problem.row_lower, problem.row_upper, np.zeros(problem.a.columns)
+        self._rows = rows = (np.isfinite(row_lower) | np.isfinite(row_upper)).nonzero()[0]
+        if a.columns < problem.a.columns:
+            self._fixed_x = np.where(problem.col_lower == problem.col_upper, problem.col_lower, 0.0)
+            self.offset += float(problem.c @ self._fixed_x)
+            taken = problem.a.dot(self._fixed_x)
+            row_lower, row_upper = row_lower - taken, row_upper - taken
+        if rows.size < a.rows:
+            a, row_lower, row_upper = a.transpose().take_columns(rows).transpose(), row_lower[rows], row_upper[rows]
+        lower = np.concatenate([problem.col_lower.take(columns), row_lower])
+        upper = np.concatenate([problem.col_upper.take(columns), row_upper])
         self.cost_size = max_abs(problem.c)
 
         # What one unit of a scaled variable, of its dual equation and of the objective is in the problem's own units.
-        self.primal_unit, self.objective_unit = np.ones(lower.size), 1.0
         if scale:
             a = self._scale(a, c, lower, upper)
+        else:
+            self.primal_unit, self.objective_unit = np.ones(lower.size), 1.0
         self.dual_unit = self.objective_unit / self.primal_unit
         self.c = c / self.dual_unit[: a.columns]
         self.lower, self.upper = lower / self.primal_unit, upper / self.primal_unit
 
-        constant = lower == upper
-        below, above = np.flatnonzero(np.isfinite(lower) & ~constant), np.flatnonzero(np.isfinite(upper) & ~constant)
-        self.owner = np.concatenate([below, above]).astype(np.int32)
-        self.sign = np.repeat([1.0, -1.0], [below.size, above.size])
-        self.bound = np.concatenate([self.lower[below], self.upper[above]])
-        self.system = System(a, free=(np.isinf(lower) & np.isinf(upper))[: a.columns], equality=constant[a.columns :])
-
+        n = a.columns
+        self.system = System(a, free=np.isinf(lower[:n]) & np.isinf(upper[:n]), equality=lower[n:] == upper[n:])
         # Passes take the variables in parts. Each has a part of the lower bounds' pairs, and one of the upper bounds'.
-        self.cuts = np.concatenate([a.cuts(PART_SIZE), a.transpose().cuts(PART_SIZE)[1:] + np.int32(a.columns)])
-        pair_cuts = [below.searchsorted(self.cuts), below.size + above.searchsorted(self.cuts[1:])]
-        self.pair_cuts = np.concatenate(pair_cuts, dtype=np.int32)
+        self.cuts = np.concatenate([a.cuts(PART_SIZE), a.transpose().cuts(PART_SIZE)[1:] + n])
+        self.owner, self.sign, self.bound, self.pair_cuts = find_pairs(self.lower, self.upper, self.cuts)
 
     def _scale(self, a: Csc, c: Floats, lower: Floats, upper: Floats) -> Csc:
         """Equilibrate A, then make the typical bound and the typical cost 1."""
@@ -65,7 +60,7 @@ class WorkingForm:
         unit = np.concatenate([columns, 1 / rows])
         self.primal_unit = unit * typical_bound(lower / unit, upper / unit)
         self.objective_unit = typical_size(c * self.primal_unit[: a.columns])
-        return a if np.all(unit == 1) else a.scaled(rows, columns)
+        return a.scaled(rows, columns)
 
     def new_point(self, team: Team | None = None) -> Point:
         return Point(self.lower.size, self.system.a.rows, self.pair_cuts, team)

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..kkt.protocol import Progress, Tolerance
 from ..runtime.arrays import Floats, max_abs
+from ._bounds import estimate_pairs, shift_inside
 from ._point import Point
 from .newton import NewtonSystem
 
@@ -13,7 +14,8 @@ ACCURACY = 1e-3
 SHIFT = 1.5
 # ... and at least this, in units of the typical bound or cost, so that an estimate on the boundary moves off it.
 LEAST_SHIFT = 0.1
-# A slack over this many times the size of v belongs to a bound that is there in name only.
+# A slack over this many times the size of v belongs to a bound that is there in name only. One of 1e15 would
+# otherwise set every shift.
 FAR = 1e2
 # A start far smaller than the solution shows in this many steps in a row that are shorter than this ...
 CREEPING_STEPS, SHORT_STEP = 5, 0.1
@@ -25,26 +27,23 @@ WIDENING, MOST_WIDENINGS = 10.0, 2
 
 def starting_point(newton: NewtonSystem) -> Point:
     form, system = newton.form, newton.form.system
-    n = system.a.columns
-    newton.update(np.where(system.free, 0.0, 1.0), np.where(system.equality, 0.0, 1.0), Progress(0, 1.0, 1.0))
+    n, has_slack = system.a.columns, 1.0 - system.equality
+    newton.update(1.0 - system.free, has_slack, Progress(0, 1.0, 1.0))
     point = newton.new_point()
     v, y = point.v, point.y
 
     # The least change that satisfies A x = s, from the point within the bounds that is nearest to 0.
-    v[:] = np.clip(0.0, form.lower, form.upper)
-    misfit = v[n:] - system.a.dot(v[:n])
+    np.minimum(np.maximum(form.lower, 0.0), form.upper, out=v)
+    x, s = v[:n], v[n:]
+    misfit = s - system.a.dot(x)
     least = newton.solve(np.zeros(n), misfit, _tolerance(newton, misfit))
-    v[:n] += least.dx
-    v[n:] -= np.where(system.equality, 0.0, least.dy)
-    t = form.sign * (v[form.owner] - form.bound)
+    x += least.dx
+    s -= has_slack * least.dy
 
-    # The y that leaves the least for z to make up. The two pairs of a boxed variable share that.
+    # The y that leaves the least for z to make up.
     y[:] = newton.solve(form.c, np.zeros(y.size), _tolerance(newton, form.c)).dy
-    reduced_cost = np.concatenate([form.c - system.a.tdot(y), y])
-    z = form.sign * reduced_cost[form.owner] / np.bincount(form.owner)[form.owner]
-
-    if t.size:
-        point.t[:], point.z[:] = _interior(t, z, max_abs(v))
+    estimate_pairs(form, point, np.concatenate([form.c - system.a.tdot(y), y]))
+    shift_inside(point, LEAST_SHIFT, SHIFT, FAR, max_abs(v))
     return point
 
 
@@ -70,13 +69,3 @@ class Widener:
 def _tolerance(newton: NewtonSystem, rhs: Floats) -> Tolerance:
     allowed = ACCURACY * (max_abs(rhs) or 1.0)
     return Tolerance(allowed, allowed, allowed, newton.solver.context.options.inner_tol)
-
-
-def _interior(t: Floats, z: Floats, size: float) -> tuple[Floats, Floats]:
-    """Make t and z positive, then shift each by half its mean, weighted by the other, to even out the products."""
-    t = t + LEAST_SHIFT + SHIFT * max(-t.min(), 0.0)
-    z = z + LEAST_SHIFT + SHIFT * max(-z.min(), 0.0)
-    # One bound of 1e15 would set every shift. It counts as merely far, and its multiplier is cut to match.
-    near = np.minimum(t, FAR * (t.min() + size))
-    half = 0.5 * float(near @ z)
-    return t + half / z.sum(), (z + half / near.sum()) * (near / t)

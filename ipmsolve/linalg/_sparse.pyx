@@ -129,20 +129,22 @@ cdef class Csc:
 
     def take_columns(self, columns):
         """The matrix of the listed columns, in their order."""
-        counts = np.diff(self.indptr)[columns]
-        _check_size(self.rows, len(counts), counts.sum(dtype=np.int64))
-        indptr = np.zeros(len(counts) + 1, np.int32)
-        np.cumsum(counts, out=indptr[1:])
-        indices, data = np.empty(indptr[len(counts)], np.int32), np.empty(indptr[len(counts)])
-        cdef const int[::1] source = self.indptr[: self.columns][columns], start = indptr
-        cdef int[::1] index = indices
+        cdef const Py_ssize_t[::1] source = np.ascontiguousarray(columns, np.intp)
+        cdef Py_ssize_t j, p, q = 0
+        for j in range(source.shape[0]):
+            if not 0 <= source[j] < self.columns:
+                raise IndexError(f"there is no column {source[j]} among {self.columns}")
+            q += self.start[source[j] + 1] - self.start[source[j]]
+        _check_size(self.rows, source.shape[0], q)
+        indptr, indices, data = np.zeros(source.shape[0] + 1, np.int32), np.empty(q, np.int32), np.empty(q)
+        cdef int[::1] start = indptr, index = indices
         cdef double[::1] value = data
-        cdef Py_ssize_t j, p, q
         with nogil:
+            q = 0
             for j in range(source.shape[0]):
-                for q in range(start[j], start[j + 1]):
-                    p = source[j] + q - start[j]
-                    index[q], value[q] = self.index[p], self.value[p]
+                for p in range(self.start[source[j]], self.start[source[j] + 1]):
+                    index[q], value[q], q = self.index[p], self.value[p], q + 1
+                start[j + 1] = q
         return Csc(self.rows, indptr, indices, data)
 
     def without_columns(self, columns):

@@ -1,8 +1,8 @@
 """The native threads of a run, which share every large loop of it.
 
 A job is open to whichever helpers turn up, and the caller never waits for one that has not. So a job gets done when the
-helpers are asleep, short of a core, refused by the system or lost in a fork. Between jobs they spin briefly, then sleep.
-What a job computes must not depend on who does which part.
+helpers are asleep, short of a core, refused by the system or lost in a fork. Between jobs they spin briefly, then
+sleep. What a job computes must not depend on who does which part.
 """
 
 from libc.stdlib cimport calloc, free

@@ -17,7 +17,7 @@ def fits(size: int) -> bool:
 
 def available_bytes() -> float:
     """The least that the machine, the control groups and the resource limits allow; infinite if none is known."""
-    return min(_machine(), _control_groups(), _resource_limits())
+    return min(_machine(), _control_groups(), address_space())
 
 
 def _lines(path: Path) -> list[str]:
@@ -65,7 +65,8 @@ def _control_groups() -> float:
     return room
 
 
-def _resource_limits() -> float:
+def address_space() -> float:
+    """What the resource limits leave. Unlike the other limits, they count memory that is mapped and never touched."""
     if sys.platform == "win32":
         return inf
     import resource

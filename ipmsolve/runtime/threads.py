@@ -6,15 +6,24 @@ oversubscribe the cores, and on the small blocks of a sparse factor it is slower
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
+from math import inf
 from threading import Lock
 from typing import Any
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
+
+from .memory import address_space
 
 # A BLAS that takes its threads from one of these OpenMP libraries keeps a setting for each calling thread.
 OPENMP_LAYERS = ("openmp", "intel", "gnu")
+# OpenBLAS maps a buffer for each thread that is in it at once, and if that fails it tries again for ever. This allows
+# for the buffer and the thread's stack.
+BLAS_BYTES = 48 * 2**20
+# A product of this order is past those that need no buffer.
+BUFFERED_ORDER = 200
 
 _lock = Lock()
 _runs: list[object] = []  # a token for each run under way
@@ -24,6 +33,23 @@ _held: dict[Any, int] = {}  # the caller's own setting of each library that has 
 def thread_count(asked: int | None) -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(asked or cores, cores)
+
+
+def has_room_for_blas(threads: int) -> bool:
+    """Whether so many more threads can be in BLAS at once."""
+    return threads == 0 or address_space() >= threads * BLAS_BYTES
+
+
+@cache
+def _reserve_buffers() -> None:
+    """Under a limit on the address space, have NumPy's BLAS and SciPy's map a buffer now, or raise MemoryError."""
+    if address_space() < inf:
+        from scipy.linalg.blas import dgemm
+
+        if not has_room_for_blas(2):
+            raise MemoryError
+        square = np.ones((BUFFERED_ORDER, BUFFERED_ORDER))
+        dgemm(1.0, square @ square, square)
 
 
 @contextmanager
@@ -38,6 +64,8 @@ def single_threaded_blas() -> Iterator[None]:
                 if (threads := library.get_num_threads() or 1) > 1:
                     (own if getattr(library, "threading_layer", None) in OPENMP_LAYERS else _held)[library] = threads
                     _set(library, 1)
+        with suppress(MemoryError):  # a small model needs no buffer, and a large one will not get far
+            _reserve_buffers()
         yield
     finally:
         with _lock:

@@ -96,7 +96,8 @@ def test_the_helpers_end_with_their_run(form):
     before = set(os.listdir("/proc/self/task"))
     team, states = start(form, 4)
     next(states)
-    assert len(helpers := set(os.listdir("/proc/self/task")) - before) >= 3
+    helpers = set(os.listdir("/proc/self/task")) - before
+    assert len(helpers) >= 3
     del team, states
     for _ in range(1000):
         if not (left := helpers & set(os.listdir("/proc/self/task"))):

@@ -1,7 +1,7 @@
 """A Newton system solved through the inverse of its reduced, regularised form, with iterative refinement.
 
 The eliminated columns have dx = W (Aᵀdy - r1), where W is about D⁻¹. That leaves dy and the kept columns' dx to the
-matrix of `linalg.cholesky._bordered`. Each pass over A writes one entry for a column, or for a row, so threads share it.
+matrix of `linalg.cholesky._bordered`. Each pass over A goes by columns or by rows, so threads can share it.
 """
 
 from libc.math cimport INFINITY, fabs, sqrt
@@ -61,9 +61,13 @@ cdef struct Step:
 
 
 cdef Lines _lines(Csc a, list owned):
-    cdef const int[::1] cuts = a.cuts(PART)
-    owned.append((a, cuts))
+    owned.append((a, a.cuts(PART)))
+    cdef const int[::1] cuts = owned[len(owned) - 1][1]
     return Lines(a.start, a.index, a.value, &cuts[0], cuts.shape[0] - 1)
+
+
+cdef double* _start(double[::1] vector) except NULL:
+    return &vector[0]
 
 
 cdef inline double _excess(const double* error, const double* diagonal, Py_ssize_t size, double centrality,
@@ -158,19 +162,26 @@ cdef class Refiner:
     cdef const double[::1] d, e
     cdef double[::1] spare
     cdef list owned
-    cdef readonly Py_ssize_t applications  # of the inverse, so far; each comes with three products with A
+    cdef object out  # whose vectors `answer` points to
+    cdef Point answer
+    cdef Py_ssize_t solves, refinements  # since the last report
 
     def __init__(self, Csc a, kept, const double[::1] weights, Operator inverse, Team team=None):
         cdef Step* s = &self.step
-        cdef const int[::1] border = np.append(kept, np.int32(0))
+        cdef const int[::1] border = kept if len(kept) else np.zeros(1, np.int32)
+        cdef Py_ssize_t part, k = 0, entries = 0
         self.inverse, self.team, self.n, s.m, self.owned = inverse, team or Team(), a.columns, a.rows, []
         s.columns = _lines(a, self.owned)
-        cdef const int[::1] kept_cuts = np.searchsorted(kept, self.owned[0][1]).astype(np.int32)
+        cdef int[::1] kept_cuts = np.zeros(s.columns.parts + 1, np.int32)
+        for part in range(1, s.columns.parts + 1 if len(kept) else 0):
+            while k < border.shape[0] and border[k] < s.columns.cuts[part]:
+                k, entries = k + 1, entries + a.start[border[k] + 1] - a.start[border[k]]
+            kept_cuts[part] = k
         s.rows = s.eliminated_rows = _lines(a.transpose(), self.owned)
-        if len(kept) and (a.indptr[kept + 1] - a.indptr[kept]).sum() > KEPT_SHARE * a.nonzeros:
+        if entries > KEPT_SHARE * a.nonzeros:
             s.eliminated_rows = _lines(a.without_columns(kept).transpose(), self.owned)
         cdef double[::1] room = np.empty(2 * inverse.size + s.columns.parts + s.rows.parts)
-        self.owned.append((border, kept_cuts, weights, room))
+        self.owned.append((border.base, kept_cuts.base, weights.base, room.base))
         s.kept, s.kept_cuts, s.weights = &border[0], &kept_cuts[0], &weights[0]
         s.reduced, s.solved, s.excess = &room[0], &room[inverse.size], &room[2 * inverse.size]
         self.spare = np.empty(3 * a.columns + 2 * a.rows)
@@ -183,15 +194,18 @@ cdef class Refiner:
     def solve(self, const double[::1] r1, const double[::1] r2, tolerance, out, int max_steps):
         """Fill `out`, refining at most `max_steps` times. Returns the largest ratio of an error to its allowance,
         or 1 if none is larger."""
-        cdef double[::1] dx = out.dx, dy = out.dy, error1 = out.error1, error2 = out.error2
+        if out is not self.out:
+            self.answer, self.out = Point(_start(out.dx), _start(out.dy), _start(out.error1), _start(out.error2)), out
         cdef Py_ssize_t m = self.step.m, n = self.n
-        cdef Point answer = Point(&dx[0], &dy[0], &error1[0], &error2[0]), best = answer
+        cdef Point answer = self.answer, best = answer
         cdef Point trial = Point(&self.spare[0], &self.spare[n], &self.spare[n + m], &self.spare[2 * n + m])
         cdef double excess, previous
         self.step.centrality, self.step.primal, self.step.dual = tolerance.centrality, tolerance.primal, tolerance.dual
         with nogil:
             excess = self.take_step(&r1[0], &r2[0], NULL, best)
+            self.solves += 1
             while excess > 1 and max_steps > 0:
+                self.refinements += 1
                 previous, excess = excess, self.take_step(best.error1, best.error2, &best, trial)
                 if excess < previous:
                     best, trial = trial, best
@@ -204,13 +218,21 @@ cdef class Refiner:
                 memcpy(answer.error2, best.error2, m * sizeof(double))
         return excess
 
+    def report(self, dict counts):
+        """Add the work of one system to `counts`. Each `solve` after the first was a conjugate residual step."""
+        applications = self.solves + self.refinements
+        counts["products"] = counts.get("products", 0) + 3 * applications
+        counts["applications"] = counts.get("applications", 0) + applications
+        counts["refinements"] = counts.get("refinements", 0) + self.refinements
+        counts["residual_steps"] = counts.get("residual_steps", 0) + self.solves - 1
+        self.solves = self.refinements = 0
+
     cdef double take_step(self, const double* r1, const double* r2, const Point* start, Point new) except -1 nogil:
         """The errors are updated, not recomputed: those of the correction alone are free of the rounding of large
         terms."""
         cdef Step* s = &self.step
         s.r1, s.r2, s.start, s.new = r1, r2, start, new
         s.change = new.dx if start == NULL else &self.spare[2 * (self.n + s.m)]
-        self.applications += 1
         self.team.for_each(_weigh_columns, s, s.columns.parts)
         self.team.for_each(_reduce_rows, s, s.eliminated_rows.parts)
         self.inverse.apply(s.reduced, s.solved)

@@ -8,8 +8,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from ...errors import SolverFailure
 from ...linalg.cholesky.ldl import Ldl
 from ...linalg.ordering.choice import improved
@@ -18,6 +16,7 @@ from ...runtime.memory import available_bytes, fits
 from ..counts import add
 from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from ._refine import Refiner
+from ._regularize import Regularizer
 from .accelerate import accelerate
 from .floors import Floors
 from .reduction import EXPECTED_FACTORIZATIONS, Reduction, choose_reduction
@@ -29,6 +28,8 @@ if TYPE_CHECKING:
 CHOLMOD_MEMORY = 5
 # Plain refinement hands over to its accelerated form after this many steps, or sooner if they gain little.
 MAX_REFINEMENTS = 6
+
+SOLVED, UNSOLVED = Effort(0, True), Effort(0, False)
 
 
 class CholeskySolver(NewtonSolver):
@@ -49,8 +50,6 @@ class CholeskySolver(NewtonSolver):
                 raise _too_big("its pattern alone does not fit") from None
         self._order_is_final = False
         self.floors = Floors(system, self.reduction.kept)
-        self.factored_d, self.factored_e = np.empty(system.a.columns), np.empty(system.a.rows)
-        self._weights = np.empty(system.a.columns)
 
     def improve_order(self) -> None:
         """Try the costlier orders, once, if the factorisations to come justify them."""
@@ -58,7 +57,8 @@ class CholeskySolver(NewtonSolver):
             self._order_is_final, context = True, self.context
             with context.stopwatch.phase("analyse"), suppress(MemoryError):
                 symbolic = improved(self.reduction.symbolic, EXPECTED_FACTORIZATIONS, context.deadline, context.threads)
-                self.reduction = replace(self.reduction, symbolic=symbolic)
+                if symbolic is not self.reduction.symbolic:
+                    self.reduction = replace(self.reduction, symbolic=symbolic)
 
     @cached_property
     def ldl(self) -> "Ldl | CholmodLdl":
@@ -66,9 +66,12 @@ class CholeskySolver(NewtonSolver):
         context, a, kept, symbolic = self.context, self.system.a, self.reduction.kept, self.reduction.symbolic
         native = context.options.factor == "native"
         size = symbolic.bytes * (1 if native else CHOLMOD_MEMORY)
-        need = f"its {symbolic.nonzeros:,} nonzeros need {size / 1e9:.3g} GB"
+
+        def need() -> str:
+            return f"its {symbolic.nonzeros:,} nonzeros need {size / 1e9:.3g} GB"
+
         if not fits(size):
-            raise _too_big(f"{need}, and {max(available_bytes(), 0) / 1e9:.3g} GB are free")
+            raise _too_big(f"{need()}, and {max(available_bytes(), 0) / 1e9:.3g} GB are free")
         with context.stopwatch.phase("analyse"):
             try:
                 if native:
@@ -77,41 +80,37 @@ class CholeskySolver(NewtonSolver):
 
                 return CholmodLdl(a, kept, symbolic, context.team, context.deadline)
             except MemoryError:
-                raise _too_big(need) from None
-
-    @cached_property
-    def _refiner(self) -> Refiner:
-        return Refiner(self.system.a, self.reduction.kept, self._weights, self.ldl.factor, self.context.team)
+                raise _too_big(need()) from None
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
-        ldl, kept, rows = self.ldl, self.reduction.kept, e.size
+        ldl, counts = self.ldl, self.counts
         with self.context.stopwatch.phase("factor"):
+            if not self.factorizations:
+                self._prepare_solves()
             self._d, self._e = d, e
             self._refiner.set_diagonals(d, e)
             self.floors.rebalance()
-            np.maximum(d, self.floors.d, out=self.factored_d)
-            np.maximum(e, self.floors.e, out=self.factored_e)
-            ldl.weights[:] = np.reciprocal(self.factored_d, out=self._weights)
-            ldl.diagonal[:rows] = self.factored_e
-            if kept.size:
-                ldl.weights[kept], self._weights[kept], ldl.diagonal[rows:] = 1.0, 0.0, -self.factored_d[kept]
+            self._regularizer.set(d, e)
             tries = ldl.factorize()
         self.factorizations += tries
-        add(self.counts, factorizations=tries, replaced_pivots=ldl.replaced)
-        self.counts.update(nonzeros=self.reduction.symbolic.nonzeros, shift=ldl.shift)
+        add(counts, factorizations=tries, replaced_pivots=ldl.replaced)
+        counts["nonzeros"], counts["shift"] = self.reduction.symbolic.nonzeros, ldl.shift
 
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
         refiner = self._refiner
-        before = refiner.applications
         with self.context.stopwatch.phase("backsolve"):
             excess = refiner.solve(r1, r2, tolerance, out, MAX_REFINEMENTS)
-            plain = refiner.applications - before
             if excess > 1:
                 self.floors.observe(self._d, self._e, tolerance, out)
                 excess = accelerate(refiner, self._d, self._e, tolerance, out, self.context.deadline)
-        solves = refiner.applications - before
-        add(self.counts, products=3 * solves, applications=solves, refinements=plain - 1, residual_steps=solves - plain)
-        return Effort(0, excess <= 1)
+        refiner.report(self.counts)
+        return SOLVED if excess <= 1 else UNSOLVED
+
+    def _prepare_solves(self) -> None:
+        kept, team = self.reduction.kept, self.context.team
+        self._regularizer = regularizer = Regularizer(self.floors, kept, self.ldl, team)
+        self.factored_d, self.factored_e = regularizer.d, regularizer.e
+        self._refiner = Refiner(self.system.a, kept, regularizer.weights, self.ldl.factor, team)
 
     def solves_per_update(self) -> float:
         return self.reduction.update_cost / self.reduction.solve_cost

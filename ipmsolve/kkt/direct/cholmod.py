@@ -27,7 +27,7 @@ def require_cholmod() -> ModuleType:
     except ImportError as error:
         raise OptionError(
             f"the factor 'cholmod' needs scikit-sparse ({error}); "
-            "install SuiteSparse (Debian: libsuitesparse-dev), then pip install 'ipmsolve[cholmod]'"
+            "install SuiteSparse (Debian: libsuitesparse-dev), then pip install 'scikit-sparse<0.5'"
         ) from None
     if not hasattr(module, "analyze"):
         raise OptionError(

@@ -29,7 +29,7 @@ class Floors:
 
     def __init__(self, system: System, kept: Ints) -> None:
         a = system.a
-        self.d, self.e = np.where(system.free, FREE_D, MIN_D), np.full(a.rows, MIN_E)
+        self.d, self.e = np.maximum(FREE_D * system.free, MIN_D), np.zeros(a.rows) + MIN_E
         if kept.size:
             in_border = np.bincount(a.take_columns(kept).indices, minlength=a.rows)
             self.e[in_border > 0] = BORDER_E

@@ -31,22 +31,26 @@ cdef enum:
     TERMS_AHEAD = 24  # likewise, their weights
 
 
-cdef _kept_nodes(Csc a, kept):
+cdef int[::1] _kept_nodes(Csc a, const int[::1] kept):
     """For each column, its node if it is kept, else NONE."""
-    nodes = np.full(a.columns, NONE, np.int32)
-    nodes[kept] = np.arange(a.rows, a.rows + len(kept), dtype=np.int32)
+    cdef int[::1] nodes = np.empty(a.columns, np.int32)
+    cdef int k
+    nodes[:] = NONE
+    for k in range(kept.shape[0]):
+        nodes[kept[k]] = a.rows + k
     return nodes
 
 
 def bordered_graph(Csc a, kept, Py_ssize_t limit, Deadline deadline):
     """(indptr, indices) of the graph, without loops and unsorted; None if it would have over `limit` indices."""
     cdef Csc by_rows = a.transpose()
-    cdef const int[::1] node_of = _kept_nodes(a, kept), kept_columns = kept
+    cdef const int[::1] kept_columns = kept, node_of = _kept_nodes(a, kept_columns)
     cdef int size = a.rows + kept_columns.shape[0], i, j, p, q, row, unseen
     cdef Py_ssize_t used = 0, scanned = 0, before
     indptr, indices = np.zeros(size + 1, np.int32), np.empty(min(4 * <Py_ssize_t>a.nonzeros, limit) + size, np.int32)
-    cdef int[::1] start = indptr, index = indices, seen = np.full(a.rows, NONE, np.int32)
+    cdef int[::1] start = indptr, index = indices, seen = np.empty(a.rows, np.int32)
     with nogil:
+        seen[:] = NONE
         for i in range(size):
             if used + size > index.shape[0]:
                 with gil:
@@ -128,24 +132,31 @@ cdef class Assembly:
     """
 
     def __init__(self, Csc a, kept, Panels layout):
-        self.layout, self.weights, self.diagonal = layout, np.ones(a.columns), np.zeros(layout.size)
+        self.layout, self.weights, self.diagonal = layout, np.zeros(a.columns) + 1.0, np.zeros(layout.size)
         cdef const double[::1] weights = self.weights, diagonal = self.diagonal
         cdef const int[::1] order = layout.order
         self.weight, self.shift, self.order = &weights[0], &diagonal[0], &order[0]
-        counts = np.diff(a.indptr)
-        border = counts[kept].sum()
-        counts[kept] = 0
-        short = counts[counts <= SHORT]
-        cdef Py_ssize_t terms = border + (short * (short + 1)).sum(dtype=np.int64) // 2
+        cdef int[::1] kept_place = np.empty(a.columns, np.int32)
+        cdef const int[::1] border = kept, place = layout.place
+        cdef Py_ssize_t j, length, terms = 0, tails = 0
+        kept_place[:] = NONE
+        for j in range(border.shape[0]):
+            kept_place[border[j]] = place[a.rows + j]
+        for j in range(a.columns):
+            length = a.start[j + 1] - a.start[j]
+            if kept_place[j] != NONE:
+                terms += length
+            elif length <= SHORT:
+                terms += length * (length + 1) // 2
+            else:
+                tails += length
         self.terms = <Term*>reallocate(NULL, terms + TERMS_AHEAD, sizeof(Term))
         memset(self.terms + terms, 0, TERMS_AHEAD * sizeof(Term))
-        self.tails = <Tail*>reallocate(NULL, a.nonzeros - border - short.sum(), sizeof(Tail))
+        self.tails = <Tail*>reallocate(NULL, tails, sizeof(Tail))
         self.term_start = <int64_t*>reallocate(NULL, layout.count + 1, sizeof(int64_t))
         self.tail_start = <int*>reallocate(NULL, layout.count + 1, sizeof(int))
-        kept_place = np.full(a.columns, NONE, np.int32)
-        kept_place[kept] = layout.place[a.rows:]
-        ordered = _in_order(a, layout.order)
-        self._map(a, ordered, kept, kept_place)
+        ordered = _in_order(a, order)
+        self._map(a, ordered, border, kept_place)
         self.tails = <Tail*>reallocate(self.tails, self.tail_start[layout.count], sizeof(Tail))
         if self.tail_start[layout.count]:
             self.long_columns = ordered

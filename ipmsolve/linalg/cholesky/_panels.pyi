@@ -1,6 +1,5 @@
 from ...runtime._deadline import Deadline
 from ...runtime.arrays import Ints
-from ._supernodes import find_supernodes as find_supernodes
 
 class Panels:
     size: int

@@ -7,7 +7,7 @@ from ...runtime._deadline cimport Deadline
 
 import numpy as np
 
-from ._supernodes import find_supernodes, find_tasks  # no-cython-lint
+from ._supernodes import find_tasks
 
 cdef enum:
     NONE = -1
@@ -80,7 +80,7 @@ cdef class Panels:
     def __init__(self, const int[::1] indptr, const int[::1] indices, supernodes, Deadline deadline):
         """From a symmetric graph and the result of `find_supernodes`."""
         cdef int[:, ::1] nodes
-        cdef int i, p, node
+        cdef int i, p, node, _
         sequence, task, batches = find_tasks(*supernodes[1:], FRONT_LIMIT)
         self.order, nodes = _rearranged(supernodes, sequence, task)
         self.size, self.place, self.last_width = len(self.order), np.empty_like(self.order), nodes[WIDTH, len(task) - 1]
@@ -93,7 +93,7 @@ cdef class Panels:
             i = 0
             for node in range(nodes.shape[1]):
                 last_row[node] = NONE
-                for p in range(nodes[WIDTH, node]):
+                for _ in range(nodes[WIDTH, node]):
                     place[order[i]], node_of[i], i = i, node, i + 1
             # Row i lies in its own supernode, and on the paths that lead there from its earlier neighbours.
             for i in range(self.size):

@@ -19,7 +19,7 @@ cdef struct Bundle:
     int height
     int task
     int parent  # the one frontal panel that takes it, or -1
-    int64_t rows  # where its rows begin in `bundle_rows`, and their places in the front that it is taken from in `picks`
+    int64_t rows  # where its rows begin in `bundle_rows`, and their places in its front in `picks`
     int64_t values
 
 

@@ -34,9 +34,10 @@ cdef inline bint _shares_front(const Panel* parent) noexcept nogil:
 cdef class Routes:
     def __init__(self, Panels layout):
         self.layout = layout
-        cdef int[:, ::1] work = np.full((FIELDS, layout.count), NONE, np.int32)
+        cdef int[:, ::1] work = np.empty((FIELDS, layout.count), np.int32)
         cdef int[::1] position = np.empty(layout.size, np.int32)
         with nogil:
+            work[:, :] = NONE
             self.fronts = <Front*>reallocate(NULL, layout.count, sizeof(Front))
             self.relative = <uint8_t*>reallocate(NULL, layout.panels[layout.count].rows, sizeof(uint8_t))
             self.first_update = <int*>reallocate(NULL, layout.count + 1, sizeof(int))

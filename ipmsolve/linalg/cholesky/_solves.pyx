@@ -190,15 +190,17 @@ cdef class Solves:
         cdef int64_t used = 0, indices = 0, pieces = self.layout.tasks
         for s in range(self.layout.count):
             indices, pieces = indices + panels[s].height, pieces + _parts(&panels[s]) - 1
-        if size + indices + (pieces - self.layout.tasks) * self.layout.max_width >= 2**31:
+        cdef int64_t most_slots = indices + (pieces - self.layout.tasks) * self.layout.max_width
+        if size + most_slots >= 2**31:
             raise MemoryError()
         self.pieces = <Piece*>reallocate(NULL, pieces + 1, sizeof(Piece))
         self.blocks = <Block*>reallocate(NULL, self.layout.count + size // STRIP + pieces, sizeof(Block))
         self.index = <int*>reallocate(NULL, indices, sizeof(int))
-        rows, costs = np.empty(indices + (pieces - self.layout.tasks) * self.layout.max_width, np.int32), np.zeros(pieces)
-        cdef int[::1] slot_row = rows, slot_of = np.full(size, NONE, np.int32)
+        rows, costs = np.empty(most_slots, np.int32), np.zeros(pieces)
+        cdef int[::1] slot_row = rows, slot_of = np.empty(size, np.int32)
         cdef double[::1] cost = costs
         with nogil:
+            slot_of[:] = NONE
             for s in range(self.layout.count):
                 panel, parts = &panels[s], _parts(&panels[s])
                 for part in range(parts):
@@ -229,8 +231,9 @@ cdef class Solves:
                             panel.values - piece.values + top - panel.width + k, used - piece.index,
                         )
                         blocks += 1
-                    for i in range(panel.width if part else 0):
-                        slot_row[slots], slots = NONE, slots + 1
+                    if part:
+                        slot_row[slots : slots + panel.width] = NONE
+                        slots += panel.width
                     for i in range(top, bottom):
                         row = self.layout.rows[panel.rows + i]
                         if row >= end and slot_of[row] < piece.slots:

@@ -71,11 +71,13 @@ def find_supernodes(const int[::1] order, const int[::1] parent, const int[::1] 
     """(order, width, below, parent): an order that makes supernodes contiguous, then for each supernode its columns,
     its rows below them and its parent. The tree given must be in postorder, and so is the one returned."""
     cdef int size = order.shape[0], nodes = 0, start = 0, j
-    cdef int[:, ::1] work = np.full((4, size), NONE, np.int32)
+    cdef int[:, ::1] work = np.empty((4, size), np.int32)
     cdef int[::1] top = work[0], width = work[1], cursor = work[2], node_at = work[3]
     result = np.empty((4, size), np.int32)
-    cdef int[::1] new_order = result[0], node_width = result[1], node_below = result[2], node_parent = result[3]
+    cdef int[:, ::1] rows = result
+    cdef int[::1] new_order = rows[0], node_width = rows[1], node_below = rows[2], node_parent = rows[3]
     with nogil:
+        work[:, :] = NONE
         _amalgamate(parent, count, top, width, cursor, node_at)
         for j in range(size):
             if top[j] == j:
@@ -128,7 +130,8 @@ def find_tasks(const int[::1] width, const int[::1] below, const int[::1] parent
         heaviest[:] = NONE
         for s in range(nodes):
             w, b, sequence[s] = width[s], below[s], s
-            work[s] = NODE_COST + FLOP_COST * w * (b * (b + w) + w * w / 3) + b * b / 2 + 2 * ZERO_COST * w * (b + w / 2)
+            work[s] = NODE_COST + FLOP_COST * w * (b * (b + w) + w * w / 3) + b * b / 2
+            work[s] += 2 * ZERO_COST * w * (b + w / 2)
             subtree[s] += work[s]
             whole += work[s]
             if parent[s] != NONE:

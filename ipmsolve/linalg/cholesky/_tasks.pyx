@@ -63,21 +63,20 @@ cdef int _do_task(void* job, int task, int worker) except -1 nogil:
 
 
 cdef class Factorization:
-    """There is one of the `workers` for each thread of the team."""
+    """There is one of the `workers` for each thread."""
 
     cdef Routes routes
     cdef Panels layout
     cdef TaskGraph graph
-    cdef Team team
     cdef Deadline deadline
     cdef list workers
     cdef Desk* desks
     cdef int[::1] first_panel  # by task
     cdef double[::1] bundled, room
 
-    def __init__(self, Routes routes, TaskGraph graph, list workers, Team team, Deadline deadline):
+    def __init__(self, Routes routes, TaskGraph graph, list workers, Deadline deadline):
         self.routes, self.layout, self.graph = routes, routes.layout, graph
-        self.workers, self.team, self.deadline = workers, team, deadline
+        self.workers, self.deadline = workers, deadline
         cdef Py_ssize_t k, each = routes.stack_size + front_size(min(self.layout.max_height, FRONT_LIMIT))
         self.bundled, self.room = np.empty(routes.bundle_entries + 1), np.zeros(len(workers) * each + CACHE_LINE)
         cdef double* room = <double*>((<size_t>&self.room[0] // CACHE_LINE + 1) * CACHE_LINE)
@@ -91,15 +90,17 @@ cdef class Factorization:
     def __dealloc__(self):
         free(self.desks)
 
-    def run(self, double shift):
+    def run(self, double shift, Team team not None):
         """Factor with this relative shift of the pivots, and return how many were replaced."""
         cdef PanelWorker worker
         cdef int replaced = 0
+        if team.size > len(self.workers):
+            raise ValueError("each thread needs a worker")
         for worker in self.workers:
             worker.pivots.shift, worker.pivots.replaced = shift, 0
         with nogil:
             self.deadline.poll()
-            self.graph.run(self.team, _do_task, <void*>self)
+            self.graph.run(team, _do_task, <void*>self)
         for worker in self.workers:
             replaced += worker.pivots.replaced
         return replaced
@@ -142,7 +143,8 @@ cdef class Factorization:
         _finish_front(&own, panel, &state, self.routes.relative + panel.rows, desk, &worker.pivots,
                       worker.factor.values + panel.values)
         if front.bundle >= 0:
-            self.keep_bundle(&self.routes.bundles[front.bundle], square_at(desk.stack + front.target, front.target_height))
+            own = square_at(desk.stack + front.target, front.target_height)
+            self.keep_bundle(&self.routes.bundles[front.bundle], own)
         return True
 
     cdef int do_panel(self, int s, PanelWorker worker, bint polls) except -1 nogil:

@@ -24,7 +24,10 @@ class DensePart(NamedTuple):
 
 def split_dense(a: Csc, kept: Ints, layout: Panels) -> tuple[Csc, DensePart]:
     """A with those columns emptied, and the columns themselves."""
-    height, first, lengths = layout.last_width, layout.size - layout.last_width, np.diff(a.indptr)
+    height, first = layout.last_width, layout.size - layout.last_width
+    if height < SHORTEST:
+        return a, DensePart(np.empty(0, np.int64), layout.size, np.empty(0), np.empty(0))
+    lengths = a.indptr[1:] - a.indptr[:-1]
     chosen = lengths >= max(DENSE_SHARE * height, SHORTEST)
     chosen[kept] = False
     if chosen.any():

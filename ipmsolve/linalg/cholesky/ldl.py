@@ -6,6 +6,7 @@ from ...runtime._deadline import Deadline
 from ...runtime._task_graph import TaskGraph
 from ...runtime._team import Team
 from ...runtime.arrays import Floats, Ints
+from ...runtime.threads import has_room_for_blas
 from .._sparse import Csc
 from ..ordering.symbolic import Symbolic
 from ._bordered import Assembly
@@ -30,19 +31,19 @@ class Ldl:
     Set `weights` and `diagonal` in place, call `factorize`, and solve with `factor`.
     """
 
-    def __init__(self, a: Csc, kept: Ints, symbolic: Symbolic, team: Team | int, deadline: Deadline) -> None:
-        """`team` may be just a number of threads, which are then its own."""
-        team = Team(team) if isinstance(team, int) else team
+    def __init__(self, a: Csc, kept: Ints, symbolic: Symbolic, team: Team, deadline: Deadline) -> None:
         layout = Panels(*symbolic.graph, symbolic.supernodes, deadline)
         sparse, self._dense = split_dense(a, kept, layout)
         assembly = Assembly(sparse, kept, layout)
         self.weights, self.diagonal = assembly.weights, assembly.diagonal
+        if layout.tasks == 1:
+            team = Team()
         self.factor, self._routes = Factor(layout, team), Routes(layout)
         self.replaced = 0  # the pivots of the last factorisation that no shift could save
-        self._level = 0
+        self._team, self._level = team, 0
         signs = np.where(layout.order < a.rows, 1.0, -1.0)
         workers = [PanelWorker(self.factor, assembly, signs, self._dense) for _ in range(team.size)]
-        self._factorization = Factorization(self._routes, _graph(*self.steps()), workers, team, deadline)
+        self._factorization = Factorization(self._routes, _graph(*self.steps()), workers, deadline)
 
     @property
     def shift(self) -> float:
@@ -57,11 +58,12 @@ class Ldl:
         """Assemble and factor, and return how many tries that took. A lost pivot spoils all that follow it."""
         if self._dense.columns.size:
             np.negative(self.weights[self._dense.columns], out=self._dense.weights)
+        team = self._team if has_room_for_blas(self._team.size - 1) else Team()
         first = self._level = min(self._level, LASTING_LEVEL)
-        self.replaced = self._factorization.run(self.shift)
+        self.replaced = self._factorization.run(self.shift, team)
         while self.replaced and self._level + 1 < len(SHIFTS):
             self._level += 1
-            self.replaced = self._factorization.run(self.shift)
+            self.replaced = self._factorization.run(self.shift, team)
         return 1 + self._level - first
 
 

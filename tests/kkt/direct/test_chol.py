@@ -149,7 +149,7 @@ def test_a_pattern_too_big_for_its_indices_is_refused(monkeypatch):
 
 def test_without_the_extra_cholmod_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "sksparse.cholmod", None)
-    with pytest.raises(OptionError, match=r"ipmsolve\[cholmod\]"):
+    with pytest.raises(OptionError, match=r"libsuitesparse.*scikit-sparse<0\.5"):
         ipmsolve.solve(ipmsolve.Model([1.0], [[1.0]], [1.0], [2.0]), factor="cholmod")
 
 

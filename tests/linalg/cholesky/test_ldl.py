@@ -13,6 +13,7 @@ from ipmsolve.linalg.cholesky.ldl import SHIFTS, Ldl
 from ipmsolve.linalg.ordering.choice import by_minimum_degree
 from ipmsolve.linalg.ordering.symbolic import Graph
 from ipmsolve.runtime._deadline import Deadline
+from ipmsolve.runtime._team import Team
 
 NONE_KEPT = np.empty(0, np.int32)
 
@@ -27,7 +28,7 @@ def with_lengths(rng, rows, lengths):
 def make_ldl(dense, kept=NONE_KEPT, threads=1, deadline=None):
     a = Csc.from_scipy(sp.csc_array(dense))
     symbolic = by_minimum_degree(Graph(*bordered_graph(a, kept, 2**30, Deadline())), Deadline())
-    return Ldl(a, kept, symbolic, threads, deadline or Deadline())
+    return Ldl(a, kept, symbolic, Team(threads), deadline or Deadline())
 
 
 def set_values(rng, ldl, a, kept):
@@ -104,12 +105,12 @@ def chain(rng, length):
 
 
 TREES = {
-    "bushy": lambda rng: (staged(rng, 150, 30, 6), 3),
+    "bushy": lambda rng: (staged(rng, 400, 30, 6), 3),
     "large fronts": lambda rng: (sp.csc_array(with_lengths(rng, 2200, [3] * 4000)), 0),
     "mixed": lambda rng: (staged(rng, 12, 330, 90), 3),
-    "chain": lambda rng: (chain(rng, 4000), 20),
-    "star": lambda rng: (sp.csc_array(rng.normal(size=(4000, 12))), 12),
-    "forest": lambda rng: (sp.block_diag([staged(rng, stages, 25, 4) for stages in (60, 1, 30, 2)], format="csc"), 0),
+    "chain": lambda rng: (chain(rng, 6000), 20),
+    "star": lambda rng: (sp.csc_array(rng.normal(size=(6000, 12))), 12),
+    "forest": lambda rng: (sp.block_diag([staged(rng, stages, 25, 4) for stages in (300, 1, 200, 2)], format="csc"), 0),
 }
 
 

@@ -1,0 +1,3 @@
+from .arrays import Floats
+
+def max_abs(vector: Floats) -> float: ...
