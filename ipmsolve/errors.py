@@ -31,3 +31,9 @@ class TimeLimitReached(IpmsolveError):
 
 class SolverFailure(IpmsolveError):
     """A Newton system cannot be solved by the chosen method. `solve` turns it into the status `stalled`."""
+
+
+def is_out_of_memory(error: BaseException) -> bool:
+    """A kernel that is loaded on first use fails to import when there is no room to map it."""
+    unmapped = any(words in str(error) for words in ("failed to map segment", "Cannot allocate memory"))
+    return isinstance(error, MemoryError) or (isinstance(error, ImportError) and unmapped)

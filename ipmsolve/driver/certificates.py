@@ -134,9 +134,10 @@ def _sparsest_ray(vector: Floats, units: Floats, check: Callable[[Floats], RayCh
         return None
     for cut in CUTS:
         ray = np.where(sizes > cut * sizes.max(), vector, 0.0)
-        if tried < (tried := np.count_nonzero(ray)):
-            rounded = np.rint(DENOMINATOR * ray / max_abs(ray)) / BINARY_DENOMINATOR + 0.0
-            for candidate in rounded, np.ldexp(ray, -np.frexp(max_abs(ray))[1]):
+        if tried < (tried := int(np.count_nonzero(ray))):
+            rounded: Floats = np.rint(DENOMINATOR * ray / max_abs(ray)) / BINARY_DENOMINATOR + 0.0
+            normalized: Floats = np.ldexp(ray, -np.frexp(max_abs(ray))[1])  # which rounds nothing
+            for candidate in rounded, normalized:
                 if check(candidate).valid:
                     return candidate
     return None

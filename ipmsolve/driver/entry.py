@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import ModelError, TimeLimitReached
+from ..errors import ModelError, TimeLimitReached, is_out_of_memory
 from ..kkt.protocol import Context, create
 from ..model import Model, rechecked
 from ..options import Options
@@ -79,7 +79,9 @@ def _decide_within_limits(search: Search, start: Basis | None) -> Verdict:
         return Verdict(Status.INTERRUPTED, "stopped by the callback")
     except KeyboardInterrupt:
         return Verdict(Status.INTERRUPTED, "interrupted")
-    except MemoryError:
+    except (MemoryError, ImportError) as error:
+        if not is_out_of_memory(error):
+            raise
         return Verdict(Status.STALLED, "out of memory; an iterative preconditioner such as hybrid needs less")
 
 

@@ -76,6 +76,7 @@ def crossed_over_from(run: Run, problem: Problem, attempt: Attempt, x: Floats, y
                 if small.is_optimal():
                     x, y = presolved.postsolve(small.values()[0], small.multipliers()[1], vertex=True)
                     advice = _advice(problem, presolved, small)
+            run.note = "from the presolved model to the model as read"
         basic = None
     with crossed_over(run, problem, x, y, basic, advice) as simplex:
         yield simplex

@@ -10,6 +10,7 @@ from ..result import Status
 from .judge import Verdict
 from .pipeline import Attempt
 from .pivoting import crossed_over, interior_work
+from .reported_point import Answer
 from .search import Search
 
 # A relaxation that is solved to this share of the tolerance, yet fails on the model, needs a bound that it left out.
@@ -22,6 +23,8 @@ NEARLY_THERE = 1e-5
 FIRST_TRY = 4.0
 # A method that only seemed to diverge gets this many more iterations before that.
 FIRST_ITERATIONS = 40
+# A point whose error is within this factor of the tolerance is all but optimal.
+ALL_BUT_OPTIMAL = 100.0
 # A relative violation above this is the data's, and not the arithmetic's.
 CONTRADICTION = 1e-13
 
@@ -64,6 +67,22 @@ def after_a_stall(search: Search) -> Verdict | None:
     if (second := _second_chance(search, attempt)) and (verdict := search.persist(search.begin(second, False))):
         return verdict
     return None if near else _by_simplex(search, inf)
+
+
+def marginal_ray(search: Search) -> Verdict | None:
+    """It counts only now, and not against a point that is feasible within the tolerance and all but optimal."""
+    search.judge_attempt()
+    if search.judge.least_error <= ALL_BUT_OPTIMAL * search.options.tol:
+        return None
+    return search.conclude(search.prover.marginal)
+
+
+def vertex_of_fitted_rows(search: Search, interior: Answer) -> Verdict | None:
+    """Where rounded rows contradict each other, a vertex puts the whole miss in one; the interior point shares it."""
+    if interior.residuals.primal_residual <= CONTRADICTION:
+        return None
+    with crossed_over(search.run, fitted_to(search.problem, interior.x), interior.x, interior.y) as simplex:
+        return search.pivot(simplex, has_optimum=True)
 
 
 def give_up(search: Search) -> Verdict:

@@ -13,6 +13,7 @@ from .certificates import Proof, Prover, name_heaviest
 from .judge import Judge, Verdict
 from .ledger import Run
 from .pipeline import Attempt, Candidate
+from .reported_point import make_answer
 from .verify import Conditions
 
 if TYPE_CHECKING:
@@ -117,6 +118,12 @@ class Search:
 
     def _error(self, candidate: Candidate) -> float:
         error = self.judge.error(*candidate)
+        if self.options.tol < error < inf and (marginal := self.prover.marginal):
+            # Along a ray the duals are free to drift, and they take the dual objective with them. This takes that back.
+            residuals = make_answer(self.conditions, candidate.x, candidate.y, self.options.tol).residuals
+            margin = self.conditions.infeasibility_margin(marginal.ray).value
+            y = candidate.y + (residuals.objective - residuals.dual_objective) / margin * marginal.ray
+            error = min(error, self.judge.error(candidate.x, y, candidate.far_out))
         self._unjudged = error > self.options.tol
         return error
 

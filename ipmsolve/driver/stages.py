@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..errors import TimeLimitReached
+from ..errors import TimeLimitReached, is_out_of_memory
 from ..result import Basis, Status
 from . import recovery
 from .judge import Verdict
@@ -20,7 +20,7 @@ def decide(search: Search, start: Basis | None) -> Verdict:
         or recovery.without_huge_bounds(search)
         or recovery.optimum_or_ray(search, search.problem)
         or recovery.after_a_stall(search)
-        or search.conclude(search.prover.marginal)
+        or recovery.marginal_ray(search)
         or recovery.give_up(search)
     )
     if verdict.status == Status.OPTIMAL and (start or search.options.crossover or search.options.ranging):
@@ -53,6 +53,8 @@ def _at_a_vertex(search: Search, verdict: Verdict) -> Verdict:
         with crossed_over_from(search.run, search.problem, attempt, interior.x, interior.y) as simplex:
             if vertex := search.pivot(simplex, has_optimum=True):
                 return vertex
+        if vertex := recovery.vertex_of_fitted_rows(search, interior):
+            return vertex
         raise _Failed
     search.judge.best = interior
     return verdict
@@ -75,7 +77,6 @@ CAUSES: dict[type[BaseException], str] = {
     _Failed: "the simplex steps did not reach the tolerance",
     TimeLimitReached: "the time limit was reached",
     KeyboardInterrupt: "interrupted",
-    MemoryError: "out of memory",
 }
 
 
@@ -84,6 +85,8 @@ def _optional(search: Search, loss: str) -> Iterator[None]:
     """Work that adds to an optimum. If it is cut short, the run warns and ends with what it has."""
     try:
         yield
-    except tuple(CAUSES) as stop:
-        cause = next(words for kind, words in CAUSES.items() if isinstance(stop, kind))
+    except BaseException as stop:
+        cause = "out of memory" if is_out_of_memory(stop) else CAUSES.get(type(stop))
+        if cause is None:
+            raise
         search.run.warnings.append(f"{loss}: {cause}")

@@ -106,9 +106,9 @@ class Conditions:
         if largest_finite(x) > most:
             excused = self._capped(x, x, most)
             terms = self.activities(excused).terms
-        limits = ROUNDING, self.bound_size, ALLOWANCE, self._lenient
-        rows = beyond_bounds(activities.values, *self.rows, terms, y, *limits)
-        return Violations.joined(rows, beyond_bounds(x, *self.columns, excused, z, *limits))
+        limits = ROUNDING, self.bound_size, ALLOWANCE
+        rows = beyond_bounds(activities.values, *self.rows, terms, y, *limits, by_terms=self._lenient)
+        return Violations.joined(rows, beyond_bounds(x, *self.columns, excused, z, *limits, by_terms=self._lenient))
 
     def dual_violations(self, x: Floats, y: Floats, z: Floats, activities: Sums, reduced_costs: Sums) -> Violations:
         terms, most = reduced_costs.terms, LARGEST_EXCUSED * self.cost_size
@@ -160,7 +160,8 @@ class Conditions:
 
     def _meets_finite_bound(self, y: Floats, z: Floats) -> Mask:
         """Whether a positive entry has a lower bound, and any other an upper one. Rows come first."""
-        return np.isfinite(np.concatenate([np.where(y > 0, *self.rows), np.where(z > 0, *self.columns)]))
+        bounds: Floats = np.concatenate([np.where(y > 0, *self.rows), np.where(z > 0, *self.columns)])
+        return np.isfinite(bounds)
 
     def _judge_ray(self, value: float, value_terms: float, violation: Floats, terms: Floats, reach: float) -> RayCheck:
         """`reach` is how much of the value a residual of 1 could make up."""

@@ -1,4 +1,4 @@
-"""No false status and no stall, where the numbers are hard. `hard/` has generated models with model-labelled answers."""
+"""No false status and no stall on hard numbers. `hard/` has generated models with model-labelled answers."""
 
 import csv
 from pathlib import Path
@@ -74,3 +74,17 @@ def test_real_models_need_no_second_start(name):
     result = solve(read_mps(path))
     assert result.status == "optimal" and result.objective == pytest.approx(float(expected["objective"]), rel=1e-7)
     assert not any(step.note for step in result.history) and not result.warnings
+
+
+@pytest.mark.parametrize("precond", ["auto", "chol"])
+def test_a_markov_chain_given_to_eight_digits_keeps_its_steady_state(precond):
+    vertices = 0
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        k = rng.integers(2, 8)
+        a = np.vstack([np.eye(k) - np.round(rng.dirichlet(np.ones(k), k), 8).T, np.ones(k)])
+        model = Model(rng.integers(1, 9, k), a, *[np.eye(k + 1)[k]] * 2)
+        result = solve(model, precond=precond, crossover=True)
+        assert_right(model, result, "optimal", model.c @ np.linalg.lstsq(a, model.row_lower, rcond=None)[0])
+        vertices += result.vertex
+    assert vertices >= 18

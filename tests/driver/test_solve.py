@@ -216,3 +216,13 @@ def test_real_models(name):
         assert result.objective == pytest.approx(float(expected["objective"]), rel=1e-7)
     else:
         assert_proven(model, result)
+
+
+@pytest.mark.parametrize("stop", [KeyboardInterrupt, MemoryError, ImportError("_lu.so: failed to map segment")])
+def test_a_run_that_ends_before_its_first_iterate_has_no_figures(stop):
+    def make_solver(system, context):
+        raise stop
+
+    result = solve_with(dense_model(), Options(), make_solver=make_solver)
+    assert result.status == ("interrupted" if stop is KeyboardInterrupt else "stalled") and result.message
+    assert np.isnan([result.objective, result.dual_objective, result.primal_residual, result.gap]).all()
