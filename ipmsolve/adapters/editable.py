@@ -8,12 +8,18 @@ from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass, field
 from math import inf, nan
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
 
 from ..model import Model
 from ..result import Result
+from ..runtime.arrays import Floats
 from .log import Writer
 from .session import Session, Settings, matrix_of
+
+# How many nested sets of bounds keep their basis. A study of double knock-outs needs three.
+MOST_PARENTS = 4
 
 
 @dataclass(eq=False, slots=True)
@@ -36,6 +42,11 @@ class Row:
     constant: float = 0.0
 
 
+class _Parent(NamedTuple):
+    room: Floats  # all bounds, the lower ones negated: so a model is tighter where this is smaller
+    session: Session
+
+
 class EditableModel:
     """Its attributes are for reading; every edit goes through a method."""
 
@@ -46,6 +57,7 @@ class EditableModel:
         self.integers: set[Column] = set()
         self._session = Session()
         self._model: Model | None = None  # the last one solved, while its matrix and names still hold
+        self._parents: list[_Parent] = []  # solves of that matrix and objective, each tighter than the one before
 
     def __copy__(self) -> "EditableModel":
         """An independent model, with the last solution and basis."""
@@ -110,6 +122,7 @@ class EditableModel:
 
     def set_terms(self, row: Row, terms: Mapping[str, float]) -> None:
         """Change the coefficients of the named columns, and leave the others."""
+        self._parents.clear()
         if row is not self.objective:
             self._model = None
         for name, value in terms.items():
@@ -144,6 +157,8 @@ class EditableModel:
 
     def prepare(self, maximize: bool) -> Model:
         """The model to be solved next. Each row's and column's `place` is now its place in it."""
+        if self._model is None or self._model.maximize != maximize:
+            self._parents.clear()
         if self._model is None:
             self._model = self.to_model(maximize)
             # Should the solve raise, the last result must not be read at the new places.
@@ -157,7 +172,23 @@ class EditableModel:
 
     def solve(self, model: Model, settings: Settings, write: Writer | None, warn: Writer) -> Result:
         """`model` is what `prepare` gave."""
-        return self._session.solve(model, settings, write=write, warn=warn)
+        room = np.concatenate([-model.col_lower, -model.row_lower, model.col_upper, model.row_upper])
+        self._return_to_parent(room)
+        result = self._session.solve(model, settings, write=write, warn=warn)
+        if result.basis:
+            looser = [parent for parent in self._parents if not np.array_equal(parent.room, room)]
+            self._parents = [*looser, _Parent(room, copy(self._session))][-MOST_PARENTS:]
+        return result
+
+    def _return_to_parent(self, room: Floats) -> None:
+        """Take up the basis of the last solve whose bounds hold these, unless the very last differs in fewer of them.
+
+        A scan tightens a few bounds, solves, and puts them back. The optimum of the whole model is then a few pivots
+        from each next one, where that of the last knock-out, if it was lethal, is hundreds away.
+        """
+        parents, self._parents = self._parents, [parent for parent in self._parents if (room <= parent.room).all()]
+        if self._parents and (self._parents[-1].room != room).sum() <= (parents[-1].room != room).sum():
+            self._session = copy(self._parents[-1].session)
 
     def values(self, vector: Literal["x", "z", "activity", "y"], items: Iterable[Column | Row]) -> list[float | None]:
         """Entries of the last result: None before any solve, and NaN for what has been added since."""

@@ -91,6 +91,19 @@ def test_an_edit_is_solved_from_the_last_basis(edit):
     assert edit in ("column removed", "renamed") or model.objective.value != pytest.approx(before)
 
 
+def test_a_scan_starts_each_solve_from_the_whole_models_basis():
+    model = build()
+    model.optimize()
+    whole = model.objective.value
+    for variable in [variable for variable in model.variables if variable.primal > 0.1][:3]:
+        variable.ub = variable.primal - 0.05
+        assert_as_glpk(model)
+        assert model.objective.value > whole
+        variable.ub = 2
+        model.optimize()
+        assert (model.objective.value, model.problem.result.pivots) == (pytest.approx(whole), 0)
+
+
 def test_the_last_solution_outlasts_an_edit():
     model = build()
     model.optimize()
