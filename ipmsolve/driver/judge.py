@@ -63,6 +63,11 @@ class Judge:
             self.best, self.least_error = answer, error
         return error <= self._tol
 
+    def came_within(self, factor: float) -> bool:
+        """Whether the best point misses the tolerance by no more than this factor, and hides no larger violation."""
+        near = self.least_error <= factor * self._tol
+        return bool(near and self.best and self._magnified(self.best) <= self._tol)
+
     def report_instead(self, x: Floats) -> None:
         """Make x the point to report, with no duals."""
         self.best = make_answer(self._conditions, x, np.zeros(self._conditions.problem.a.rows), self._tol)

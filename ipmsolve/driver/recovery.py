@@ -72,7 +72,7 @@ def after_a_stall(search: Search) -> Verdict | None:
 def marginal_ray(search: Search) -> Verdict | None:
     """It counts only now, and not against a point that is feasible within the tolerance and all but optimal."""
     search.judge_attempt()
-    if search.judge.least_error <= ALL_BUT_OPTIMAL * search.options.tol:
+    if search.judge.came_within(ALL_BUT_OPTIMAL):
         return None
     return search.conclude(search.prover.marginal)
 

@@ -27,8 +27,8 @@ WIDENING, MOST_WIDENINGS = 10.0, 2
 
 def starting_point(newton: NewtonSystem) -> Point:
     form, system = newton.form, newton.form.system
-    n, has_slack = system.a.columns, 1.0 - system.equality
-    newton.update(1.0 - system.free, has_slack, Progress(0, 1.0, 1.0))
+    n, has_slack = system.a.columns, (~system.equality).astype(float)
+    newton.update((~system.free).astype(float), has_slack, Progress(0, 1.0, 1.0))
     point = newton.new_point()
     v, y = point.v, point.y
 

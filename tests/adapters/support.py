@@ -2,6 +2,7 @@
 
 from functools import cache
 from importlib.resources import files
+from unittest import skip
 
 import numpy as np
 import pytest
@@ -61,4 +62,4 @@ def leave_out(suite, reasons):
     for reason, names in reasons.items():
         for name in names.split():
             assert hasattr(suite, name), name
-            setattr(suite, name, pytest.mark.skip(reason=reason)(lambda self: None))
+            setattr(suite, name, skip(reason)(getattr(suite, name)))

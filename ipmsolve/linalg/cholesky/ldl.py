@@ -69,4 +69,4 @@ class Ldl:
 
 def _graph(task: Ints, need: Ints, cost: Floats) -> TaskGraph:
     waits = need != task
-    return TaskGraph(np.bincount(task, cost), need[waits], task[waits])
+    return TaskGraph(np.bincount(task, cost).astype(float, copy=False), need[waits], task[waits])
