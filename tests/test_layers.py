@@ -24,7 +24,7 @@ ALLOWED = {
     "kkt": DATA | {"linalg"},
     "presolve": BELOW_THE_METHODS,
     "ipm": BELOW_THE_METHODS | {"kkt.protocol"},
-    "vertex": BELOW_THE_METHODS | {"ipm.scaling"},
+    "vertex": BELOW_THE_METHODS,
     "driver": BELOW_THE_DRIVER | {"formats.atomic"},
     "analysis": BELOW_THE_DRIVER | {"driver"},
     "adapters": DATA | {"driver.entry"},

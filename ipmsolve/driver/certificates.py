@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..ipm.auxiliary import feasibility_problem, ray_problem
-from ..ipm.scaling import equilibrate
+from ..linalg.scaling import equilibrate
 from ..problem import Problem
 from ..result import Status
 from ..runtime.arrays import Floats, max_abs

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..linalg._sparse import Csc
+from ..linalg.scaling import equilibrate, typical_size
 from ..problem import Problem
 from ..runtime.arrays import Floats, max_abs
-from .scaling import equilibrate, typical_size
 
 # A bound probably stands for "none" if it allows this magnitude ...
 HUGE_BOUND = 1e9

@@ -11,12 +11,12 @@ import numpy as np
 
 from ..kkt.protocol import System
 from ..linalg._sparse import Csc
+from ..linalg.scaling import equilibrate, typical_bound, typical_size
 from ..problem import Problem
 from ..runtime._team import Team
 from ..runtime.arrays import Floats, max_abs
 from ._bounds import find_pairs, movable_columns
 from ._point import PART_SIZE, Point
-from .scaling import equilibrate, typical_bound, typical_size
 
 
 class WorkingForm:

@@ -6,9 +6,9 @@ a bound is exactly on it in either form.
 
 import numpy as np
 
-from ..ipm.scaling import equilibrate, typical_bound, typical_size
 from ..linalg._sparse import Csc
 from ..linalg._twofold import exact_remainder
+from ..linalg.scaling import equilibrate, typical_bound, typical_size
 from ..problem import Problem
 from ..runtime.arrays import Floats
 

@@ -8,9 +8,9 @@ from ipmsolve import Model
 from ipmsolve.ipm._equations import Equations
 from ipmsolve.ipm._products import Change, aim, blend_for_longest_steps, boundary, mean_product
 from ipmsolve.ipm.form import WorkingForm
-from ipmsolve.ipm.scaling import equilibrate
 from ipmsolve.kkt.protocol import Solution
 from ipmsolve.linalg._sparse import Csc
+from ipmsolve.linalg.scaling import equilibrate
 from ipmsolve.problem import Problem
 from ipmsolve.runtime._team import Team
 

@@ -1,5 +1,5 @@
-from ..linalg._sparse import Csc
 from ..runtime.arrays import Floats
+from ._sparse import Csc
 
 def geometric_sweep(a: Csc, row_scale: Floats, column_scale: Floats) -> None: ...
 def ruiz_sweep(a: Csc, row_scale: Floats, column_scale: Floats) -> float: ...

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from ipmsolve import Model, solve
-from ipmsolve.ipm.scaling import equilibrate, typical_bound
 from ipmsolve.linalg._sparse import Csc
+from ipmsolve.linalg.scaling import equilibrate, typical_bound
 
 
 def scaled(dense):

@@ -4,9 +4,9 @@ from math import log2, sqrt
 
 import numpy as np
 
-from ..linalg._sparse import Csc
 from ..runtime.arrays import Floats
-from ._sweeps import geometric_sweep, ruiz_sweep
+from ._scaling import geometric_sweep, ruiz_sweep
+from ._sparse import Csc
 
 # Geometric sweeps undo a bad choice of units, which max-norm sweeps alone cannot see.
 GEOMETRIC_SWEEPS = 2

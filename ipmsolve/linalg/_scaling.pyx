@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, fabs, sqrt
 
 import numpy as np
 
-from ..linalg._sparse cimport Csc
+from ._sparse cimport Csc
 
 
 def geometric_sweep(Csc a, double[::1] row_scale, double[::1] column_scale):
