@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import ModelError
-from .runtime.arrays import Floats, Ints, Mask
+from .runtime.arrays import Floats, Ints, Mask, max_abs
 
 # A bound of this magnitude or more is no bound, as in HiGHS, CPLEX and SCIP.
 INFINITE_BOUND = 1e20
@@ -168,7 +168,7 @@ def rechecked(model: object) -> Model:
         for label, vector in vectors.items():
             setattr(fresh, label, vector)
     is_canonical = "A" not in state or model.A.has_canonical_format
-    if not (is_canonical and np.count_nonzero(arrays.data) == arrays.data.size and np.isfinite(arrays.data).all()):
+    if not (is_canonical and np.count_nonzero(arrays.data) == arrays.data.size and max_abs(arrays.data) < np.inf):
         fresh.A = model.A
     return fresh
 
@@ -183,7 +183,7 @@ def _are_sound(
     ):
         return False
     bounds = np.concatenate([-row_lower, -col_lower, row_upper, col_upper])
-    return bool(np.isfinite(c).all() and ((np.abs(bounds) < INFINITE_BOUND) | (bounds == np.inf)).all())
+    return max_abs(c) < np.inf and max_abs(bounds[bounds != np.inf]) < INFINITE_BOUND
 
 
 def _keep_shape(label: str, given: tuple[int, ...], shape: tuple[int, ...]) -> None:

@@ -210,9 +210,9 @@ class Options:
     )
 
     def __post_init__(self) -> None:
-        if isinstance(self.dump_systems, os.PathLike):
+        if self.dump_systems is not None and isinstance(self.dump_systems, os.PathLike):
             object.__setattr__(self, "dump_systems", os.fspath(self.dump_systems))
-        for name, value in list(vars(self).items()):
+        for name, value in vars(self).items():
             if value is not _DEFAULTS[name] and name != "precond":
                 object.__setattr__(self, name, _checked(name, value, SPECS[name]))
         object.__setattr__(self, "precond", canonical_name(self.precond))

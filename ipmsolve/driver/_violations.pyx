@@ -1,9 +1,10 @@
-"""The passes behind `verify`, each over the rows or over the columns. NaN in, NaN out."""
+"""The passes behind `verify` and `judge`, each over the rows or over the columns. NaN in, NaN out."""
 
 from libc.math cimport INFINITY, fabs
 
 import numpy as np
 
+from ..linalg._sparse cimport Csc
 from ..linalg._twofold cimport Twofold, add_product
 
 
@@ -112,3 +113,31 @@ def largest_finite(*vectors):
             if largest < fabs(vector[k]) < INFINITY:
                 largest = fabs(vector[k])
     return largest
+
+
+def magnifications(Csc a, const double[::1] lower, const double[::1] upper):
+    """For each row: the least that mending it by 1, with any one column that is not fixed, changes some other row."""
+    found = np.zeros(a.rows)
+    cdef double[::1] shares = found
+    cdef double largest
+    cdef Py_ssize_t i, j, p
+    with nogil:
+        for j in range(a.columns):
+            if lower[j] < upper[j]:
+                largest = 0.0
+                for p in range(a.start[j], a.start[j + 1]):
+                    largest = max(largest, fabs(a.value[p]))
+                for p in range(a.start[j], a.start[j + 1]):
+                    shares[a.index[p]] = max(shares[a.index[p]], fabs(a.value[p]) / largest)
+        for i in range(a.rows):
+            shares[i] = 1.0 / shares[i] if shares[i] > 0.0 else 1.0
+    return found
+
+
+def spread(Csc a):
+    """The largest entry over the least, which no magnification exceeds."""
+    cdef double most = 0.0, least = INFINITY
+    cdef Py_ssize_t p
+    for p in range(a.nonzeros):
+        most, least = max(most, fabs(a.value[p])), min(least, fabs(a.value[p]))
+    return max(most / least, 1.0)

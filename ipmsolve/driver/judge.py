@@ -11,6 +11,7 @@ import numpy as np
 
 from ..result import Basis, Ranging, Status
 from ..runtime.arrays import Floats, max_abs
+from ._violations import magnifications, spread
 from .ledger import Run
 from .reported_point import Answer, make_answer
 from .verify import ROUNDING, Conditions
@@ -74,7 +75,10 @@ class Judge:
 
     def _magnified(self, answer: Answer) -> float:
         """With 1e11 (x + y) + z = 1e11 - 2 and x + y = 1, missing the second row by 2e-11 hides a miss of 2."""
-        if not answer.primal.residual or answer.primal.largest * self._spread <= MAGNIFIED * self._tol:
+        if (
+            not answer.primal.residual
+            or answer.primal.largest * spread(self._conditions.problem.a) <= MAGNIFIED * self._tol
+        ):
             return 0.0
         (values, terms), (lower, upper) = answer.activities, self._conditions.rows
         violations = np.maximum(np.maximum(lower - values, values - upper) - ROUNDING * terms, 0.0)
@@ -85,21 +89,9 @@ class Judge:
         return max(answer.primal.largest / conditions.bound_size, answer.dual.largest / conditions.cost_size)
 
     @cached_property
-    def _spread(self) -> float:
-        """No magnification is larger."""
-        sizes = np.abs(self._conditions.problem.a.data)
-        return float(sizes.max() / sizes.min()) if sizes.size else 1.0
-
-    @cached_property
     def _magnifications(self) -> Floats:
-        """For each row: the least that mending it by 1, with any one column, changes some other row."""
         problem = self._conditions.problem
-        a, movable = problem.a, problem.col_lower < problem.col_upper
-        owners, sizes = np.repeat(np.arange(a.columns), np.diff(a.indptr)), np.abs(a.data)
-        largest, shares = np.zeros(a.columns), np.zeros(a.rows)
-        np.maximum.at(largest, owners, sizes)
-        np.maximum.at(shares, a.indices, sizes / largest[owners] * movable[owners])
-        return np.where(shares > 0, 1 / shares, 1.0)
+        return magnifications(problem.a, problem.col_lower, problem.col_upper)
 
 
 def _relative(worth: float, answer: Answer) -> float:

@@ -58,7 +58,7 @@ class Run:
             dual_step=state.dual_step,
             seconds=self.context.stopwatch.elapsed(),
             phase=phase,
-            note="; ".join(filter(None, (self.note, solver.note))) or None,
+            note=f"{self.note}; {solver.note}" if self.note and solver.note else self.note or solver.note or None,
             converged=state.met,
             work=dict(solver.counts),
         )
@@ -66,8 +66,7 @@ class Run:
         self.note = solver.note = None
         self.history.append(iteration)
         # Only a truth value stops the run: `callback=log.write` returns a count.
-        reply = self.callback(iteration) if self.callback else None
-        if isinstance(reply, bool | np.bool_) and reply:
+        if self.callback and isinstance(reply := self.callback(iteration), bool | np.bool_) and reply:
             raise StoppedByCallback
 
     def record_pivots(self, stage: str, pivots: int, remaining: int) -> None:

@@ -80,7 +80,7 @@ class RayCheck(NamedTuple):
 def crossed_bounds(model: Model) -> str | None:
     """A message that names the first column or row whose lower bound is above its upper bound."""
     for kind, lower, upper in ("column", model.col_lower, model.col_upper), ("row", model.row_lower, model.row_upper):
-        if (crossed := lower > upper).any():
+        if np.count_nonzero(crossed := lower > upper):
             k = int(crossed.argmax())
             name = (model.row_names if kind == "row" else model.col_names)[k]
             return f"{kind} {name} has lower bound {lower[k]:.15g} above its upper bound {upper[k]:.15g}"

@@ -89,12 +89,38 @@ cdef (double, Py_ssize_t) _ratio_test(const double* x, const double* dx, const d
     return 1.0 / steepest, blocking
 
 
-def boundary(Point point not None, Point direction not None):
-    """The longest primal and dual steps that keep t and z positive, each with its blocking pair (-1 if none)."""
-    return (
-        _ratio_test(point.t_, direction.t_, &direction.falls[0, 0], &point.cuts[0], point.parts),
-        _ratio_test(point.z_, direction.z_, &direction.falls[1, 0], &point.cuts[0], point.parts),
-    )
+cdef inline (double, Py_ssize_t) _primal_test(Point point, Point direction) noexcept:
+    return _ratio_test(point.t_, direction.t_, &direction.falls[0, 0], &point.cuts[0], point.parts)
+
+
+cdef inline (double, Py_ssize_t) _dual_test(Point point, Point direction) noexcept:
+    return _ratio_test(point.z_, direction.z_, &direction.falls[1, 0], &point.cuts[0], point.parts)
+
+
+def longest_steps(Point point not None, Point direction not None, double share=1.0, double most=1.0):
+    """In the primal and in the dual part: that share of the step which takes t or z to 0, but no more than `most`."""
+    return min(most, share * _primal_test(point, direction)[0]), min(most, share * _dual_test(point, direction)[0])
+
+
+def mehrotra_steps(Point point not None, Point direction not None, double blocking_share, double least_factor,
+                   double most_factor):
+    """Stop where the blocking pair's product is `blocking_share` of the mean that the longest steps give.
+
+    That is held between two shares of the way to the boundary.
+    """
+    cdef double primal, dual
+    cdef Py_ssize_t p, q
+    primal, p = _primal_test(point, direction)
+    dual, q = _dual_test(point, direction)
+    cdef double full_primal = min(primal, 1.0), full_dual = min(dual, 1.0), blocked
+    cdef double wanted = blocking_share * mean_product(point, direction, full_primal, full_dual)
+    if p >= 0:
+        blocked = point.t_[p] * (point.z_[p] + full_dual * direction.z_[p])
+        primal *= min(max(1 - wanted / blocked if blocked > 0 else 0.0, least_factor), most_factor)
+    if q >= 0:
+        blocked = point.z_[q] * (point.t_[q] + full_primal * direction.t_[q])
+        dual *= min(max(1 - wanted / blocked if blocked > 0 else 0.0, least_factor), most_factor)
+    return min(primal, 1.0), min(dual, 1.0)
 
 
 # For each weight, the steepest fall -dx/x along that blend of two directions, or 1 if none is steeper.

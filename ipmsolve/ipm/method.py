@@ -30,6 +30,7 @@ class State(NamedTuple):
     primal_residual: float
     dual_residual: float
     gap: float
+    error: float  # the largest of those three
     mu: float
     complementarity: float  # t·z, relative like the gap, which it equals at a feasible point
     primal_step: float
@@ -38,10 +39,6 @@ class State(NamedTuple):
     met: list[bool]  # whether each solve met its tolerance
     converged: bool  # whether all did
     widened: bool  # whether the point is a new, wider start
-
-    @property
-    def error(self) -> float:
-        return max(self.primal_residual, self.dual_residual, self.gap)
 
 
 def iterate(form: WorkingForm, solver: NewtonSolver) -> Iterator[State]:
@@ -53,33 +50,25 @@ def iterate(form: WorkingForm, solver: NewtonSolver) -> Iterator[State]:
     for iteration in count(1):
         may_widen = newton.guarded and iteration > 1
         widened = may_widen and widener.widen_if_creeping(point, min(primal, dual), newton.converged)
-        state = _evaluate(newton, point, primal, dual, widened)
+        state = _evaluate(newton, point, (primal, dual), widened)
         yield state
         newton.linearize(iteration, state.error)
         direction, primal, dual = rule.choose(point)
         point.advance(direction, primal, dual)
 
 
-def _evaluate(newton: NewtonSystem, point: Point, primal_step: float, dual_step: float, widened: bool) -> State:
+def _evaluate(newton: NewtonSystem, point: Point, steps: tuple[float, float], widened: bool) -> State:
     form, at = newton.form, newton.equations
     at.evaluate(point)
     if not isfinite(at.mu + at.v_norm + at.y_norm):
         raise SolverFailure("the search direction is not finite")
-    primal, dual = (form.objective_unit * value + form.offset for value in (at.primal_objective, at.dual_objective))
-    mu, size = form.objective_unit * at.mu, 1 + min(abs(primal), abs(dual))
-    return State(
-        point,
-        primal,
-        dual,
-        primal_residual=at.primal_residual / (1 + at.bound_size),
-        dual_residual=at.dual_residual / (1 + form.cost_size),
-        gap=abs(primal - dual) / size,
-        mu=mu,
-        complementarity=mu * point.t.size / size,
-        primal_step=primal_step,
-        dual_step=dual_step,
-        inner=newton.inner,
-        met=newton.met,
-        converged=newton.converged,
-        widened=widened,
+    unit = form.objective_unit
+    primal, dual, mu = unit * at.primal_objective + form.offset, unit * at.dual_objective + form.offset, unit * at.mu
+    size = 1 + min(abs(primal), abs(dual))
+    errors = (
+        at.primal_residual / (1 + at.bound_size),
+        at.dual_residual / (1 + form.cost_size),
+        abs(primal - dual) / size,
     )
+    solves = newton.inner, newton.met, newton.converged
+    return State(point, primal, dual, *errors, max(errors), mu, mu * form.owner.size / size, *steps, *solves, widened)

@@ -8,7 +8,7 @@ from math import sqrt
 import numpy as np
 
 from ._point import Point
-from ._products import aim, aim_second_order, boundary, mean_product
+from ._products import aim, aim_second_order, longest_steps, mean_product
 from .form import WorkingForm
 from .newton import NewtonSystem
 from .steps import NEWTON_STEP_FACTOR, Step
@@ -32,8 +32,7 @@ class OliveiraSteps:
         newton, affine, mean = self._newton, self._affine, self._newton.equations.mu
         aim(point, 0.0, newton.change)
         newton.find_direction(affine)
-        reach = _toward_boundary(point, affine, 1.0, 1.0)
-        left = mean_product(point, affine, reach.primal, reach.dual)  # γ̃/n
+        left = mean_product(point, affine, *longest_steps(point, affine))  # γ̃/n
         target = (left / mean) * (left / mean) * left / sqrt(point.t.size) if mean else 0.0
         aim_second_order(point, affine, target, newton.change)
         return _toward_boundary(point, self._direction, NEWTON_STEP_FACTOR, newton.find_direction(self._direction))
@@ -72,5 +71,4 @@ def unit_start(form: WorkingForm) -> Point:
 
 
 def _toward_boundary(point: Point, direction: Point, share: float, longest: float) -> Step:
-    (primal, _), (dual, _) = boundary(point, direction)
-    return Step(direction, min(share * primal, longest), min(share * dual, longest))
+    return Step(direction, *longest_steps(point, direction, share, longest))

@@ -4,7 +4,15 @@ from math import log2
 from typing import NamedTuple, Protocol
 
 from ._point import Point
-from ._products import aim, aim_at_box, aim_second_order, blend_for_longest_steps, boundary, mean_product
+from ._products import (
+    aim,
+    aim_at_box,
+    aim_second_order,
+    blend_for_longest_steps,
+    longest_steps,
+    mean_product,
+    mehrotra_steps,
+)
 from .newton import NewtonSystem
 
 # The Newton method of Baryamureeba, Steihaug and Zhang aims at this share of μ ...
@@ -54,8 +62,7 @@ class NewtonSteps:
     def choose(self, point: Point) -> Step:
         aim(point, NEWTON_SIGMA * self._newton.equations.mu, self._newton.change)
         safe = self._newton.find_direction(self._direction)
-        (primal, _), (dual, _) = boundary(point, self._direction)
-        return Step(self._direction, min(safe, NEWTON_STEP_FACTOR * primal), min(safe, NEWTON_STEP_FACTOR * dual))
+        return Step(self._direction, *longest_steps(point, self._direction, NEWTON_STEP_FACTOR, safe))
 
 
 class PredictorCorrectorSteps:
@@ -71,7 +78,7 @@ class PredictorCorrectorSteps:
 
         aim(point, 0.0, newton.change)
         newton.find_direction(affine)
-        primal, dual = _longest_steps(point, affine)
+        primal, dual = longest_steps(point, affine)
         target = mu * min(mean_product(point, affine, primal, dual) / mu, 1.0) ** 3 if mu else 0.0
         if newton.guarded and not newton.converged:
             target, correctors = max(target, _least_target(newton)), 0
@@ -81,13 +88,13 @@ class PredictorCorrectorSteps:
 
         if correctors and newton.converged:
             self._correct_centrality(point, target, correctors)
-        primal, dual = _step_lengths(point, direction)
+        primal, dual = mehrotra_steps(point, direction, BLOCKING_PRODUCT, LEAST_STEP_FACTOR, MOST_STEP_FACTOR)
         return Step(direction, min(safe, primal), min(safe, dual))
 
     def _correct_centrality(self, point: Point, target: float, correctors: int) -> None:
         """Gondzio's correctors, each weighted for the longest step, in the primal and the dual part separately."""
         newton, direction, trial = self._newton, self._direction, self._trial
-        primal, dual = _longest_steps(point, direction)
+        primal, dual = longest_steps(point, direction)
         for _ in range(correctors):
             if min(primal, dual) >= LONG_STEP:
                 break
@@ -113,24 +120,3 @@ def _least_target(newton: NewtonSystem) -> float:
     """While solves fall short, μ waits for the gap. A smaller μ would only make the next system harder still."""
     at = newton.equations
     return min(at.mu, WAITING_SIGMA * abs(at.primal_objective - at.dual_objective) / max(newton.form.owner.size, 1))
-
-
-def _longest_steps(point: Point, direction: Point) -> tuple[float, float]:
-    (primal, _), (dual, _) = boundary(point, direction)
-    return min(primal, 1.0), min(dual, 1.0)
-
-
-def _step_lengths(point: Point, direction: Point) -> tuple[float, float]:
-    """Mehrotra's rule: stop where the blocking pair's product is a set share of the mean that a full step gives."""
-    (primal, p), (dual, q) = boundary(point, direction)
-    full_primal, full_dual = min(primal, 1.0), min(dual, 1.0)
-    product = BLOCKING_PRODUCT * mean_product(point, direction, full_primal, full_dual)
-
-    def shortened(longest: float, value: float, partner: float) -> float:
-        share = 1 - product / (value * partner) if value * partner > 0 else 0.0
-        return min(longest * min(max(share, LEAST_STEP_FACTOR), MOST_STEP_FACTOR), 1.0)
-
-    return (
-        1.0 if p < 0 else shortened(primal, point.t.item(p), point.z.item(p) + full_dual * direction.z.item(p)),
-        1.0 if q < 0 else shortened(dual, point.z.item(q), point.t.item(q) + full_primal * direction.t.item(q)),
-    )

@@ -42,9 +42,8 @@ class Watch:
         self.stalled = self._idle >= PATIENCE or self._failed >= FAILED_SOLVES or exhausted
 
         residual = max(state.primal_residual, state.dual_residual)
-        first_residual = max(first.primal_residual, first.dual_residual)
         self.diverging = residual > self._tol and (
             state.mu > MU_GROWTH * self._least_mu
-            or residual * first.mu > LAG * state.mu * max(first_residual, 1.0)
+            or residual * first.mu > LAG * state.mu * max(first.primal_residual, first.dual_residual, 1.0)
             or (state.dual_objective > state.primal_objective and state.gap > CROSSING and state is not first)
         )

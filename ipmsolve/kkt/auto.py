@@ -46,11 +46,12 @@ class AutoSolver(NewtonSolver):
         self._failed, self._failures = False, 0  # whether this iteration has had a failed solve; how many before it had
         self._trial: int | None = None  # the iterations that `hybrid` has done, while it is on trial
         try:
-            self._direct = self._solvers["chol"] = CholeskySolver(system, context)
+            self._direct = CholeskySolver(system, context)
         except SolverFailure as failure:
             self._refused.add("chol")
             self._take("hybrid", _cause(failure))
             return
+        self._solver = self._adopt("chol", self._direct)
         if self._direct_costs_over(DEAR * (system.a.nonzeros + system.a.rows + system.a.columns)):
             self._take("hybrid", None)
             self._trial = 0
@@ -86,9 +87,11 @@ class AutoSolver(NewtonSolver):
     def basic_columns(self) -> Ints | None:
         return self._solver.basic_columns()
 
-    @property
-    def _solver(self) -> NewtonSolver:
-        return self._solvers[self._path]
+    def _adopt(self, path: str, solver: NewtonSolver) -> NewtonSolver:
+        """All solvers count into one map, so the work of one that was left in this iteration counts too."""
+        absorb(self.counts, solver.counts)
+        self._solvers[path], solver.counts = solver, self.counts
+        return solver
 
     def _direct_costs_over(self, work: float) -> bool:
         """Whether a direct iteration costs more than `work`, under the best order."""
@@ -109,8 +112,7 @@ class AutoSolver(NewtonSolver):
         return "lu" if self._diagonals[2].iteration else "hybrid"
 
     def _take(self, path: str, reason: str | None) -> None:
-        if path not in self._solvers:
-            self._solvers[path] = create(path, self.system, self.context)
+        self._solver = self._solvers.get(path) or self._adopt(path, create(path, self.system, self.context))
         self._path, self._trial, self._failed, self._failures = path, None, False, 0
         self.name = self._solver.name
         self._remark(reason and f"switched to {path}: {reason}")
@@ -130,12 +132,11 @@ class AutoSolver(NewtonSolver):
         self._update()
 
     def _collect(self) -> None:
-        """Pass on what the solvers have to report. The work of one that was left in this iteration counts too."""
+        """Pass on what the solvers have to report."""
         solver = self._solver
         self.name, self.factorizations = solver.name, 0
         for used in self._solvers.values():
             self.factorizations += used.factorizations
-            absorb(self.counts, used.counts)
         if solver.note:
             self._remark(solver.note)
             solver.note = None

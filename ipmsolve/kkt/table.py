@@ -1,6 +1,7 @@
 """The table of Newton-system solvers. `--precond`, its help and the conformance test all follow from it."""
 
 from difflib import get_close_matches
+from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -62,7 +63,12 @@ def solver_class(name: str) -> "type[NewtonSolver]":
         from .own import own_name
 
         return own_name(name).solver
-    module, _, cls = PRECONDITIONERS[name].solver.partition(":")
+    return _imported(PRECONDITIONERS[name].solver)
+
+
+@cache
+def _imported(path: str) -> "type[NewtonSolver]":
+    module, _, cls = path.partition(":")
     found: type[NewtonSolver] = getattr(import_module(f".{module}", __package__), cls)
     return found
 

@@ -1,4 +1,4 @@
-"""Sparse linear algebra: the matrix `Csc`, and a folder for each kind of factorisation or iteration.
+"""Sparse linear algebra: the matrix `Csc`, its `scaling`, and a folder for each kind of factorisation or iteration.
 
 Knows nothing of linear programs, and may import only `runtime` and `errors`.
 """

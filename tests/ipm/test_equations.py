@@ -6,11 +6,9 @@ import scipy.sparse as sp
 
 from ipmsolve import Model
 from ipmsolve.ipm._equations import Equations
-from ipmsolve.ipm._products import Change, aim, blend_for_longest_steps, boundary, mean_product
+from ipmsolve.ipm._products import Change, aim, blend_for_longest_steps, longest_steps, mean_product, mehrotra_steps
 from ipmsolve.ipm.form import WorkingForm
 from ipmsolve.kkt.protocol import Solution
-from ipmsolve.linalg._sparse import Csc
-from ipmsolve.linalg.scaling import equilibrate
 from ipmsolve.problem import Problem
 from ipmsolve.runtime._team import Team
 
@@ -104,16 +102,20 @@ def test_ratio_tests_that_skip_parts_miss_nothing(seed):
         ]
         assert blend_for_longest_steps(point, direction, trial) == pytest.approx(steps)
         falls = -direction.t / point.t, -direction.z / point.z
-        assert boundary(point, direction) == tuple((pytest.approx(1 / f.max()), f.argmax()) for f in falls)
+        assert longest_steps(point, direction, most=np.inf) == pytest.approx([1 / f.max() for f in falls])
         assert [1 / f.max() for f in falls] == pytest.approx(steps)
     products = (point.t + 0.1 * direction.t) * (point.z + 0.2 * direction.z)
     assert mean_product(point, direction, 0.1, 0.2) == pytest.approx(products.mean())
 
 
-def test_equilibration_undoes_bad_units_exactly():
-    rng = np.random.default_rng(0)
-    a = 10.0 ** rng.uniform(-6, 6, (8, 1)) * rng.uniform(1, 2, (8, 12)) * 10.0 ** rng.uniform(-6, 6, 12)
-    rows, columns = equilibrate(Csc.from_scipy(a))
-    scaled = rows[:, None] * a * columns
-    assert scaled.min() > 0.1 and scaled.max() < 4
-    assert np.all(np.frexp(np.r_[rows, columns])[0] == 0.5)
+def test_mehrotras_steps_leave_the_blocking_pairs_a_share_of_the_mean_product():
+    rng, team = np.random.default_rng(0), Team()
+    form, equations, point = evaluated(rng, team)
+    direction = direction_at(rng, form, equations, point, team)
+    full = longest_steps(point, direction)
+    t, z = point.t + full[0] * direction.t, point.z + full[1] * direction.z
+    primal, dual = mehrotra_steps(point, direction, 1e-3, 0.0, 1.0)
+    p, q = np.argmax(-direction.t / point.t), np.argmax(-direction.z / point.z)
+    left = (point.t[p] + primal * direction.t[p]) * z[p], (point.z[q] + dual * direction.z[q]) * t[q]
+    assert left == pytest.approx([1e-3 * np.mean(t * z)] * 2)
+    assert mehrotra_steps(point, direction, 1e9, 0.9, 1.0) == pytest.approx(0.9 * np.array(full))

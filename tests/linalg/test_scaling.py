@@ -3,7 +3,7 @@ import pytest
 
 from ipmsolve import Model, solve
 from ipmsolve.linalg._sparse import Csc
-from ipmsolve.linalg.scaling import equilibrate, typical_bound
+from ipmsolve.linalg.scaling import equilibrate, typical_bound, typical_size
 
 
 def scaled(dense):
@@ -32,3 +32,11 @@ def test_negligible_entries_do_not_set_the_scale():
 def test_many_large_bounds_do_not_set_the_unit_of_the_variables():
     assert typical_bound(np.r_[1.0, np.zeros(50)], np.full(51, 3e8)) < 100
     assert typical_bound(np.zeros(50), np.full(50, 1024.0)) == 1024
+
+
+@pytest.mark.parametrize("size", [1, 2, 7, 100])
+def test_the_typical_size_is_the_rounded_median_of_the_finite_nonzeros(size):
+    values = np.random.default_rng(size).normal(size=size) * 10.0 ** np.linspace(-200, 200, size)
+    median = np.sort(np.abs(values))[(size - 1) // 2]
+    assert typical_size(np.r_[0.0, values, np.inf, -np.inf]) == 2.0 ** np.round(np.log2(median))
+    assert typical_size(np.zeros(size)) == 1

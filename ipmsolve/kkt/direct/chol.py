@@ -72,15 +72,18 @@ class CholeskySolver(NewtonSolver):
 
         if not fits(size):
             raise _too_big(f"{need()}, and {max(available_bytes(), 0) / 1e9:.3g} GB are free")
+        kind: type[Ldl | CholmodLdl] = Ldl
+        if not native:
+            from . import cholmod  # it needs scipy.sparse, which is slow to load
+
+            kind = cholmod.CholmodLdl
         with context.stopwatch.phase("analyse"):
             try:
-                if native:
-                    return Ldl(a, kept, symbolic, context.team, context.deadline)
-                from .cholmod import CholmodLdl  # it needs scipy.sparse, which is slow to load
-
-                return CholmodLdl(a, kept, symbolic, context.team, context.deadline)
+                ldl = kind(a, kept, symbolic, context.team, context.deadline)
             except MemoryError:
                 raise _too_big(need()) from None
+        self.reduction = replace(self.reduction, symbolic=symbolic.without_graph())
+        return ldl
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
         ldl, counts = self.ldl, self.counts

@@ -73,7 +73,8 @@ cdef class _QuotientGraph:
         self.capacity = indices.shape[0] + indices.shape[0] // 4 + 2 * self.size
         cdef int64_t[::1] nodes = np.zeros(self.size * sizeof(Node) // sizeof(int64_t), np.int64)
         cdef int[::1] pool = np.empty(self.capacity, np.int32)
-        cdef int[:, ::1] lists = np.full((6, self.size), NONE, np.int32)
+        cdef int[:, ::1] lists = np.empty((6, self.size), np.int32)
+        lists[:, :] = NONE
         self.stages = np.zeros(self.size, np.uint8) if stages is None else stages
         self.arrays = [nodes, pool, lists]
         self.nodes, self.pool, self.weight, self.visitor = <Node*>&nodes[0], &pool[0], &lists[0, 0], &lists[1, 0]

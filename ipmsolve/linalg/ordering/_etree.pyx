@@ -12,7 +12,8 @@ def elimination_tree(const int[::1] indptr, const int[::1] indices, const int[::
     The graph is symmetric. `parent` refers to places in the new order, and is -1 at a root.
     """
     cdef int size = order.shape[0], k, p, node, above
-    cdef int[:, ::1] work = np.full((4, size), NONE, np.int32)
+    cdef int[:, ::1] work = np.empty((4, size), np.int32)
+    work[:, :] = NONE
     cdef int[::1] place = work[0], parent = work[1], ancestor = work[2], new_place = work[3]
     result = np.empty((2, size), np.int32)
     cdef int[::1] new_order = result[0], new_parent = result[1]
@@ -59,7 +60,8 @@ def column_counts(const int[::1] indptr, const int[::1] indices, const int[::1] 
     consecutive leaves meet and above its root; a column's count is then the sum over its descendants.
     """
     cdef int size = order.shape[0], k, p, i
-    cdef int[:, ::1] work = np.full((5, size), NONE, np.int32)
+    cdef int[:, ::1] work = np.empty((5, size), np.int32)
+    work[:, :] = NONE
     cdef int[::1] place = work[0], first = work[1], last_leaf = work[2], last_entry = work[3], link = work[4]
     counts = np.zeros(size, np.int32)
     cdef int[::1] count = counts

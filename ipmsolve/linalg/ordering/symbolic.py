@@ -1,6 +1,6 @@
 """Symbolic analysis: the shape and the cost of a Cholesky factor, known before any of it is allocated."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -44,6 +44,10 @@ class Symbolic:
     factor_cost: float  # of a factorisation, in sparse multiply-adds
     block_cost: float  # the part of that which grows faster than the entries do, and which a better order cuts most
     solve_cost: float  # of one forward and one backward solve, likewise
+
+    def without_graph(self) -> "Symbolic":
+        """For keeping after the factor has been laid out, when the graph would only take up memory."""
+        return replace(self, graph=Graph(np.zeros(1, np.int32), np.zeros(0, np.int32)))
 
 
 def analyse(graph: Graph, order: Ints, deadline: Deadline) -> Symbolic:

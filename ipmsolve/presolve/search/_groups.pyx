@@ -19,10 +19,13 @@ cdef class Groups:
     """
 
     def __init__(self, Workspace w):
-        cdef int[::1] parent = np.full(w.m + 1, -1, np.int32), representative = np.full(w.m + 1, -1, np.int32)
-        cdef int[::1] count = np.zeros(w.n + 1, np.int32), group = np.full(w.m + 1, -1, np.int32)
-        cdef signed char[::1] sign = np.ones(w.m + 1, np.int8)
+        cdef int[:, ::1] by_row = np.empty((3, w.m + 1), np.int32)
+        cdef int[::1] parent = by_row[0], representative = by_row[1], group = by_row[2]
+        cdef int[::1] count = np.zeros(w.n + 1, np.int32)
+        cdef signed char[::1] sign = np.empty(w.m + 1, np.int8)
         cdef int i, j, root, best
+        by_row[:, :] = -1
+        sign[:] = 1
         self.group, self.representative, self.sign = group, representative, sign
         peel(w, &parent[0], &count[0])
         with nogil:

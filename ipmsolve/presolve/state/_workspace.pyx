@@ -187,11 +187,18 @@ cdef current_stage(Workspace w):
     return Stage(w.trail, kept(w.rows, w.m, w.rows_left), kept(w.columns, w.n, w.columns_left), (w.m, w.n))
 
 
-cdef double modest_size(costs) except -1.0:
+cdef double modest_size(const double[:] costs) except -1.0:
     """The 2nd percentile of the magnitudes that are not 0: most costs of a model can be penalties."""
-    sizes = np.abs(costs[costs != 0.0])
-    place = sizes.size // 50
-    return np.partition(sizes, place)[place] if sizes.size else 0.0
+    sizes = np.empty(costs.shape[0])
+    cdef double[::1] size = sizes
+    cdef Py_ssize_t j, count = 0
+    for j in range(costs.shape[0]):
+        size[count] = fabs(costs[j])
+        count += costs[j] != 0.0
+    if not count:
+        return 0.0
+    sizes[:count].partition(count // 50)
+    return size[count // 50]
 
 
 cdef int load_rows(Workspace w, const double[:] lower, const double[:] upper) except -1:
