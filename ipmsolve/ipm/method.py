@@ -70,5 +70,5 @@ def _evaluate(newton: NewtonSystem, point: Point, steps: tuple[float, float], wi
         at.dual_residual / (1 + form.cost_size),
         abs(primal - dual) / size,
     )
-    solves = newton.inner, newton.met, newton.converged
-    return State(point, primal, dual, *errors, max(errors), mu, mu * form.owner.size / size, *steps, *solves, widened)
+    measures = primal, dual, *errors, max(errors), mu, mu * form.owner.size / size
+    return State(point, *measures, steps[0], steps[1], newton.inner, newton.met, newton.converged, widened)

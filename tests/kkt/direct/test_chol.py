@@ -82,8 +82,9 @@ def test_the_rows_of_a_tall_matrix_are_eliminated_first(factor):
 
 def test_a_vast_normal_matrix_is_never_formed(monkeypatch):
     monkeypatch.setattr(reduction, "VAST_INDICES", 0)
-    solver = check_against_dense(system_of(sp.csc_array(np.random.default_rng(0).normal(size=(500, 4)))))
-    assert solver.reduction.symbolic.graph.indices.size == 2 * 500 * 4
+    system = system_of(sp.csc_array(np.random.default_rng(0).normal(size=(500, 4))))
+    check_against_dense(system)
+    assert reduction.choose_reduction(system.a, Deadline()).symbolic.graph.indices.size == 2 * 500 * 4
 
 
 @pytest.mark.parametrize("seed", range(5))
