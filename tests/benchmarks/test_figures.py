@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks import memory, reading, scaling, startup, warm
+from benchmarks import cores, memory, reading, scaling, startup, warm
 from benchmarks.family import mps_lines
 from tests.formats.samples import PACKED_PLAN, read
 
@@ -65,6 +65,15 @@ def test_warm(data, capfd):
     warm.main([data, "--models", "afiro", "--repeats", "1", "--markdown"])
     report = capfd.readouterr().out
     assert "| geometric mean of 1 |" in report and "Left out" not in report
+
+
+def test_cores(data, capfd):
+    # Three leaves, and a root that can begin on the first of them while the others are still at work.
+    plan = [[(0, 2.0)], [(1, 4.0)], [(2, 4.0)], [(0, 1.0), (1, 0.0), (2, 1.0)]]
+    assert [cores.span(plan, count) for count in (1, 2, 4)] == [12, 7, 5]
+    cores.main([data, "--models", "afiro", "--markdown"])
+    phases, factor, solve, serial, *gains = table(capfd)["afiro"]
+    assert factor == solve == 1 and phases <= serial and gains == sorted(gains)
 
 
 def test_missing_models_come_with_advice(data):
