@@ -11,6 +11,9 @@ from .pivoting import crossed_over_from, interior_work, pivoting
 from .search import Search
 from .verify import crossed_bounds
 
+# A basis that magnifies errors by more than the first is given to another LU, which must find its point to the second.
+SUSPECT_MAGNIFICATION, RECOMPUTED = 1e9, 1e-6
+
 
 def decide(search: Search, start: Basis | None) -> Verdict:
     """The first stage to give a proof settles the status."""
@@ -24,7 +27,7 @@ def decide(search: Search, start: Basis | None) -> Verdict:
         or recovery.give_up(search)
     )
     if verdict.status == Status.OPTIMAL and (start or search.options.crossover or search.options.ranging):
-        verdict = _with_ranges(search, _at_a_vertex(search, verdict))
+        verdict = _with_ranges(search, _with_usable_basis(search, _at_a_vertex(search, verdict)))
     return verdict
 
 
@@ -60,6 +63,20 @@ def _at_a_vertex(search: Search, verdict: Verdict) -> Verdict:
     return verdict
 
 
+def _with_usable_basis(search: Search, verdict: Verdict) -> Verdict:
+    """A basis can be nonsingular only in exact arithmetic. Any other program would then take it for another point."""
+    simplex, vertex = search.simplex, search.judge.best
+    if not (verdict.basis and simplex and vertex) or simplex.magnification() <= SUSPECT_MAGNIFICATION:
+        return verdict
+    with _optional(search, "the point is optimal, but no basis is given"), search.run.context.stopwatch.phase("verify"):
+        from .verify_basis import recomputed_distance  # it needs scipy.sparse, which is slow to load
+
+        if recomputed_distance(search.model, verdict.basis, vertex.x, vertex.activities.values) <= RECOMPUTED:
+            return verdict
+        raise _Singular
+    return verdict._replace(basis=None)
+
+
 def _with_ranges(search: Search, verdict: Verdict) -> Verdict:
     if search.options.ranging and search.simplex and verdict.basis:
         with _optional(search, "there are no ranges"), search.run.context.stopwatch.phase("ranging"):
@@ -73,8 +90,13 @@ class _Failed(Exception):
     pass
 
 
+class _Singular(Exception):
+    pass
+
+
 CAUSES: dict[type[BaseException], str] = {
     _Failed: "the simplex steps did not reach the tolerance",
+    _Singular: "the optimal one is singular to working precision",
     TimeLimitReached: "the time limit was reached",
     KeyboardInterrupt: "interrupted",
 }

@@ -48,6 +48,17 @@ def check_basis(model: Model, basis: Basis, x: Floats, y: Floats, z: Floats, max
     )
 
 
+def recomputed_distance(model: Model, basis: Basis, x: Floats, activities: Floats) -> float:
+    """How far from the point a general LU puts the basic solution, relative to the largest value."""
+    basic, point = np.array([*basis.rows, *basis.columns], dtype=str) == "basic", np.concatenate([activities, x])
+    whole = sp.hstack([-sp.eye_array(model.rows), model.csc.to_scipy()], format="csc")
+    try:
+        values = splu(whole[:, basic]).solve(-whole[:, ~basic] @ point[~basic])
+    except RuntimeError:  # a pivot is exactly zero
+        return np.inf
+    return max_abs(values - point[basic]) / (1 + max_abs(point))
+
+
 def _distances(words: Any, values: Floats, lower: Floats, upper: Floats) -> Floats:
     """From where each word puts its value. Only what has no bound can be nonbasic at 0."""
     at_zero = np.where(np.isinf(lower) & np.isinf(upper), 0.0, np.inf)

@@ -14,7 +14,7 @@ import numpy as np
 from ..problem import Problem
 from ..result import Basis
 from ..runtime._deadline import Deadline
-from ..runtime.arrays import Floats, Ints
+from ..runtime.arrays import Floats, Ints, max_abs
 from ._dual import DualSimplex
 from ._primal import PrimalSimplex
 from ._sides import basis_words, rest, rounded_multipliers, rounded_values, take_words
@@ -151,6 +151,11 @@ class Simplex:
     @property
     def basis(self) -> Basis:
         return basis_words(self.tableau, self.form.rows)
+
+    def magnification(self) -> float:
+        """About the most by which B⁻¹ magnifies an error. Any vector without a pattern shows it."""
+        basis = self.tableau.basis
+        return max_abs(basis.lu.solve(np.sin(np.arange(1.0, basis.lu.size + 1))))
 
     def values(self) -> tuple[Floats, Floats]:
         """x, and the activities of the rows."""

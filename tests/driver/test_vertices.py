@@ -163,3 +163,17 @@ def test_real_models(name, precond):
     result = solve(model, precond=precond, crossover=True)
     assert result.vertex and result.objective == pytest.approx(float(expected["objective"]), rel=1e-9)
     assert solve(model, start=result.basis).pivots == 0
+
+
+@pytest.mark.parametrize(("links", "has_basis"), [(8, True), (120, False)])
+def test_a_basis_that_no_other_lu_could_use_is_withheld(links, has_basis):
+    """Each x is at most three times the one before, and the first is 0. The duals grow like that along the chain."""
+    rng = np.random.default_rng(0)
+    chain = np.c_[np.eye(links) - 3 * np.eye(links, k=-1), np.zeros((links, links))]
+    sums = np.c_[rng.uniform(5, 9, (links, links)), rng.uniform(0, 1, (links, links)) + links * np.eye(links)]
+    totals = links * rng.uniform(1, 2, links)
+    costs = -np.eye(2 * links)[links - 1]
+    model = Model(costs, np.r_[chain, sums], np.r_[np.full(links, -np.inf), totals], np.r_[np.zeros(links), totals])
+    result = solve(model, crossover=True)
+    assert (result.status, result.objective, result.vertex) == ("optimal", 0, has_basis)
+    assert any("singular to working precision" in warning for warning in result.warnings) != has_basis
