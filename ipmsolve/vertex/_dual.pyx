@@ -9,11 +9,11 @@ from libc.math cimport INFINITY, fabs
 
 import numpy as np
 
+from ._method cimport PATIENCE, Method
 from ._pricing cimport Pricing, offer, withdraw
 from ._ratios cimport Block, dual_room
 from ._tableau cimport (
-    DONE, FREE, LOWER, PAUSED, RAY, UPPER, Stop, Tableau, dual_excess, entry_at, jitter, move_basics, move_duals,
-    primal_excess, shift_cost
+    FREE, LOWER, UPPER, Tableau, dual_excess, entry_at, jitter, move_basics, move_duals, primal_excess, shift_cost
 )
 
 # A pivot below this size is refined before it is believed.
@@ -23,7 +23,6 @@ cdef double FLIP_PIVOT_SHARE = 0.05
 
 cdef enum:
     MOST_FLIP_GROUPS = 40  # each takes a pass over the candidates that are left
-    PATIENCE = 20  # steps of length 0 before the costs are perturbed
 
 
 cdef struct Candidate:
@@ -32,16 +31,15 @@ cdef struct Candidate:
 
 
 @cython.final
-cdef class DualSimplex:
-    """One run, which may be paused. Costs are perturbed by about `perturbation` times their slack."""
+cdef class DualSimplex(Method):
+    """It prices positions, and perturbs costs.
 
-    cdef Tableau t
-    cdef Pricing pricing  # by position
-    cdef double perturbation
-    cdef long long idle_steps
+    After RAY, `culprit` cannot reach its bound, and the tableau's `ray` begins with row multipliers that prove
+    infeasibility, up to their sign.
+    """
+
     cdef Candidate[::1] candidates
     cdef int flips  # the first so many candidates
-    cdef readonly int culprit  # after RAY: the variable that cannot reach its bound
 
     def __init__(self, Tableau t not None, double perturbation):
         self.t, self.pricing, self.perturbation = t, Pricing(t.rows), perturbation
@@ -49,34 +47,7 @@ cdef class DualSimplex:
         t.prepare()
         self.survey()
 
-    @property
-    def remaining(self):
-        return self.pricing.count
-
-    def run(self, double most_work):
-        """After RAY, the tableau's `ray` begins with row multipliers that prove infeasibility, up to their sign."""
-        cdef Stop stop
-        with nogil:
-            stop = self.iterate(most_work)
-        return stop
-
-    cdef Stop iterate(self, double most_work) except? PAUSED nogil:
-        cdef int position
-        while self.t.spent() < most_work:
-            self.t.deadline.poll()
-            self.t.steps += 1
-            if self.t.needs_factors() or self.t.exact:
-                self.recompute()
-            position = self.choose_leaving()
-            if position < 0:
-                return DONE
-            if not self.step(position):
-                return RAY
-        return PAUSED
-
-    cdef int recompute(self) except -1 nogil:
-        if self.t.needs_factors():
-            self.t.factorize()
+    cdef int renew(self) except -1 nogil:
         self.t.find_values(True)
         self.t.find_reduced_costs(self.t.exact)
         self.survey()
@@ -99,7 +70,7 @@ cdef class DualSimplex:
         if (self.t.side_[j] == LOWER or self.t.side_[j] == UPPER) and fabs(self.t.reduced_[j]) < size:
             shift_cost(self.t, j, (size if self.t.side_[j] == LOWER else -size) * jitter(self.t))
 
-    cdef int choose_leaving(self) noexcept nogil:
+    cdef int choose(self) noexcept nogil:
         cdef int place = 0, position, best = -1
         cdef double excess, merit = 0.0
         self.t.own_work += 4 * self.pricing.count

@@ -5,11 +5,10 @@ from libc.math cimport INFINITY, fabs
 
 import numpy as np
 
+from ._method cimport PATIENCE, Method
 from ._pricing cimport Pricing, offer, withdraw
 from ._ratios cimport Block, primal_room, primal_test
-from ._tableau cimport (
-    BASIC, DONE, LOWER, PAUSED, RAY, UPPER, Side, Stop, Tableau, dual_excess, jitter, move_basics
-)
+from ._tableau cimport BASIC, LOWER, UPPER, Side, Tableau, dual_excess, jitter, move_basics
 
 # A pivot below this size is refined before it is believed.
 cdef double DOUBTFUL_PIVOT = 1e-6
@@ -18,20 +17,17 @@ cdef double WRONG_WEIGHT = 9.0
 
 cdef enum:
     MOST_WRONG_WEIGHTS = 5  # ... and after so many the weights start afresh.
-    PATIENCE = 20  # steps of length 0 before the bounds are perturbed
 
 
 @cython.final
-cdef class PrimalSimplex:
-    """One run, which may be paused. Bounds are perturbed by about `perturbation` times their slack."""
+cdef class PrimalSimplex(Method):
+    """It prices variables, and perturbs bounds.
 
-    cdef Tableau t
-    cdef Pricing pricing  # by variable
+    After RAY, `culprit` can move for ever, and the tableau's `ray` is a direction of unboundedness, up to its sign.
+    """
+
     cdef unsigned char[::1] in_frame  # the variables in whose space the weights measure an edge
-    cdef double perturbation
-    cdef long long idle_steps
     cdef int wrong_weights
-    cdef readonly int culprit  # after RAY: the variable that can move for ever
 
     def __init__(self, Tableau t not None, double perturbation):
         self.t, self.pricing, self.perturbation = t, Pricing(t.size), perturbation
@@ -40,34 +36,7 @@ cdef class PrimalSimplex:
         self.reset_frame()
         self.survey()
 
-    @property
-    def remaining(self):
-        return self.pricing.count
-
-    def run(self, double most_work):
-        """After RAY, the tableau's `ray` is a direction of unboundedness, up to its sign."""
-        cdef Stop stop
-        with nogil:
-            stop = self.iterate(most_work)
-        return stop
-
-    cdef Stop iterate(self, double most_work) except? PAUSED nogil:
-        cdef int entering
-        while self.t.spent() < most_work:
-            self.t.deadline.poll()
-            self.t.steps += 1
-            if self.t.needs_factors() or self.t.exact:
-                self.recompute()
-            entering = self.choose_entering()
-            if entering < 0:
-                return DONE
-            if not self.step(entering):
-                return RAY
-        return PAUSED
-
-    cdef int recompute(self) except -1 nogil:
-        if self.t.needs_factors():
-            self.t.factorize()
+    cdef int renew(self) except -1 nogil:
         self.t.find_values(self.t.exact)
         self.t.find_reduced_costs(True)
         self.survey()
@@ -97,7 +66,7 @@ cdef class PrimalSimplex:
             if self.t.upper_[j] - value < size:
                 self.t.upper_[j] = value + size * jitter(self.t)
 
-    cdef int choose_entering(self) noexcept nogil:
+    cdef int choose(self) noexcept nogil:
         cdef int place = 0, j, best = -1
         cdef double excess, merit = 0.0
         self.t.own_work += 4 * self.pricing.count

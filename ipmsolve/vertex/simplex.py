@@ -16,6 +16,7 @@ from ..result import Basis
 from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Ints, max_abs
 from ._dual import DualSimplex
+from ._method import Method
 from ._primal import PrimalSimplex
 from ._sides import basis_words, rest, rounded_multipliers, rounded_values, take_words
 from ._tableau import Sides, Stops, Tableau
@@ -165,7 +166,7 @@ class Simplex:
         """The reduced costs of the columns, and y."""
         return self.form.split(rounded_multipliers(self.tableau, self.form.dual_unit))
 
-    def _run(self, method: DualSimplex | PrimalSimplex, most_work: float, most_steps: int) -> int:
+    def _run(self, method: Method, most_work: float, most_steps: int) -> int:
         t, stage = self.tableau, "dual simplex" if isinstance(method, DualSimplex) else "primal simplex"
         stop, next_report = Stops.paused, 0.0
         while stop == Stops.paused and t.work < most_work and t.steps < most_steps:
