@@ -43,6 +43,7 @@ class Attempt:
         self._best: tuple[Floats, Floats] | None = None
         self._last: tuple[Floats, Floats] | None = None  # what was last offered, before postsolve
         self._solver: NewtonSolver | None = None
+        self._states: Iterator[State] = iter(())
         self.presolved: Presolved | None = None
         self._form: WorkingForm | None = None  # stays None if presolve finds that there is no optimum
 
@@ -55,7 +56,6 @@ class Attempt:
             problem = self.presolved.problem
         with context.stopwatch.phase("scale"):
             self._form = WorkingForm(problem, scale=not context.options.no_scale)
-        self._states = self._iterate(self._form)
 
     def candidates(self, accuracy: float, until: float = inf) -> Iterator[Candidate]:
         """Iterate until the method stalls, yielding a point when it is accurate enough to be judged, or diverging.
@@ -69,7 +69,7 @@ class Attempt:
             self._best = _separable_optimum(form)
             yield self._restore(form, *self._best)
             return
-        while not self.watch.stalled and len(self._run.history) < until and (state := next(self._states, None)):
+        while not self.watch.stalled and len(self._run.history) < until and (state := self._advance(form)):
             residual = max(state.primal_residual, state.dual_residual) / NEARLY_FEASIBLE
             # A gap far above complementarity may be rounding in the objective that presolve left.
             gap = min(state.gap, NEARLY_FEASIBLE * state.complementarity)
@@ -93,29 +93,37 @@ class Attempt:
             basic = np.flatnonzero(np.concatenate([columns, rows])).astype(np.int32)
         return *self._last, basic
 
-    def _iterate(self, form: WorkingForm) -> Iterator[State]:
-        run, counted = self._run, 0
+    def _advance(self, form: WorkingForm) -> State | None:
+        """The next iterate. A generator of ours would hold `self` in a cycle, and with it the factor after the run."""
+        run = self._run
+        if self.failure is not None:
+            return None
+        run.permit_iteration()
         try:
-            run.permit_iteration()
-            solver = self._solver = run.make_solver(form.system, run.context)
-            if run.context.options.gill_basis == "optimal":
-                from .paper_basis import supply_optimal_basis  # it calls `solve_with`, which imports this module
-
-                supply_optimal_basis(form, solver)
-            states = iterate(form, solver)
-            while True:
-                try:
-                    with run.context.stopwatch.phase("iterate"):
-                        state = next(states)
-                finally:
-                    run.factorizations += solver.factorizations - counted
-                    counted = solver.factorizations
-                self._observe(state)
-                run.record(state, solver, self._phase)
-                yield state
-                run.permit_iteration()
+            solver = self._solver or self._begin(form)
+            before = solver.factorizations
+            try:
+                with run.context.stopwatch.phase("iterate"):
+                    state = next(self._states)
+            finally:
+                run.factorizations += solver.factorizations - before
         except SolverFailure as failure:
             self.failure = str(failure)
+            return None
+        self._observe(state)
+        run.record(state, solver, self._phase)
+        return state
+
+    def _begin(self, form: WorkingForm) -> NewtonSolver:
+        run = self._run
+        solver = self._solver = run.make_solver(form.system, run.context)
+        run.factorizations += solver.factorizations
+        if run.context.options.gill_basis == "optimal":
+            from .paper_basis import supply_optimal_basis  # it calls `solve_with`, which imports this module
+
+            supply_optimal_basis(form, solver)
+        self._states = iterate(form, solver)
+        return solver
 
     def _observe(self, state: State) -> None:
         if state.widened:

@@ -43,14 +43,20 @@ def checkout(cli):
     return cli
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/cli.md"])
+def commands(page):
+    """Those that need neither a fetched model nor a scheduler."""
+    lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
+    return [line for line in lines if re.match("ipmsolve .*(examples|--help)", line) and "--cluster" not in line]
+
+
+@pytest.mark.parametrize("page", list(filter(commands, PAGES)))
 def test_the_commands_run(checkout, page):
     pytest.importorskip("matplotlib")
-    lines = [line for block in blocks(page, "sh") for line in block.splitlines() if line.startswith("ipmsolve")]
-    assert lines
-    for line in lines:
+    for line in commands(page):
         code = re.search(r"# exit code (\d+)", line)
-        assert checkout(*shlex.split(line, comments=True)[1:]).code == (int(code[1]) if code else 0), line
+        assert checkout(*shlex.split(line.partition(" | ")[0], comments=True)[1:]).code == (
+            int(code[1]) if code else 0
+        ), line
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/cli.md"])

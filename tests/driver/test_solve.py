@@ -1,6 +1,8 @@
 import copy
+import gc
 import signal
 import warnings
+import weakref
 
 import numpy as np
 import pytest
@@ -11,8 +13,9 @@ from ipmsolve.driver.certificates import Prover
 from ipmsolve.driver.entry import solve_with
 from ipmsolve.errors import SolverFailure
 from ipmsolve.kkt.direct.chol import CholeskySolver
+from ipmsolve.kkt.protocol import create
 from ipmsolve.kkt.table import PRECONDITIONERS
-from tests.data import real_model
+from tests.data import ROOT, real_model
 from tests.random_models import assert_proven, dense_model
 
 INF = np.inf
@@ -226,3 +229,21 @@ def test_a_run_that_ends_before_its_first_iterate_has_no_figures(stop):
     result = solve_with(dense_model(), Options(), make_solver=make_solver)
     assert result.status == ("interrupted" if stop is KeyboardInterrupt else "stalled") and result.message
     assert np.isnan([result.objective, result.dual_objective, result.primal_residual, result.gap]).all()
+
+
+@pytest.mark.parametrize("precond", PRECONDITIONERS)
+def test_a_run_frees_its_solver_without_the_garbage_collector(precond):
+    solvers = []
+
+    def make_solver(system, context):
+        solvers.append(weakref.ref(solver := create(precond, system, context)))
+        return solver
+
+    gc.disable()
+    try:
+        solve_with(
+            ipmsolve.read(ROOT / "examples/planning.mps"), Options(precond=precond, crossover=True), None, make_solver
+        )
+        assert [solver() for solver in solvers] == [None]
+    finally:
+        gc.enable()
