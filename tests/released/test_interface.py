@@ -33,6 +33,7 @@ def test_the_classes_keep_the_paths_that_pickles_record():
 
 
 def test_pickles_open():
+    pytest.importorskip("numpy", minversion="2", reason="the arrays were pickled by NumPy 2")
     model, options, result = pickle.loads((FILES / "objects.pickle").read_bytes())
     assert ipmsolve.solve(model, **vars(options)).objective == pytest.approx(result.objective)
     assert options == ipmsolve.Options(precond="lu") and "optimal" in repr(result) and repr(result.history[0])

@@ -42,8 +42,8 @@ cdef class IncompleteCholesky(Operator):
 
     def __init__(self, Csc pattern not None, int fill):
         size = self.size = pattern.rows
-        below = np.diff(pattern.indptr) - 1
-        room = np.minimum(below + np.int64(fill), np.arange(size)[::-1]).sum() + 1
+        below = np.diff(pattern.indptr).astype(np.int64) - 1
+        room = np.minimum(below + fill, np.arange(size)[::-1]).sum() + 1
         self.fill, self.value, self.index = fill, np.empty(room), np.empty(room, np.int32)
         self.d = self.pivots = np.empty(size)
         self.inverse_d, self.column, self.root, self.merit, self.added = np.zeros((5, size))

@@ -89,6 +89,8 @@ def test_a_broken_file_gets_one_message_and_leaves_outputs_alone(cli):
 
 @pytest.mark.parametrize(("flag", "path"), [("--solution", "no/out.json"), ("--plot", "no/out.png")])
 def test_an_unwritable_output_is_found_before_solving(cli, flag, path):
+    if flag == "--plot":
+        pytest.importorskip("matplotlib")
     refused = cli(PLANNING, flag, path)
     assert (refused.code, refused.out) == (1, "") and refused.err.startswith(f"{path}: cannot be written")
 

@@ -32,6 +32,7 @@ def test_the_table_fits_80_columns_and_agrees_with_the_json(cli):
 
 
 def test_a_large_model_is_refused(cli):
+    pytest.importorskip("matplotlib")
     columns = "".join(f" x{j} cost 1 row 1\n" for j in range(MAX_ORDER))
     Path("wide.mps").write_text(f"NAME\nROWS\n N cost\n E row\nCOLUMNS\n{columns}RHS\n b row 1\nENDATA\n")
     outcome = cli("spectrum", "wide.mps", "--no-presolve", "--plot", "p.png")

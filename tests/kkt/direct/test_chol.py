@@ -69,7 +69,7 @@ def test_dense_columns_are_kept(factor):
 
 def test_long_columns_are_not_kept_if_the_normal_matrix_is_full_anyway():
     rng = np.random.default_rng(0)
-    matrix = sp.hstack([tall(rng, 3000, 60).T, rng.normal(size=(60, 80))])
+    matrix = sp.hstack([tall(rng, 3000, 60).T, rng.normal(size=(60, 80))], format="csc")
     assert reduction.dense_columns(Csc.from_scipy(matrix)).size == 80
     assert check_against_dense(system_of(matrix[:, 2400:])).reduction.kept.size == 0
 

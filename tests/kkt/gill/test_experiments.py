@@ -28,8 +28,8 @@ def first_to_pass(k, b, rtol, method):
             new -= v @ (v.T @ new)
         basis.append(new / np.linalg.norm(new))
         t, rhs = np.array(basis) @ k @ v, np.array(basis) @ b
-        x = v @ (np.linalg.lstsq(t, rhs)[0] if method == "minres" else np.linalg.solve(t[:-1], rhs[:-1]))
-        lq_point = np.linalg.lstsq(t.T, rhs[:-1])[0]
+        x = v @ (np.linalg.lstsq(t, rhs, None)[0] if method == "minres" else np.linalg.solve(t[:-1], rhs[:-1]))
+        lq_point = np.linalg.lstsq(t.T, rhs[:-1], None)[0]
         if np.linalg.norm(b - k @ x) <= rtol * np.linalg.norm(t) * np.linalg.norm(lq_point):
             return v.shape[1], x
 

@@ -105,7 +105,8 @@ def test_delta_reaches_the_corner_unchanged(name):
 @pytest.mark.parametrize("shape", [{"dependent": 2, "free": 3}, {"low": -4, "high": -1}, {"low": -4, "high": -3}])
 def test_a_deficient_basis_is_completed_to_a_definite_preconditioner(form, shape):
     case = Case(form=form, **shape)
-    assert np.linalg.matrix_rank(case.g[:, case.basic]) == case.basic.size <= ROWS - shape.get("dependent", 0)
+    rank = np.linalg.matrix_rank(case.g[:, case.basic]) if case.basic.size else 0
+    assert rank == case.basic.size <= ROWS - shape.get("dependent", 0)
     assert form == "balanced" or (case.kkt.h[case.basic] <= 20).all()
     for inverse in (case.gill.m1(), case.gill.m2(), case.gill.m3(), case.gill.m4()):
         m = dense(inverse)
