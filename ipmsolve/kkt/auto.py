@@ -72,7 +72,8 @@ class AutoSolver(NewtonSolver):
         except SolverFailure as failure:
             self._recover_from(failure)
             return self.solve(r1, r2, tolerance, out)
-        self._collect()
+        if self._path != "chol":  # whose solves have nothing to report
+            self._collect()
         if effort.converged or not self._should_leave(out.excess(tolerance, *self._diagonals[:2])):
             return effort
         self._recoveries += 1
