@@ -7,6 +7,8 @@ from ..linalg._simd cimport Output, cloned_void
 import numpy as np
 
 PART_SIZE = PART
+# Parts of the pairs can be all but empty, so their number does not show whether a pass is worth sharing. This does.
+cdef Py_ssize_t FEWEST_SHARED = 8 * PART
 
 
 cdef double* address(double[::1] vector) noexcept:
@@ -60,8 +62,9 @@ cdef class Point:
     """The primal part (v, t) and dual part (y, z) of an iterate or of a direction. See `form.py` for the notation."""
 
     def __init__(self, Py_ssize_t variables, Py_ssize_t rows, cuts, Team team=None):
-        self.cuts, self.parts, self.team = cuts, len(cuts) - 1, team or Team()
+        self.cuts, self.parts = cuts, len(cuts) - 1
         self.variables, self.rows, self.pairs = variables, rows, self.cuts[self.parts]
+        self.team = team if team is not None and self.pairs >= FEWEST_SHARED else Team()
         self.v, self.y, self.t, self.z = np.zeros(variables), np.zeros(rows), np.zeros(self.pairs), np.zeros(self.pairs)
         self.v_, self.y_, self.t_, self.z_ = address(self.v), address(self.y), address(self.t), address(self.z)
         self.falls = np.empty((2, self.parts))

@@ -4,7 +4,6 @@ The matrix that is factored is regularised, so it differs a little from the true
 """
 
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -58,7 +57,7 @@ class CholeskySolver(NewtonSolver):
             with context.stopwatch.phase("analyse"), suppress(MemoryError):
                 symbolic = improved(self.reduction.symbolic, EXPECTED_FACTORIZATIONS, context.deadline, context.threads)
                 if symbolic is not self.reduction.symbolic:
-                    self.reduction = replace(self.reduction, symbolic=symbolic)
+                    self.reduction = self.reduction._replace(symbolic=symbolic)
 
     @cached_property
     def ldl(self) -> "Ldl | CholmodLdl":
@@ -82,7 +81,7 @@ class CholeskySolver(NewtonSolver):
                 ldl = kind(a, kept, symbolic, context.team, context.deadline)
             except MemoryError:
                 raise _too_big(need()) from None
-        self.reduction = replace(self.reduction, symbolic=symbolic.without_graph())
+        self.reduction = self.reduction._replace(symbolic=symbolic.without_graph())
         return ldl
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:

@@ -7,7 +7,7 @@ the normal matrix of the others, S, in a quasi-definite matrix:
     [      Kᵀ      -D ]
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -45,8 +45,7 @@ KEEPING_PENALTY = 1.2
 PRODUCT_PASSES, VECTOR_COST = 3.0, 4.0
 
 
-@dataclass(frozen=True)
-class Reduction:
+class Reduction(NamedTuple):
     """A choice of kept columns, and what it costs in sparse multiply-adds."""
 
     kept: Ints  # ascending

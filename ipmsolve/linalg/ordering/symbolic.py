@@ -1,6 +1,5 @@
 """Symbolic analysis: the shape and the cost of a Cholesky factor, known before any of it is allocated."""
 
-from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -32,8 +31,7 @@ class Graph(NamedTuple):
     indices: Ints
 
 
-@dataclass(frozen=True)
-class Symbolic:
+class Symbolic(NamedTuple):
     """The factor of a graph under one order."""
 
     graph: Graph
@@ -47,7 +45,7 @@ class Symbolic:
 
     def without_graph(self) -> "Symbolic":
         """For keeping after the factor has been laid out, when the graph would only take up memory."""
-        return replace(self, graph=Graph(np.zeros(1, np.int32), np.zeros(0, np.int32)))
+        return self._replace(graph=Graph(np.zeros(1, np.int32), np.zeros(0, np.int32)))
 
 
 def analyse(graph: Graph, order: Ints, deadline: Deadline) -> Symbolic:
