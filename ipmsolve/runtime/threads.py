@@ -77,6 +77,11 @@ def single_threaded_blas() -> Iterator[None]:
                 _set(*own.popitem())
 
 
+def find_libraries_again() -> None:
+    """To be called when another BLAS may have been loaded. The search is too slow to repeat for every run."""
+    _libraries.cache_clear()
+
+
 @cache
 def _libraries() -> list[Any]:
     import scipy.linalg.cython_blas  # noqa: F401  (the controller sees only libraries that are already loaded)

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from threadpoolctl import threadpool_info
 
-from ipmsolve.runtime.threads import single_threaded_blas
+from ipmsolve.runtime.threads import find_libraries_again, single_threaded_blas
 
 
 def settings():
@@ -14,6 +14,7 @@ def settings():
 
 @pytest.mark.parametrize("first_to_end", [0, 1])
 def test_runs_that_overlap_in_two_threads_restore_the_setting(first_to_end):
+    find_libraries_again()  # other tests load more of them
     with single_threaded_blas():  # loads the libraries
         pass
     before = settings()
