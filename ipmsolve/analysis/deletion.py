@@ -10,8 +10,8 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ..driver.reported_point import signed_duals
-from ..driver.verify import RAY_BACKWARD_ERROR, Conditions
+from ..driver.checks.reported_point import signed_duals
+from ..driver.checks.verify import RAY_BACKWARD_ERROR, Conditions
 from ..linalg._sparse import Csc
 from ..model import CscArrays
 from ..problem import Problem

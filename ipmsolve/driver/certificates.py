@@ -11,11 +11,11 @@ from ..linalg.scaling import equilibrate
 from ..problem import Problem
 from ..result import Status
 from ..runtime.arrays import Floats, max_abs
+from .checks.reported_point import signed_duals
+from .checks.verify import Conditions, RayCheck
 from .ledger import Run
 from .pipeline import Attempt, Candidate
 from .pivoting import optimal_vertices
-from .reported_point import signed_duals
-from .verify import Conditions, RayCheck
 
 # Iterates of an auxiliary problem are tried from this accuracy on. Earlier ones can be rays too, but they have not
 # yet singled out the rows at fault.

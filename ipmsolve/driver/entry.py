@@ -14,11 +14,11 @@ from ..result import Basis, Result, Status
 from ..runtime._deadline import Deadline
 from ..runtime.clocks import Stopwatch
 from ..runtime.threads import find_libraries_again, single_threaded_blas, thread_count
+from .checks.verify import Residuals, in_sense
 from .judge import Verdict
 from .ledger import Callback, IterationLimitReached, Observer, Run, SolverMaker, StoppedByCallback
 from .search import Search
 from .stages import decide
-from .verify import Residuals, in_sense
 
 
 def solve(model: Model, *, callback: Callback | None = None, start: Basis | None = None, **options: Any) -> Result:

@@ -11,10 +11,10 @@ import numpy as np
 
 from ..result import Basis, Ranging, Status
 from ..runtime.arrays import Floats, max_abs
-from ._violations import magnifications, spread
+from .checks._violations import magnifications, spread
+from .checks.reported_point import Answer, make_answer
+from .checks.verify import ROUNDING, Conditions
 from .ledger import Run
-from .reported_point import Answer, make_answer
-from .verify import ROUNDING, Conditions
 
 # At the point's own prices, its violations may be worth this many times the gap that is allowed.
 WORTH = 20.0

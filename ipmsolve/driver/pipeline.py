@@ -14,7 +14,7 @@ from ..kkt.protocol import NewtonSolver
 from ..presolve.rounds import Presolved, presolve
 from ..problem import Problem
 from ..runtime.arrays import Floats, Ints
-from ._violations import largest_finite
+from .checks._violations import largest_finite
 from .ledger import Run
 
 # Iterates are checked on the original problem once their residuals are within this factor of the tolerance. They can

@@ -7,10 +7,10 @@ import numpy as np
 from ..ipm.auxiliary import HUGE_BOUND, fitted_to, relaxed_bounds
 from ..problem import Problem
 from ..result import Status
+from .checks.reported_point import Answer
 from .judge import Verdict
 from .pipeline import Attempt
 from .pivoting import crossed_over, interior_work
-from .reported_point import Answer
 from .search import Search
 
 # A relaxation that is solved to this share of the tolerance, yet fails on the model, needs a bound that it left out.

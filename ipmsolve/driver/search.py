@@ -10,11 +10,11 @@ from ..problem import Problem
 from ..result import Status
 from ..runtime.arrays import Floats
 from .certificates import Proof, Prover, name_heaviest
+from .checks.reported_point import make_answer
+from .checks.verify import Conditions
 from .judge import Judge, Verdict
 from .ledger import Run
 from .pipeline import Attempt, Candidate
-from .reported_point import make_answer
-from .verify import Conditions
 
 if TYPE_CHECKING:
     from ..vertex.simplex import Simplex

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from ..errors import TimeLimitReached, is_out_of_memory
 from ..result import Basis, Status
 from . import recovery
+from .checks.verify import crossed_bounds
 from .judge import Verdict
 from .pivoting import crossed_over_from, interior_work, pivoting
 from .search import Search
-from .verify import crossed_bounds
 
 # A basis that magnifies errors by more than the first is given to another LU, which must find its point to the second.
 SUSPECT_MAGNIFICATION, RECOMPUTED = 1e9, 1e-6
@@ -69,7 +69,7 @@ def _with_usable_basis(search: Search, verdict: Verdict) -> Verdict:
     if not (verdict.basis and simplex and vertex) or simplex.magnification() <= SUSPECT_MAGNIFICATION:
         return verdict
     with _optional(search, "the point is optimal, but no basis is given"), search.run.context.stopwatch.phase("verify"):
-        from .verify_basis import recomputed_distance  # it needs scipy.sparse, which is slow to load
+        from .checks.verify_basis import recomputed_distance  # it needs scipy.sparse, which is slow to load
 
         if recomputed_distance(search.model, verdict.basis, vertex.x, vertex.activities.values) <= RECOMPUTED:
             return verdict

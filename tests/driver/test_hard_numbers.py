@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ipmsolve import Model, read_mps, solve
-from ipmsolve.driver.verify import infeasibility_margin, measure, unboundedness_gain
+from ipmsolve.driver.checks.verify import infeasibility_margin, measure, unboundedness_gain
 from tests.data import real_model
 from tests.driver.hard_models import INF, KINDS
 from tests.exact import solve_exactly

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ipmsolve import Model, read_mps
-from ipmsolve.driver.verify import infeasibility_margin, unboundedness_gain
+from ipmsolve.driver.checks.verify import infeasibility_margin, unboundedness_gain
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.problem import Problem
 from ipmsolve.runtime._deadline import Deadline

@@ -129,7 +129,7 @@ def _examine(model: Model, stated: Solution, maximize: bool, tol: float, lenient
     """A point from a run that gave up is held to the conditions of an optimum. `lenient` ones are those of 0.1.0."""
     import numpy as np
 
-    from ...driver import verify
+    from ...driver.checks import verify
 
     def small(name: str, value: float) -> Finding:
         return Finding(name, value, bool(value <= tol))
@@ -163,7 +163,7 @@ def _examine(model: Model, stated: Solution, maximize: bool, tol: float, lenient
 
 
 def _basis_findings(model: Model, basis: Basis, stated: Solution, maximize: bool, tol: float) -> list[Finding]:
-    from ...driver.verify_basis import SINGULAR_ERROR, check_basis
+    from ...driver.checks.verify_basis import SINGULAR_ERROR, check_basis
 
     found = check_basis(model, basis, stated.x, stated.y, stated.z, maximize)
     return [

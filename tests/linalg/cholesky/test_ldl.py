@@ -94,7 +94,9 @@ def test_a_large_front_scattered_into_a_larger_one():
 def staged(rng, stages, size, links):
     """Blocks of `size` rows, each tied to the next by `links` columns, and three columns that meet them all."""
     blocks = [sp.csc_array(with_lengths(rng, size, rng.integers(1, 5, 2 * size))) for _ in range(stages)]
-    tie = sp.kron(sp.csc_array(np.eye(stages) + np.eye(stages, k=-1)), sp.csc_array(with_lengths(rng, size, [2] * links)))
+    tie = sp.kron(
+        sp.csc_array(np.eye(stages) + np.eye(stages, k=-1)), sp.csc_array(with_lengths(rng, size, [2] * links))
+    )
     return sp.hstack([sp.block_diag(blocks), tie, sp.random(stages * size, 3, 0.3, random_state=rng)], format="csc")
 
 

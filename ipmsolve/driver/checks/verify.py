@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..linalg._twofold import exact_dot, exact_product, exact_remainder
-from ..model import Model
-from ..problem import Problem
-from ..runtime.arrays import Floats, Mask, max_abs
+from ...linalg._twofold import exact_dot, exact_product, exact_remainder
+from ...model import Model
+from ...problem import Problem
+from ...runtime.arrays import Floats, Mask, max_abs
 from ._violations import beyond_bounds, bound_value, largest_finite, misfit_multipliers
 
 # This share of the terms of a row or a column is their rounding, and is not held against a point.

@@ -1,5 +1,5 @@
-from ..linalg._sparse import Csc
-from ..runtime.arrays import Floats
+from ...linalg._sparse import Csc
+from ...runtime.arrays import Floats
 
 def beyond_bounds(
     values: Floats,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.arrays import Floats
+from ...runtime.arrays import Floats
 from ._violations import without_noise
 from .verify import ALLOWANCE, ROUNDING, Conditions, Residuals, Sums, Violations
 

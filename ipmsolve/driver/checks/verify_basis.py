@@ -11,9 +11,9 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
 from scipy.sparse.linalg import splu
 
-from ..model import Model
-from ..result import Basis
-from ..runtime.arrays import Floats, max_abs
+from ...model import Model
+from ...result import Basis
+from ...runtime.arrays import Floats, max_abs
 
 # A matrix is singular in floating point if a solve with it recovers a known vector no better than this.
 SINGULAR_ERROR = 1e-2

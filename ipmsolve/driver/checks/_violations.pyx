@@ -4,8 +4,8 @@ from libc.math cimport INFINITY, fabs
 
 import numpy as np
 
-from ..linalg._sparse cimport Csc
-from ..linalg._twofold cimport Twofold, add_product
+from ...linalg._sparse cimport Csc
+from ...linalg._twofold cimport Twofold, add_product
 
 
 cdef struct Tally:

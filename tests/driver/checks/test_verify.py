@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ipmsolve import Model
-from ipmsolve.driver.verify import infeasibility_margin, measure, unboundedness_gain
+from ipmsolve.driver.checks.verify import infeasibility_margin, measure, unboundedness_gain
 
 INF = np.inf
 MODEL = Model([1, 2], [[1, 1]], 3, None, 0, [2, INF])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ipmsolve import Basis, Model
-from ipmsolve.driver.verify_basis import SINGULAR_ERROR, check_basis
+from ipmsolve.driver.checks.verify_basis import SINGULAR_ERROR, check_basis
 
 # Minimise 2x + 3y with x + y >= 4 and x - y <= 10.
 MODEL = Model([2, 3], [[1, 1], [1, -1]], [4, None], [None, 10])
