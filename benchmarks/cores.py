@@ -9,16 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipmsolve import Options, read_mps
+from ipmsolve import read_mps
 from ipmsolve.cli.output.tables import Table
-from ipmsolve.driver.entry import solve_with
-from ipmsolve.kkt.direct.chol import CholeskySolver
-from ipmsolve.kkt.protocol import Context, System
 from ipmsolve.linalg.cholesky.ldl import Ldl
 from ipmsolve.runtime._task_graph import TaskGraph
 from ipmsolve.runtime.arrays import Floats, Ints
 
 from .common import argument_parser, describe_machine, names, show
+from .direct import solve_by_chol
 from .models import Case, find_model, list_set
 
 CORES = (2, 8, 16)
@@ -76,16 +74,10 @@ class Profile(NamedTuple):
 
 def profile(case: Case) -> Profile | None:
     """None if presolve leaves nothing to factor. The ordering counts as serial, though dissection is not."""
-    solvers = []
-
-    def make_solver(system: System, context: Context) -> CholeskySolver:
-        solvers.append(CholeskySolver(system, context))
-        return solvers[-1]
-
-    seconds = solve_with(read_mps(case.path), Options(precond="chol", threads=1), None, make_solver).seconds
-    if not solvers:
+    result, solver = solve_by_chol(read_mps(case.path))
+    if solver is None:
         return None
-    ldl, reduction = solvers[0].ldl, solvers[0].reduction
+    seconds, ldl, reduction = result.seconds, solver.ldl, solver.reduction
     assert isinstance(ldl, Ldl)
     factor, backsolve, iterate = (seconds[phase] / seconds["solve"] for phase in ("factor", "backsolve", "iterate"))
     solves = backsolve * reduction.symbolic.solve_cost / reduction.solve_cost

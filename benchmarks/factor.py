@@ -6,15 +6,15 @@ import numpy as np
 from scipy.linalg.blas import dgemm
 from threadpoolctl import threadpool_limits
 
-from ipmsolve import IpmsolveError, Options, read_mps
+from ipmsolve import IpmsolveError, read_mps
 from ipmsolve.cli.output.tables import Table
-from ipmsolve.driver.entry import solve_with
 from ipmsolve.kkt.direct.chol import CholeskySolver
 from ipmsolve.kkt.direct.cholmod import bordered_matrix, require_cholmod
-from ipmsolve.kkt.protocol import Context, Progress, System
+from ipmsolve.kkt.protocol import Progress
 
 from .common import argument_parser, best_times, count, describe_machine, names, show
-from .models import Case, find_model, list_set
+from .direct import solve_by_chol
+from .models import find_model, list_set
 
 SETS = "netlib,kennington,misc,large"
 # Quicker factorisations than this are left out of the table.
@@ -27,18 +27,6 @@ def dgemm_rate(repeats: int) -> float:
     a, c = np.ones((DGEMM_SIZE, DGEMM_SIZE), order="F"), np.ones((DGEMM_SIZE, DGEMM_SIZE), order="F")
     [seconds] = best_times(repeats, lambda: dgemm(1.0, a, a, c=c, trans_b=True, overwrite_c=True))
     return 2 * DGEMM_SIZE**3 / seconds
-
-
-def first_solver(case: Case) -> CholeskySolver | None:
-    """The solver for the presolved and scaled model; None if presolve leaves nothing to factor."""
-    solvers = []
-
-    def make_solver(system: System, context: Context) -> CholeskySolver:
-        solvers.append(CholeskySolver(system, context))
-        return solvers[-1]
-
-    solve_with(read_mps(case.path), Options(precond="chol", threads=1), lambda _: True, make_solver)
-    return solvers[0] if solvers else None
 
 
 def factor_times(solver: CholeskySolver, repeats: int) -> list[float]:
@@ -75,7 +63,8 @@ def main(arguments: list[str] | None = None) -> None:
     with threadpool_limits(1):
         peak = dgemm_rate(args.repeats)
         for case in cases:
-            if (solver := first_solver(case)) is None:
+            _, solver = solve_by_chol(read_mps(case.path), lambda _: True)
+            if solver is None:
                 continue
             ours, theirs = factor_times(solver, args.repeats)
             if args.models or max(ours, theirs) > LEAST_SECONDS:

@@ -3,13 +3,11 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ipmsolve import Model, Options, read_mps
+from ipmsolve import Model, read_mps
 from ipmsolve.cli.output.tables import Table
-from ipmsolve.driver.entry import solve_with
-from ipmsolve.kkt.direct.chol import CholeskySolver
-from ipmsolve.kkt.protocol import Context, System
 
 from .common import argument_parser, best_times, count, describe_machine, show
+from .direct import solve_by_chol
 from .family import mps_lines
 from .reading import reading_times
 
@@ -19,17 +17,12 @@ SIZES = (1, 10, 100)
 def our_figures(model: Model, repeats: int) -> tuple[int, float, float]:
     """The nonzeros of the factor, the seconds of presolve, and the other seconds divided by the iterations."""
     factors, presolve, rest = [], [], []
-
-    def make_solver(system: System, context: Context) -> CholeskySolver:
-        solver = CholeskySolver(system, context)
-        solver.improve_order()
-        factors.append(solver.reduction.symbolic.nonzeros)
-        return solver
-
     for _ in range(repeats):
-        result = solve_with(model, Options(precond="chol", threads=1), make_solver=make_solver)
+        result, solver = solve_by_chol(model)
         if result.status != "optimal":
             raise SystemExit(f"ipmsolve ends with the status {result.status} on {model.name}")
+        assert solver
+        factors.append(solver.reduction.symbolic.nonzeros)
         presolve.append(result.seconds["presolve"])
         rest.append((result.seconds["solve"] - presolve[-1]) / result.iterations)
     return factors[0], min(presolve), min(rest)
