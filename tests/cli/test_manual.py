@@ -44,9 +44,11 @@ def checkout(cli):
 
 
 def commands(page):
-    """Those that need neither a fetched model nor a scheduler."""
-    lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
-    return [line for line in lines if re.match("ipmsolve .*(examples|--help)", line) and "--cluster" not in line]
+    """Those that need neither a fetched model nor a scheduler. The two main pages may have no others."""
+    lines = [line for block in blocks(page, "sh") for line in block.splitlines() if line.startswith("ipmsolve")]
+    runnable = [line for line in lines if re.search("examples|--help", line) and "--cluster" not in line]
+    assert page not in ("README.md", "docs/cli.md") or (lines and runnable == lines)
+    return runnable
 
 
 @pytest.mark.parametrize("page", list(filter(commands, PAGES)))

@@ -40,3 +40,9 @@ def test_the_typical_size_is_the_rounded_median_of_the_finite_nonzeros(size):
     median = np.sort(np.abs(values))[(size - 1) // 2]
     assert typical_size(np.r_[0.0, values, np.inf, -np.inf]) == 2.0 ** np.round(np.log2(median))
     assert typical_size(np.zeros(size)) == 1
+
+
+def test_equilibration_undoes_bad_units_exactly():
+    rng = np.random.default_rng(0)
+    result = scaled(10.0 ** rng.uniform(-6, 6, (8, 1)) * rng.uniform(1, 2, (8, 12)) * 10.0 ** rng.uniform(-6, 6, 12))
+    assert result.min() > 0.1 and result.max() < 4
