@@ -131,7 +131,6 @@ class Attempt:
             self._run.note = "the steps were short: moved the point further from its bounds"
         self.watch.observe(state)
         if state.error <= self.least_error:
-            self._best = None  # or two copies would be held at once
             self.least_error, self._best = state.error, (state.point.v.copy(), state.point.y.copy())
 
     def _restore(self, form: WorkingForm, v: Floats, y: Floats) -> Candidate:
