@@ -210,7 +210,7 @@ class Options:
     )
 
     def __post_init__(self) -> None:
-        if self.dump_systems is not None and isinstance(self.dump_systems, os.PathLike):
+        if isinstance(self.dump_systems, os.PathLike):
             object.__setattr__(self, "dump_systems", os.fspath(self.dump_systems))
         for name, value in vars(self).items():
             if value is not _DEFAULTS[name] and name != "precond":

@@ -13,7 +13,7 @@ from ..options import Options
 from ..result import Basis, Result, Status
 from ..runtime._deadline import Deadline
 from ..runtime.clocks import Stopwatch
-from ..runtime.threads import find_libraries_again, single_threaded_blas, thread_count
+from ..runtime.threads import single_threaded_blas, thread_count
 from .checks.verify import Residuals, in_sense
 from .judge import Verdict
 from .ledger import Callback, IterationLimitReached, Observer, Run, SolverMaker, StoppedByCallback
@@ -45,7 +45,6 @@ def solve_with(
         from ..kkt.direct.cholmod import require_cholmod
 
         require_cholmod()
-        find_libraries_again()  # it brings a BLAS of its own
     if start is not None:
         _check_fit(start, model)
     context = Context(options, thread_count(options.threads), Deadline(options.time_limit), Stopwatch(observer))

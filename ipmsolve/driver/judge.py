@@ -75,10 +75,7 @@ class Judge:
 
     def _magnified(self, answer: Answer) -> float:
         """With 1e11 (x + y) + z = 1e11 - 2 and x + y = 1, missing the second row by 2e-11 hides a miss of 2."""
-        if (
-            not answer.primal.residual
-            or answer.primal.largest * spread(self._conditions.problem.a) <= MAGNIFIED * self._tol
-        ):
+        if not answer.primal.residual or answer.primal.largest * self._spread <= MAGNIFIED * self._tol:
             return 0.0
         (values, terms), (lower, upper) = answer.activities, self._conditions.rows
         violations = np.maximum(np.maximum(lower - values, values - upper) - ROUNDING * terms, 0.0)
@@ -87,6 +84,10 @@ class Judge:
     def _unexcused(self, answer: Answer) -> float:
         conditions = self._conditions
         return max(answer.primal.largest / conditions.bound_size, answer.dual.largest / conditions.cost_size)
+
+    @cached_property
+    def _spread(self) -> float:
+        return spread(self._conditions.problem.a)
 
     @cached_property
     def _magnifications(self) -> Floats:

@@ -58,7 +58,7 @@ class Run:
             dual_step=state.dual_step,
             seconds=self.context.stopwatch.elapsed(),
             phase=phase,
-            note=f"{self.note}; {solver.note}" if self.note and solver.note else self.note or solver.note or None,
+            note="; ".join(filter(None, (self.note, solver.note))) or None,
             converged=state.met,
             work=dict(solver.counts),
         )

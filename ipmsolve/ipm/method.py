@@ -50,14 +50,14 @@ def iterate(form: WorkingForm, solver: NewtonSolver) -> Iterator[State]:
     for iteration in count(1):
         may_widen = newton.guarded and iteration > 1
         widened = may_widen and widener.widen_if_creeping(point, min(primal, dual), newton.converged)
-        state = _evaluate(newton, point, (primal, dual), widened)
+        state = _evaluate(newton, point, primal, dual, widened)
         yield state
         newton.linearize(iteration, state.error)
         direction, primal, dual = rule.choose(point)
         point.advance(direction, primal, dual)
 
 
-def _evaluate(newton: NewtonSystem, point: Point, steps: tuple[float, float], widened: bool) -> State:
+def _evaluate(newton: NewtonSystem, point: Point, primal_step: float, dual_step: float, widened: bool) -> State:
     form, at = newton.form, newton.equations
     at.evaluate(point)
     if not isfinite(at.mu + at.v_norm + at.y_norm):
@@ -71,4 +71,4 @@ def _evaluate(newton: NewtonSystem, point: Point, steps: tuple[float, float], wi
         abs(primal - dual) / size,
     )
     measures = primal, dual, *errors, max(errors), mu, mu * form.owner.size / size
-    return State(point, *measures, steps[0], steps[1], newton.inner, newton.met, newton.converged, widened)
+    return State(point, *measures, primal_step, dual_step, newton.inner, newton.met, newton.converged, widened)

@@ -3,6 +3,7 @@
 The order and the storage stay ours, so the solves, the refinement and the low-rank corrections work with either factor.
 """
 
+from functools import cache
 from importlib import import_module
 from types import ModuleType
 
@@ -18,6 +19,7 @@ from ...linalg.ordering.symbolic import Symbolic
 from ...runtime._deadline import Deadline
 from ...runtime._team import Team
 from ...runtime.arrays import Floats, Ints
+from ...runtime.threads import find_libraries_again
 
 
 def require_cholmod() -> ModuleType:
@@ -33,7 +35,14 @@ def require_cholmod() -> ModuleType:
         raise OptionError(
             "the factor 'cholmod' needs scikit-sparse 0.4, whose interface 0.5 dropped; pip install 'scikit-sparse<0.5'"
         )
+    _announce_its_blas()
     return module
+
+
+@cache
+def _announce_its_blas() -> None:
+    """Once: CHOLMOD brings a BLAS of its own, which runs must hold to one thread too."""
+    find_libraries_again()
 
 
 def bordered_matrix(a: Csc, kept: Ints, weights: Floats, diagonal: Floats) -> sp.csc_matrix:
