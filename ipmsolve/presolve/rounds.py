@@ -9,14 +9,14 @@ from .presolved import Presolved
 from .rules._bounds import drop_needless_bounds
 from .rules._cheap import apply_cheap_rules
 from .rules._dependent import remove_dependent_equations
+from .rules._dominated_columns import fix_dominated_columns
+from .rules._dominated_rows import remove_dominated_rows
 from .rules._exchange import exchange_free_columns
 from .rules._hinges import merge_hinges
 from .rules._implied import fix_dominated_columns, remove_implied_rows
-from .rules._outdone_columns import fix_outdone_columns
-from .rules._outdone_rows import remove_outdone_rows
 from .rules._parallel import merge_parallel_rows, reduce_parallel_columns
 from .rules._sparsify import sparsify
-from .rules._substitution import close_sole_blockers, remove_slacks, substitute_free_columns
+from .rules._substitution import close_single_locks, remove_slacks, substitute_free_columns
 from .state._workspace import NoOptimum, Workspace
 from .symmetry.fold import fold_workspace
 
@@ -37,7 +37,7 @@ _SWEEPS: list[Sweep] = [
     merge_parallel_rows,
     reduce_parallel_columns,
     fix_dominated_columns,
-    close_sole_blockers,
+    close_single_locks,
     # Short columns go first: they cause no fill, and a substitution may spoil its neighbours' chances.
     partial(substitute_free_columns, shortest=1, longest=2),
     partial(substitute_free_columns, shortest=1, longest=3),
@@ -82,15 +82,15 @@ def _reduce(w: Workspace) -> None:
         if w.size >= (1 - WORTH_A_ROUND) * before:
             break
         sweeps = _SWEEPS if w.size < (1 - WORTH_A_FULL_ROUND) * before else fruitful
-    _apply(remove_outdone_rows, w)
+    _apply(remove_dominated_rows, w)
     if _apply(exchange_free_columns, w):
-        _apply(remove_outdone_rows, w)
+        _apply(remove_dominated_rows, w)
     _apply(remove_dependent_equations, w)
     # Late, because the rules for rows need bounds. Those for columns can do more without them.
     if drop_needless_bounds(w) > WORTH_ANOTHER_LOOK * w.columns_left:
         _apply(reduce_parallel_columns, w)
         _apply(fix_dominated_columns, w)
-    _apply(fix_outdone_columns, w)
+    _apply(fix_dominated_columns, w)
     # Late too, because most rules can do more with an equation than with a range.
     _apply(remove_slacks, w)
     _apply(merge_hinges, w)

@@ -11,14 +11,14 @@ from ipmsolve.presolve.rounds import Presolved, presolve
 from ipmsolve.presolve.rules._bounds import drop_needless_bounds
 from ipmsolve.presolve.rules._cheap import apply_cheap_rules
 from ipmsolve.presolve.rules._dependent import remove_dependent_equations
+from ipmsolve.presolve.rules._dominated_columns import fix_dominated_columns
+from ipmsolve.presolve.rules._dominated_rows import remove_dominated_rows
 from ipmsolve.presolve.rules._exchange import exchange_free_columns
 from ipmsolve.presolve.rules._hinges import merge_hinges
 from ipmsolve.presolve.rules._implied import fix_dominated_columns, remove_implied_rows
-from ipmsolve.presolve.rules._outdone_columns import fix_outdone_columns
-from ipmsolve.presolve.rules._outdone_rows import remove_outdone_rows
 from ipmsolve.presolve.rules._parallel import merge_parallel_rows, reduce_parallel_columns
 from ipmsolve.presolve.rules._sparsify import sparsify
-from ipmsolve.presolve.rules._substitution import close_sole_blockers, remove_slacks, substitute_free_columns
+from ipmsolve.presolve.rules._substitution import close_single_locks, remove_slacks, substitute_free_columns
 from ipmsolve.presolve.state._workspace import Workspace
 from ipmsolve.problem import Problem
 from ipmsolve.runtime._deadline import Deadline
@@ -36,9 +36,9 @@ SWEEPS = {
     "needless bounds": drop_needless_bounds,
     "slacks": remove_slacks,
     "hinges": merge_hinges,
-    "outdone columns": fix_outdone_columns,
-    "outdone rows": remove_outdone_rows,
-    "sole blockers": close_sole_blockers,
+    "dominated columns": fix_dominated_columns,
+    "dominated rows": remove_dominated_rows,
+    "single locks": close_single_locks,
     "exchange": exchange_free_columns,
 }
 

@@ -62,7 +62,7 @@ def test_a_small_term_beside_huge_ones_keeps_its_digits(large, count):
 
 
 @pytest.mark.parametrize("difference", [1e-8, 1e-10, 1e-11])
-@pytest.mark.parametrize("sweep", ["parallel rows", "outdone rows", "dependent equations", "sparsify", "exchange"])
+@pytest.mark.parametrize("sweep", ["parallel rows", "dominated rows", "dependent equations", "sparsify", "exchange"])
 def test_nearly_parallel_rows_are_left_alone(sweep, difference):
     upper = 1.0 if sweep in ("dependent equations", "sparsify") else INF
     problem = make([1, 1, 1], [[1, -1, 2], [1, -1 + difference, 2 - difference]], 1.0, upper, -INF)

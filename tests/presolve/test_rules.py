@@ -100,11 +100,11 @@ def test_a_column_dearer_than_the_multipliers_allow_is_fixed():
     assert shape(reduced) == (2, 2) and x[2] == 0
 
 
-def test_a_subset_that_is_no_cheaper_is_outdone():
+def test_a_subset_that_is_no_cheaper_is_dominated():
     rows = [[1, 1, 1, 0], [1, 0, 1, 1], [0, 0, 1, 1]]
-    reduced, *_ = apply("outdone columns", [2, 1, 2, 3], rows, 1, INF)
+    reduced, *_ = apply("dominated columns", [2, 1, 2, 3], rows, 1, INF)
     assert_array_equal(reduced.c, [1, 2])
-    reduced, *_ = apply("outdone columns", [2, 1, 2, 3], rows, 1, INF, 0, [INF, INF, 0.5, INF])
+    reduced, *_ = apply("dominated columns", [2, 1, 2, 3], rows, 1, INF, 0, [INF, INF, 0.5, INF])
     assert reduced.a.columns == 4
 
 
@@ -221,19 +221,19 @@ def test_origins_follow_lines_through_renumbering():
 def test_a_capacity_row_goes_beside_one_that_also_holds_a_reserve():
     rows = [[1, 0, -1], [1, 1, -1], [1, 0, 0], [0, 1, 0]]
     arguments = [1, 1, 1], rows, [-INF, -INF, 2, 1], [0, 0, INF, INF]
-    reduced, x, y = apply("outdone rows", *arguments)
+    reduced, x, y = apply("dominated rows", *arguments)
     assert shape(reduced) == (3, 3) and y[0] == 0
     assert_allclose(x, [2, 1, 3], atol=1e-7)
-    assert shape(apply("outdone rows", *arguments, [0, -1, 0])[0]) == (4, 3)
+    assert shape(apply("dominated rows", *arguments, [0, -1, 0])[0]) == (4, 3)
 
 
 def test_of_two_rows_that_imply_each_other_one_stays():
-    assert shape(apply("outdone rows", [-1, -1], [[1, 2], [2, 4]], -INF, [1, 2])[0]) == (1, 2)
+    assert shape(apply("dominated rows", [-1, -1], [[1, 2], [2, 4]], -INF, [1, 2])[0]) == (1, 2)
 
 
 @pytest.mark.parametrize(("upper", "equations"), [(INF, 1), (4, 1), (3, 0)])
 def test_a_row_that_alone_stops_a_column_becomes_an_equation(upper, equations):
-    reduced, _, _ = apply("sole blockers", [0, -1, 1], [[1, 1, 0], [1, -1, 1]], [-INF, 1], [4, INF], 0, [upper, 9, 9])
+    reduced, _, _ = apply("single locks", [0, -1, 1], [[1, 1, 0], [1, -1, 1]], [-INF, 1], [4, INF], 0, [upper, 9, 9])
     assert np.sum(reduced.row_lower == reduced.row_upper) == equations
 
 

@@ -5,7 +5,7 @@ is dropped: a free column would cost more than it saves.
 """
 
 from ..state._matrix cimport larger, spend
-from ..state._trail cimport Point, Step
+from ..state._postsolve_stack cimport Point, Step
 from ..state._workspace cimport enqueue
 
 
@@ -23,9 +23,9 @@ def drop_needless_bounds(Workspace w):
             if not is_implied(w, j, bound):
                 if not is_never_worth_passing(w, j, bound):
                     continue
-                w.trail.push(undo_drop, j, -1, NULL)
-                w.trail.note(column.lower if bound == LOWER else -INFINITY)
-                w.trail.note(column.upper if bound == UPPER else INFINITY)
+                w.stack.push(undo_drop, j, -1, NULL)
+                w.stack.note(column.lower if bound == LOWER else -INFINITY)
+                w.stack.note(column.upper if bound == UPPER else INFINITY)
             if bound == UPPER:
                 column.upper = INFINITY
             else:

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, fabs
 
 from ..state._activity cimport is_huge
 from ..state._matrix cimport Entry, Line, larger, largest_entry, smaller, spend
-from ..state._trail cimport Point, Step, saved_dot
+from ..state._postsolve_stack cimport Point, Step, saved_dot
 from ..state._workspace cimport BOTH, LOWER, UPPER, Variable, Workspace, blocked_directions, has_budget, nearest_bound
 
 # A column is fixed if its whole range moves no row and not the objective by more than this...
@@ -36,9 +36,9 @@ cdef int reduce_column(Workspace w, int j) except -1 nogil:
 cdef int fix_column(Workspace w, int j, double value) except -1 nogil:
     cdef const Line* line = &w.columns[j]
     cdef int p
-    w.trail.push(undo_fix, j, -1, line)
-    w.trail.note(value)
-    w.trail.note(w.variables[j].cost)
+    w.stack.push(undo_fix, j, -1, line)
+    w.stack.note(value)
+    w.stack.note(w.variables[j].cost)
     if value != 0.0:
         w.offset += w.variables[j].cost * value
         for p in range(line.count):
@@ -66,8 +66,8 @@ cdef int fix_idle(Workspace w, int j) except -1 nogil:
     cdef double value = smaller(larger(0.0, column.lower), column.upper)
     cdef double bound = nearest_bound(column.lower, column.upper)
     if bound != value and not is_huge(bound):
-        w.trail.push(undo_idle, j, -1, NULL)
-        w.trail.note(bound)
+        w.stack.push(undo_idle, j, -1, NULL)
+        w.stack.note(bound)
     return fix_column(w, j, value)
 
 
@@ -111,10 +111,10 @@ cdef int absorb_rows(Workspace w, int j, double direction) except -1 nogil:
     cdef Entry entry
     while w.columns[j].count:
         entry = w.columns[j].entry[0]
-        w.trail.push(undo_absorbed_row, j, -1, &w.rows[entry.index])
-        w.trail.note(entry.value)
-        w.trail.note(direction)
-        w.trail.note(w.constraints[entry.index].lower if entry.value * direction > 0.0
+        w.stack.push(undo_absorbed_row, j, -1, &w.rows[entry.index])
+        w.stack.note(entry.value)
+        w.stack.note(direction)
+        w.stack.note(w.constraints[entry.index].lower if entry.value * direction > 0.0
                      else w.constraints[entry.index].upper)
         w.remove_row(entry.index)
     return fix_idle(w, j)

@@ -10,7 +10,7 @@ from ..state._activity cimport is_huge
 from ._bounds cimport is_implied_free
 from ..state._matrix cimport Entry, Line, largest_entry, spend
 from ..search._pivots cimport fill_is_within, in_shortest_row, is_large_beside, is_sound_pivot
-from ..state._trail cimport Point, Step, saved_dot
+from ..state._postsolve_stack cimport Point, Step, saved_dot
 from ..state._workspace cimport Constraint, Variable, Workspace, has_budget, is_equation, nearest_bound
 
 # An exchange saves a row but no column. It is tried on columns up to this length, and may add this many nonzeros.
@@ -93,8 +93,8 @@ cdef int exchange(Workspace w, int i, int place) except -1 nogil:
     cdef const Constraint* row = &w.constraints[i]
     cdef const Line* line = &w.columns[j]
     cdef Variable* column = &w.variables[j]
-    w.trail.push(undo_exchange, j, i, &w.rows[i])
-    w.trail.note(a)
+    w.stack.push(undo_exchange, j, i, &w.rows[i])
+    w.stack.note(a)
     w.remove_entry(i, place)
     w.add_to_costs(i, -column.cost / a, column.cost_size / fabs(a))
     for p in range(line.count):

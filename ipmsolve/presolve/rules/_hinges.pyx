@@ -11,14 +11,14 @@ from libc.stdlib cimport qsort
 from ..state._activity cimport is_huge
 from ..state._matrix cimport Entry, Line, add_or_cancel, larger, smaller, spend
 from ..search._multiples cimport Member, Members, find_multiples, is_moderate
-from ..state._trail cimport Point, Step, saved_dot
+from ..state._postsolve_stack cimport Point, Step, saved_dot
 from ..state._workspace cimport Constraint, Variable, Workspace
 
 import numpy as np
 
 
 cdef struct Hinge:
-    # All doubles, so that the trail can keep it as notes.
+    # All doubles, so that the postsolve stack can keep it as notes.
     double row, column, r, a, cost, lower, upper
     double side  # of the row: the one that the cost pushes x against
     double kink, slope  # the slope that is not 0
@@ -124,7 +124,7 @@ cdef int merge(Workspace w, int kept, Hinge* hinges, int count) except -1 nogil:
         w.remove_column(<int>hinges[k].column)
         if hinges[k].row != kept:
             w.remove_row(<int>hinges[k].row)
-    w.trail.push(undo_merge, kept, -1, &w.rows[kept])
+    w.stack.push(undo_merge, kept, -1, &w.rows[kept])
     save(w, <const double*>&total, sizeof(Sum))
     save(w, <const double*>hinges, count * sizeof(Hinge))
     w.offset -= total.flat_slope * anchor
@@ -172,7 +172,7 @@ cdef int add_pieces(Workspace w, int i, const Sum* total, const Hinge* hinges, i
 cdef int save(Workspace w, const double* numbers, size_t size) except -1 nogil:
     cdef size_t k
     for k in range(size // sizeof(double)):
-        w.trail.note(numbers[k])
+        w.stack.note(numbers[k])
     return 0
 
 

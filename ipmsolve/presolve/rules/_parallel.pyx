@@ -7,7 +7,7 @@ from ..state._activity cimport is_huge
 from ._columns cimport fix_dominated
 from ..state._matrix cimport larger, smaller
 from ..search._multiples cimport Member, Members, agree, find_multiples, is_moderate
-from ..state._trail cimport Point, Step
+from ..state._postsolve_stack cimport Point, Step
 from ..state._workspace cimport (
     LOWER, UPPER, Constraint, Variable, Workspace, add_bounds, clear_violation, enqueue, nearest_bound
 )
@@ -40,9 +40,9 @@ cdef int merge_rows(Workspace w, int kept, int dropped, double ratio) except -1 
             return w.no_optimum()
         if lower > upper:
             lower = upper = 0.5 * (lower + upper)
-        w.trail.push(undo_merge_rows, kept, dropped, NULL)
-        w.trail.note(ratio)
-        w.trail.note(tightened)
+        w.stack.push(undo_merge_rows, kept, dropped, NULL)
+        w.stack.note(ratio)
+        w.stack.note(tightened)
         w.set_sides(kept, lower, upper)
     return w.remove_row(dropped)
 
@@ -118,12 +118,12 @@ cdef int merge_columns(Workspace w, int kept, int dropped, double ratio) except 
     cdef const Variable* other = &w.variables[dropped]
     cdef double lower = ratio * (other.lower if ratio > 0.0 else other.upper)
     cdef double upper = ratio * (other.upper if ratio > 0.0 else other.lower)
-    w.trail.push(undo_merge_columns, kept, dropped, NULL)
-    w.trail.note(ratio)
-    w.trail.note(column.lower)
-    w.trail.note(column.upper)
-    w.trail.note(lower)
-    w.trail.note(upper)
+    w.stack.push(undo_merge_columns, kept, dropped, NULL)
+    w.stack.note(ratio)
+    w.stack.note(column.lower)
+    w.stack.note(column.upper)
+    w.stack.note(lower)
+    w.stack.note(upper)
     column.lower, column.upper = add_bounds(column.lower, lower), add_bounds(column.upper, upper)
     w.recount(kept)
     enqueue(&w.changed_columns, w.columns, kept)

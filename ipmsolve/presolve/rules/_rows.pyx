@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, fabs
 from ..state._activity cimport sum_without
 from ._columns cimport fix_column
 from ..state._matrix cimport Entry, Line, larger, largest_entry, smaller, spend
-from ..state._trail cimport Point, Step
+from ..state._postsolve_stack cimport Point, Step
 from ..state._workspace cimport (
     LOWER, UPPER, Constraint, Variable, Workspace, clear_violation, enqueue, is_equation, noise
 )
@@ -77,8 +77,8 @@ cdef int tighten(Workspace w, int i, int place, double low, double high) except 
     column.lower = smaller(larger(column.lower, lower), column.upper)
     column.upper = larger(smaller(column.upper, upper), column.lower)
     enqueue(&w.changed_columns, w.columns, entry.index)
-    w.trail.push(undo_tighten, i, place, &w.rows[i])
-    return w.trail.note(tightened)
+    w.stack.push(undo_tighten, i, place, &w.rows[i])
+    return w.stack.note(tightened)
 
 
 cdef void undo_tighten(const Step* step, Point* point) noexcept nogil:
@@ -112,8 +112,8 @@ cdef int force(Workspace w, int i, double sign) except -1 nogil:
     cdef Entry entry
     cdef const Variable* column
     cdef double largest = largest_entry(&w.rows[i])
-    w.trail.push(undo_force, i, -1, &w.rows[i])
-    w.trail.note(sign)
+    w.stack.push(undo_force, i, -1, &w.rows[i])
+    w.stack.note(sign)
     while w.rows[i].count:
         entry = w.rows[i].entry[w.rows[i].count - 1]
         column = &w.variables[entry.index]

@@ -7,7 +7,7 @@ from libc.math cimport fabs
 
 from ..state._matrix cimport Entry, Line, add_or_cancel, is_doubtful, spend
 from ..search._pivots cimport is_exact, loses_digits
-from ..state._trail cimport Point, Step
+from ..state._postsolve_stack cimport Point, Step
 from ..state._workspace cimport Constraint, Workspace, is_equation
 
 # The operations allowed in one sweep, per nonzero.
@@ -49,8 +49,8 @@ cdef int subtract_where_sparser(Workspace w, int i, Target* targets, long long l
     for k in range(count):
         factor = -targets[k].entry / targets[k].pivot
         if w.work < limit and cancels(w, targets[k].row, i, factor) and keeps_side(w, targets[k], &w.constraints[i]):
-            w.trail.push(undo_addition, i, targets[k].row, NULL)
-            w.trail.note(factor)
+            w.stack.push(undo_addition, i, targets[k].row, NULL)
+            w.stack.note(factor)
             w.add_equation(targets[k].row, i, factor)
     return 0
 

@@ -8,7 +8,7 @@ from ._bounds cimport is_implied, is_implied_free
 from ..state._matrix cimport Entry, Line, largest_entry, spend
 from ..search._pivots cimport fill_is_within, in_shortest_row, is_large_beside, is_sound_pivot, spreads_penalty
 from ._rows cimport tighten
-from ..state._trail cimport Point, Step, saved_dot
+from ..state._postsolve_stack cimport Point, Step, saved_dot
 from ..state._workspace cimport (
     LOWER, UPPER, Constraint, Variable, Workspace, add_bounds, blocked_directions, has_budget, is_equation
 )
@@ -52,7 +52,7 @@ cdef int substitute_free(Workspace w, int j) except -1 nogil:
     """Pivot on the shortest row of column j that can be taken as an equation and has a sound entry."""
     cdef const Line* line = &w.columns[j]
     cdef double largest = largest_entry(line)
-    cdef int falling = sole_blocker(w, j, LOWER), rising = sole_blocker(w, j, UPPER)
+    cdef int falling = single_lock(w, j, LOWER), rising = single_lock(w, j, UPPER)
     cdef int k, p, i, best = -1, shortest = INT_MAX, first = in_shortest_row(w, line)
     # The shortest row goes first, because judging a pivot costs the length of its row.
     for k in range(line.count):
@@ -73,7 +73,7 @@ cdef int substitute_free(Workspace w, int j) except -1 nogil:
     return substitute(w, pivot.index, pivot.twin)
 
 
-def close_sole_blockers(Workspace w):
+def close_single_locks(Workspace w):
     """Make an equation of each row of two entries that is all that stops a column from moving its cheap way.
 
     The column's reduced cost, with the signs of its other rows, gives the multiplier its sign. So nothing is to undo.
@@ -83,12 +83,12 @@ def close_sole_blockers(Workspace w):
         for j in range(w.n):
             if w.columns[j].count and has_budget(w):
                 spend(w, 1)
-                if not close_blocker(w, j, UPPER):
-                    close_blocker(w, j, LOWER)
+                if not close_lock(w, j, UPPER):
+                    close_lock(w, j, LOWER)
 
 
-cdef inline bint close_blocker(Workspace w, int j, int direction) noexcept nogil:
-    cdef int place = sole_blocker(w, j, direction)
+cdef inline bint close_lock(Workspace w, int j, int direction) noexcept nogil:
+    cdef int place = single_lock(w, j, direction)
     if place < 0:
         return False
     cdef Entry entry = w.columns[j].entry[place]
@@ -105,7 +105,7 @@ cdef inline bint close_blocker(Workspace w, int j, int direction) noexcept nogil
     return True
 
 
-cdef int sole_blocker(Workspace w, int j, int direction) noexcept nogil:
+cdef int single_lock(Workspace w, int j, int direction) noexcept nogil:
     """The place of the only row that stops a column from moving a way that costs nothing or gains, or -1.
 
     If no bound stops it either, some optimum has that row tight, and the sign of its restored multiplier follows from
@@ -113,16 +113,16 @@ cdef int sole_blocker(Workspace w, int j, int direction) noexcept nogil:
     """
     cdef const Line* line = &w.columns[j]
     cdef double cost = w.variables[j].cost
-    cdef int p, blocker = -1
+    cdef int p, lock = -1
     if (cost < 0.0 if direction == LOWER else cost > 0.0):
         return -1
     for p in range(line.count):
         w.work += 1
         if blocked_directions(&w.constraints[line.entry[p].index], line.entry[p].value) & direction:
-            if blocker >= 0:
+            if lock >= 0:
                 return -1
-            blocker = p
-    return blocker
+            lock = p
+    return lock
 
 
 cdef int substitute(Workspace w, int i, int place) except -1 nogil:
@@ -132,9 +132,9 @@ cdef int substitute(Workspace w, int i, int place) except -1 nogil:
     cdef const Line* column = &w.columns[j]
     cdef Entry other
     save_equation(w, i, j, pivot)
-    w.trail.push(undo_multiplier, i, -1, column)
-    w.trail.note(pivot)
-    w.trail.note(w.variables[j].cost)
+    w.stack.push(undo_multiplier, i, -1, column)
+    w.stack.note(pivot)
+    w.stack.note(w.variables[j].cost)
     w.clear_cost(j, i, pivot)
     while column.count > 1:
         other = column.entry[column.count - 1]
@@ -146,9 +146,9 @@ cdef int substitute(Workspace w, int i, int place) except -1 nogil:
 
 
 cdef int save_equation(Workspace w, int i, int j, double pivot) except -1 nogil:
-    w.trail.push(undo_value, j, -1, &w.rows[i])
-    w.trail.note(pivot)
-    return w.trail.note(w.constraints[i].lower)
+    w.stack.push(undo_value, j, -1, &w.rows[i])
+    w.stack.note(pivot)
+    return w.stack.note(w.constraints[i].lower)
 
 
 cdef void undo_value(const Step* step, Point* point) noexcept nogil:
@@ -197,9 +197,9 @@ cdef int remove_slack(Workspace w, int i, int place) except -1 nogil:
     cdef double least = a * (column.lower if a > 0.0 else column.upper)
     cdef double greatest = a * (column.upper if a > 0.0 else column.lower)
     save_equation(w, i, j, a)
-    w.trail.push(undo_slack, i, j, NULL)
-    w.trail.note(a)
-    w.trail.note(column.cost)
+    w.stack.push(undo_slack, i, j, NULL)
+    w.stack.note(a)
+    w.stack.note(column.cost)
     w.clear_cost(j, i, a)
     w.remove_column(j)
     w.set_sides(i, add_bounds(-greatest, b), add_bounds(-least, b))

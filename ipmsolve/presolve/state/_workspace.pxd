@@ -2,7 +2,7 @@ from libc.math cimport INFINITY, fabs
 
 from ._activity cimport Activity
 from ._matrix cimport Line, Matrix, smaller
-from ._trail cimport Trail
+from ._postsolve_stack cimport PostsolveStack
 
 
 cdef enum:
@@ -34,7 +34,7 @@ cdef class Workspace(Matrix):
     cdef double offset
     cdef double modest_cost  # the size of the given costs, leaving penalties aside
     cdef readonly int rows_left, columns_left
-    cdef Trail trail
+    cdef PostsolveStack stack
     cdef list stages
     cdef Queue changed_rows, changed_columns, waiting_columns
     cdef long long work_limit

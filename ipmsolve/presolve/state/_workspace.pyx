@@ -34,7 +34,7 @@ cdef class Workspace(Matrix):
 
     def __init__(self, problem, Deadline deadline):
         Matrix.__init__(self, problem.a, deadline)
-        self.offset, self.modest_cost, self.trail = problem.offset, modest_size(problem.c), Trail()
+        self.offset, self.modest_cost, self.stack = problem.offset, modest_size(problem.c), PostsolveStack()
         self.rows_left, self.columns_left, self.stages = self.m, self.n, []
         self.work_limit = WORK_PER_ITEM * (self.nonzeros + self.m + self.n)
         self.constraints = <Constraint*>self.allocate(self.m, sizeof(Constraint))
@@ -155,7 +155,7 @@ cdef class Workspace(Matrix):
         """Renumber what is left, so that no later sweep passes over what has gone. No line may be queued."""
         cdef int k, left = 0
         self.stages.append(current_stage(self))
-        self.trail = Trail()
+        self.stack = PostsolveStack()
         with nogil:
             for k in range(self.m):
                 self.constraints[left] = self.constraints[k]
@@ -184,7 +184,7 @@ cdef class Workspace(Matrix):
 
 
 cdef current_stage(Workspace w):
-    return Stage(w.trail, kept(w.rows, w.m, w.rows_left), kept(w.columns, w.n, w.columns_left), (w.m, w.n))
+    return Stage(w.stack, kept(w.rows, w.m, w.rows_left), kept(w.columns, w.n, w.columns_left), (w.m, w.n))
 
 
 cdef double modest_size(const double[:] costs) except -1.0:

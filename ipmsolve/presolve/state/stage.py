@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...runtime.arrays import Floats, Ints
-from ._trail import Trail
+from ._postsolve_stack import PostsolveStack
 
 
 class Stage(NamedTuple):
-    trail: Trail
+    stack: PostsolveStack
     # What was left at its end, out of a problem of this shape.
     rows: Ints
     columns: Ints
@@ -20,5 +20,5 @@ class Stage(NamedTuple):
         m, n = self.shape
         full_x, full_y, full_z = np.zeros(n), np.zeros(m), np.zeros(n)
         full_x[self.columns], full_y[self.rows], full_z[self.columns] = x, y, z
-        self.trail.undo(full_x, full_y, full_z, vertex)
+        self.stack.undo(full_x, full_y, full_z, vertex)
         return full_x, full_y, full_z

@@ -11,7 +11,7 @@ from libc.stdlib cimport free
 from ...runtime._allocate cimport reallocate
 
 
-cdef class Trail:
+cdef class PostsolveStack:
     """A stack of steps. Each has its undo function, two indices, perhaps a line of the matrix, and some notes."""
 
     def __dealloc__(self):
@@ -66,11 +66,11 @@ cdef double* address(double[::1] vector) noexcept:
     return &vector[0]
 
 
-cdef inline int reserve(Trail trail, int count) except -1 nogil:
+cdef inline int reserve(PostsolveStack stack, int count) except -1 nogil:
     """Make room for `count` more values and indices. There are never more indices than values."""
-    cdef Py_ssize_t capacity = 2 * (trail.value_count + count) + 1024
-    if trail.value_count + count > trail.entry_capacity:
-        trail.indices = <int*>reallocate(trail.indices, capacity, sizeof(int))
-        trail.values = <double*>reallocate(trail.values, capacity, sizeof(double))
-        trail.entry_capacity = capacity
+    cdef Py_ssize_t capacity = 2 * (stack.value_count + count) + 1024
+    if stack.value_count + count > stack.entry_capacity:
+        stack.indices = <int*>reallocate(stack.indices, capacity, sizeof(int))
+        stack.values = <double*>reallocate(stack.values, capacity, sizeof(double))
+        stack.entry_capacity = capacity
     return 0

@@ -1,4 +1,4 @@
 from ...runtime.arrays import Floats
 
-class Trail:
+class PostsolveStack:
     def undo(self, x: Floats, y: Floats, z: Floats, vertex: bool) -> None: ...

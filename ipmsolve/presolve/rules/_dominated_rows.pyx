@@ -19,7 +19,7 @@ cdef long long ADVANCE = 20_000, ENTRIES_PER_WAGE = 4, REWARD = 400
 cdef int MOST_RIVALS = 100
 
 
-def remove_outdone_rows(Workspace w):
+def remove_dominated_rows(Workspace w):
     cdef double* dense = <double*>memset(w.scratch(w.n, sizeof(double)), 0, w.n * sizeof(double))
     cdef const Constraint* row
     cdef long long earned = w.work + ADVANCE, entries = 0
@@ -33,12 +33,12 @@ def remove_outdone_rows(Workspace w):
             if not w.rows[i].count or w.work >= earned + entries // ENTRIES_PER_WAGE:
                 continue
             if (row.lower == -INFINITY) != (row.upper == INFINITY):
-                if is_outdone(w, i, 1.0 if row.lower == -INFINITY else -1.0, dense):
+                if is_dominated(w, i, 1.0 if row.lower == -INFINITY else -1.0, dense):
                     w.remove_row(i)
                     earned += REWARD
 
 
-cdef bint is_outdone(Workspace w, int i, double sign, double* dense) except -1 nogil:
+cdef bint is_dominated(Workspace w, int i, double sign, double* dense) except -1 nogil:
     """Whether sign * row i has a rival. That must hold each column whose term has no upper bound."""
     cdef const Line* row = &w.rows[i]
     cdef const Line* column
@@ -47,7 +47,7 @@ cdef bint is_outdone(Workspace w, int i, double sign, double* dense) except -1 n
     cdef double side = w.constraints[i].upper if sign > 0.0 else -w.constraints[i].lower
     cdef double term, total = 0.0, size = fabs(side)
     cdef int p, unbounded = 0
-    cdef bint outdone = False, huge
+    cdef bint dominated = False, huge
     for p in range(row.count):
         entry = &row.entry[p]
         dense[entry.index] = sign * entry.value
@@ -66,16 +66,16 @@ cdef bint is_outdone(Workspace w, int i, double sign, double* dense) except -1 n
     for p in range(rivals):
         entry = &column.entry[p]
         if entry.index != i and w.rows[entry.index].count >= unbounded:
-            if outdoes(w, entry.index, dense[key.index] / entry.value, dense, side - total, size, unbounded):
-                outdone = True
+            if dominates(w, entry.index, dense[key.index] / entry.value, dense, side - total, size, unbounded):
+                dominated = True
                 break
     for p in range(row.count):
         dense[row.entry[p].index] = 0.0
     spend(w, 2 * row.count + rivals)
-    return outdone
+    return dominated
 
 
-cdef inline bint outdoes(Workspace w, int k, double factor, const double* dense, double room, double size,
+cdef inline bint dominates(Workspace w, int k, double factor, const double* dense, double room, double size,
                          int unbounded) noexcept nogil:
     """`room` is b less the greatest values of the terms of a·x, leaving out the `unbounded` ones."""
     cdef const Line* rival = &w.rows[k]

@@ -1,6 +1,6 @@
-"""Columns that another column outdoes: it costs no more, serves every row at least as well, and has no upper bound.
+"""Columns that another column dominates: it costs no more, serves every row at least as well, and has no upper bound.
 
-In set covering these are the subsets of a set that is no dearer. The outdone column goes to its lower bound. Its
+In set covering these are the subsets of a set that is no dearer. The dominated column goes to its lower bound. Its
 reduced cost is at least the other's for all multipliers of the right signs, so it comes back with the right sign too.
 """
 
@@ -23,7 +23,7 @@ cdef struct Signature:
     uint64_t helped, hindered
 
 
-def fix_outdone_columns(Workspace w):
+def fix_dominated_columns(Workspace w):
     cdef Py_ssize_t size = w.n * sizeof(Signature) + w.m * sizeof(double)
     cdef Signature* signatures = <Signature*>memset(w.scratch(size, 1), 0, size)
     cdef double* dense = <double*>(signatures + w.n)
@@ -36,7 +36,7 @@ def fix_outdone_columns(Workspace w):
             earned += 1
             entries += count
             if count and w.work < earned + entries // ENTRIES_PER_WAGE and w.variables[j].lower > -INFINITY:
-                if is_outdone(w, j, signatures, dense):
+                if is_dominated(w, j, signatures, dense):
                     fix_dominated(w, j, LOWER)
                     earned += REWARD * count
 
@@ -55,7 +55,7 @@ cdef Signature signature(Workspace w, int j) noexcept nogil:
     return rows
 
 
-cdef bint is_outdone(Workspace w, int j, Signature* signatures, double* dense) except -1 nogil:
+cdef bint is_dominated(Workspace w, int j, Signature* signatures, double* dense) except -1 nogil:
     """A rival must be in every row that column j helps, so the shortest of them holds all rivals.
 
     A column with an upper bound is noted as helping no row, so it is nobody's rival.
@@ -64,7 +64,7 @@ cdef bint is_outdone(Workspace w, int j, Signature* signatures, double* dense) e
     cdef const Line* row = NULL
     cdef const Entry* entry
     cdef Signature own = signature(w, j)
-    cdef bint outdone = False
+    cdef bint dominated = False
     cdef int p, k, seen = 0, helped = 0, shortest = INT_MAX
     for p in range(column.count):
         entry = &column.entry[p]
@@ -73,17 +73,17 @@ cdef bint is_outdone(Workspace w, int j, Signature* signatures, double* dense) e
             helped += 1
             if w.rows[entry.index].count < shortest:
                 row, shortest = &w.rows[entry.index], w.rows[entry.index].count
-    while helped and seen < shortest and not outdone:
+    while helped and seen < shortest and not dominated:
         k = row.entry[seen].index
         seen += 1
         if not signatures[k].helped | signatures[k].hindered:
             signatures[k] = signature(w, k) if w.variables[k].upper == INFINITY else Signature(0, 1)
         if not (own.helped & ~signatures[k].helped | signatures[k].hindered & ~own.hindered):
-            outdone = k != j and w.variables[k].cost <= w.variables[j].cost and serves_as_well(w, k, dense, helped)
+            dominated = k != j and w.variables[k].cost <= w.variables[j].cost and serves_as_well(w, k, dense, helped)
     spend(w, seen + column.count)
     for p in range(column.count):
         dense[column.entry[p].index] = 0.0
-    return outdone
+    return dominated
 
 
 cdef bint serves_as_well(Workspace w, int k, const double* dense, int helped) noexcept nogil:

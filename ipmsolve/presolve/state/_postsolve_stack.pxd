@@ -25,7 +25,7 @@ cdef struct Record:
     int first, second, count, notes
 
 
-cdef class Trail:
+cdef class PostsolveStack:
     cdef Record* records
     cdef int* indices
     cdef double* values

@@ -1,0 +1,3 @@
+from ..state._workspace import Workspace
+
+def fix_dominated_columns(w: Workspace) -> None: ...

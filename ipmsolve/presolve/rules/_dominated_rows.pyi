@@ -1,0 +1,3 @@
+from ..state._workspace import Workspace
+
+def remove_dominated_rows(w: Workspace) -> None: ...

@@ -1,3 +1,0 @@
-from ..state._workspace import Workspace
-
-def fix_outdone_columns(w: Workspace) -> None: ...

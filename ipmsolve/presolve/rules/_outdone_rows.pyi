@@ -1,3 +1,0 @@
-from ..state._workspace import Workspace
-
-def remove_outdone_rows(w: Workspace) -> None: ...
