@@ -77,10 +77,10 @@ def profile(case: Case) -> Profile | None:
     result, solver = solve_by_chol(read_mps(case.path))
     if solver is None:
         return None
-    seconds, ldl, reduction = result.seconds, solver.ldl, solver.reduction
+    seconds, ldl, formulation = result.seconds, solver.ldl, solver.formulation
     assert isinstance(ldl, Ldl)
     factor, backsolve, iterate = (seconds[phase] / seconds["solve"] for phase in ("factor", "backsolve", "iterate"))
-    solves = backsolve * reduction.symbolic.solve_cost / reduction.solve_cost
+    solves = backsolve * formulation.symbolic.solve_cost / formulation.solve_cost
     sweeps = [plan_of_graph(graph) for graph in (ldl.factor.solves.upward, ldl.factor.solves.downward)]
     serial = 1 - factor - backsolve - iterate
     return Profile(serial, iterate + backsolve - solves, factor, solves, [plan_of_steps(*ldl.steps())], sweeps)

@@ -31,7 +31,7 @@ def dgemm_rate(repeats: int) -> float:
 
 def factor_times(solver: CholeskySolver, repeats: int) -> list[float]:
     """Our seconds, with the assembly, and CHOLMOD's for a finished matrix of the same pattern, in its own order."""
-    a, kept = solver.system.a, solver.reduction.kept
+    a, kept = solver.system.a, solver.formulation.kept
     d, e = np.random.default_rng(0).uniform(0.5, 2.0, a.columns), np.ones(a.rows)
     # A heavy diagonal makes the matrix definite in spite of kept columns, so that CHOLMOD may use its supernodal code.
     heavy = np.full(a.rows + kept.size, 1 + 2 * np.abs(a.data).sum() if kept.size else 1.0)
@@ -68,7 +68,7 @@ def main(arguments: list[str] | None = None) -> None:
                 continue
             ours, theirs = factor_times(solver, args.repeats)
             if args.models or max(ours, theirs) > LEAST_SECONDS:
-                symbolic = solver.reduction.symbolic
+                symbolic = solver.formulation.symbolic
                 figures = 1000 * ours, 1000 * theirs, ours / theirs, symbolic.flops / ours / peak
                 rows.append([case.name, f"{symbolic.nonzeros:,}", *(f"{figure:.2f}" for figure in figures)])
     notes = [

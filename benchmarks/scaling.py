@@ -22,7 +22,7 @@ def our_figures(model: Model, repeats: int) -> tuple[int, float, float]:
         if result.status != "optimal":
             raise SystemExit(f"ipmsolve ends with the status {result.status} on {model.name}")
         assert solver
-        factors.append(solver.reduction.symbolic.nonzeros)
+        factors.append(solver.formulation.symbolic.nonzeros)
         presolve.append(result.seconds["presolve"])
         rest.append((result.seconds["solve"] - presolve[-1]) / result.iterations)
     return factors[0], min(presolve), min(rest)

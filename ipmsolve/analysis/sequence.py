@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.linalg
 
-from ..kkt.direct.reduction import choose_reduction
+from ..kkt.direct.formulation import choose_formulation
 from ..kkt.gill.barrier import BarrierSystem
 from ..kkt.lowrank.correction import choose_columns
 from ..kkt.lowrank.cost import with_q_by_cost
@@ -26,7 +26,7 @@ class CorrectionAnalyser:
     def __init__(self, system: System, context: Context) -> None:
         self._options, self._deadline = context.options, context.deadline
         if self._options.lowrank_q_rule == "cost":
-            self._options = with_q_by_cost(self._options, system.a, choose_reduction(system.a, self._deadline))
+            self._options = with_q_by_cost(self._options, system.a, choose_formulation(system.a, self._deadline))
         self._kkt = BarrierSystem(system, 0.0)
         columns = self._kkt.g.to_scipy().toarray().T
         r, order = scipy.linalg.qr(columns, mode="r", pivoting=True)

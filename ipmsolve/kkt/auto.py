@@ -96,9 +96,9 @@ class AutoSolver(NewtonSolver):
 
     def _direct_costs_over(self, work: float) -> bool:
         """Whether a direct iteration costs more than `work`, under the best order."""
-        if work < self._direct.reduction.iteration_cost < ORDER_GAIN * work:
+        if work < self._direct.formulation.iteration_cost < ORDER_GAIN * work:
             self._direct.improve_order()
-        return self._direct.reduction.iteration_cost > work
+        return self._direct.formulation.iteration_cost > work
 
     def _should_leave(self, excess: float) -> bool:
         self._failed |= excess > FAILED

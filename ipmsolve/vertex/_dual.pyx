@@ -13,7 +13,7 @@ from ._method cimport PATIENCE, Method
 from ._pricing cimport Pricing, offer, withdraw
 from ._ratios cimport Block, dual_room
 from ._tableau cimport (
-    FREE, LOWER, UPPER, Tableau, dual_excess, entry_at, jitter, move_basics, move_duals, primal_excess, shift_cost
+    SUPERBASIC, LOWER, UPPER, Tableau, dual_excess, entry_at, jitter, move_basics, move_duals, primal_excess, shift_cost
 )
 
 # A pivot below this size is refined before it is believed.
@@ -49,7 +49,7 @@ cdef class DualSimplex(Method):
 
     cdef int renew(self) except -1 nogil:
         self.t.find_values(True)
-        self.t.find_reduced_costs(self.t.exact)
+        self.t.find_reduced_costs(self.t.refined)
         self.survey()
         return 0
 
@@ -66,7 +66,7 @@ cdef class DualSimplex(Method):
 
     cdef inline void perturb(self, int j) noexcept nogil:
         """Move a reduced cost that is about 0 to a random size, so that ratios do not tie and steps are not 0."""
-        cdef double size = self.perturbation * self.t.dual_slack_[j]
+        cdef double size = self.perturbation * self.t.dual_tolerance_[j]
         if (self.t.side_[j] == LOWER or self.t.side_[j] == UPPER) and fabs(self.t.reduced_[j]) < size:
             shift_cost(self.t, j, (size if self.t.side_[j] == LOWER else -size) * jitter(self.t))
 
@@ -90,18 +90,18 @@ cdef class DualSimplex(Method):
         cdef int leaving = self.t.basic_[position]
         cdef double sign = 1.0 if self.t.value_[leaving] > self.t.upper_[leaving] else -1.0
         cdef Block block = Block(-1, 0.0, 0.0)
-        cdef bint refined = self.t.exact
+        cdef bint refined = self.t.refined
         if not refined:
-            self.t.find_row(position)
+            self.t.pivot_row(position)
             block = self.choose_entering(leaving, sign, self.t.least_pivot)
             refined = fabs(block.pivot) < DOUBTFUL_PIVOT
         if refined:
-            if not self.t.exact and block.index < 0:
+            if not self.t.refined and block.index < 0:
                 self.recompute()
                 if self.t.basic_[position] != leaving or primal_excess(self.t, leaving) == 0.0:
                     return 1
                 sign = 1.0 if self.t.value_[leaving] > self.t.upper_[leaving] else -1.0
-            self.t.find_row_exactly(position)
+            self.t.pivot_row_refined(position)
             block = self.choose_entering(leaving, sign, self.t.least_pivot)
             if block.index < 0:
                 block = self.choose_entering(leaving, sign, 0.0)
@@ -109,7 +109,7 @@ cdef class DualSimplex(Method):
                 self.culprit = leaving
                 return 0
         self.flip()
-        self.t.find_column(block.index)
+        self.t.ftran(block.index)
         if self.t.exchange(block.index, position, block.pivot, UPPER if sign > 0.0 else LOWER):
             self.move_primal(position, leaving, block)
         elif refined or not self.t.needs_factors():
@@ -125,12 +125,12 @@ cdef class DualSimplex(Method):
         cdef Candidate* candidates = &self.candidates[0]
         cdef int[MOST_FLIP_GROUPS] begin, best
         cdef int count = self.collect(sign, least_pivot), passed = 0, groups = 0, k, j
-        cdef double slope = primal_excess(self.t, leaving) - self.t.primal_slack_[leaving], longest, largest = 0.0
+        cdef double slope = primal_excess(self.t, leaving) - self.t.primal_tolerance_[leaving], longest, largest = 0.0
         while slope > 0.0 and passed < count and groups < MOST_FLIP_GROUPS:
             longest = INFINITY
             for k in range(passed, count):
                 j = candidates[k].variable
-                longest = min(longest, (candidates[k].room + self.t.dual_slack_[j]) / candidates[k].size)
+                longest = min(longest, (candidates[k].room + self.t.dual_tolerance_[j]) / candidates[k].size)
             begin[groups] = best[groups] = passed
             for k in range(begin[groups], count):
                 if candidates[k].room / candidates[k].size <= longest:
@@ -206,7 +206,7 @@ cdef class DualSimplex(Method):
         move_duals(self.t, sign * block.step)
         shift_cost(self.t, block.index, 0.0)
         self.t.reduced_[leaving] = -sign * block.step
-        if block.step * fabs(block.pivot) <= self.t.dual_slack_[block.index]:
+        if block.step * fabs(block.pivot) <= self.t.dual_tolerance_[block.index]:
             self.idle_steps += 1
             if self.idle_steps == PATIENCE:
                 for j in range(self.t.size):
@@ -217,4 +217,4 @@ cdef class DualSimplex(Method):
 
 cdef inline double reach(Tableau t, int j) noexcept nogil:
     """How far a flip moves j."""
-    return INFINITY if t.side_[j] == FREE else t.upper_[j] - t.lower_[j]
+    return INFINITY if t.side_[j] == SUPERBASIC else t.upper_[j] - t.lower_[j]

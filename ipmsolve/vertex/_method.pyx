@@ -4,7 +4,7 @@ from ._tableau cimport DONE, RAY
 
 
 cdef class Method:
-    """One run, which may be paused. It perturbs by about `perturbation` times a slack."""
+    """One run, which may be paused. It perturbs by about `perturbation` times a tolerance."""
 
     @property
     def remaining(self):
@@ -21,7 +21,7 @@ cdef class Method:
         while self.t.spent() < most_work:
             self.t.deadline.poll()
             self.t.steps += 1
-            if self.t.needs_factors() or self.t.exact:
+            if self.t.needs_factors() or self.t.refined:
                 self.recompute()
             chosen = self.choose()
             if chosen < 0:

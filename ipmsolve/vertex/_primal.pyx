@@ -37,7 +37,7 @@ cdef class PrimalSimplex(Method):
         self.survey()
 
     cdef int renew(self) except -1 nogil:
-        self.t.find_values(self.t.exact)
+        self.t.find_values(self.t.refined)
         self.t.find_reduced_costs(True)
         self.survey()
         return 0
@@ -59,7 +59,7 @@ cdef class PrimalSimplex(Method):
 
     cdef inline void perturb(self, int j) noexcept nogil:
         """Move the bounds that a basic variable is on away by a random amount, so that steps are not 0."""
-        cdef double size = self.perturbation * self.t.primal_slack_[j], value = self.t.value_[j]
+        cdef double size = self.perturbation * self.t.primal_tolerance_[j], value = self.t.value_[j]
         if self.t.lower_[j] < self.t.upper_[j]:
             if value - self.t.lower_[j] < size:
                 self.t.lower_[j] = value - size * jitter(self.t)
@@ -86,17 +86,17 @@ cdef class PrimalSimplex(Method):
         cdef double sign = 1.0 if self.t.reduced_[j] < 0.0 else -1.0
         cdef double most = max(primal_room(self.t, j, -sign), 0.0)
         cdef Block block = Block(-1, 0.0, INFINITY)
-        cdef bint refined = self.t.exact
+        cdef bint refined = self.t.refined
         if not refined:
-            self.t.find_column(j)
+            self.t.ftran(j)
             block = primal_test(self.t, sign, most, self.t.least_pivot)
             refined = block.step == INFINITY or (block.index >= 0 and fabs(block.pivot) < DOUBTFUL_PIVOT)
         if refined:
-            if not self.t.exact and block.index < 0:
+            if not self.t.refined and block.index < 0:
                 self.recompute()
                 if dual_excess(self.t, j) == 0.0 or sign * self.t.reduced_[j] > 0.0:
                     return 1
-            self.t.find_column_exactly(j)
+            self.t.ftran_refined(j)
             block = primal_test(self.t, sign, most, self.t.least_pivot)
             if block.step == INFINITY:
                 block = primal_test(self.t, sign, most, 0.0)
@@ -117,13 +117,13 @@ cdef class PrimalSimplex(Method):
         cdef double weight = self.edge_weight(j)
         move_basics(self.t, sign * block.step)
         self.t.value_[j] = self.t.value_[j] + sign * block.step
-        self.t.find_row(block.index)
+        self.t.pivot_row(block.index)
         if refined:
-            self.t.find_column(j)
+            self.t.ftran(j)
         if not self.t.exchange(j, block.index, block.pivot, side):
             self.t.force_exchange(j, block.index, side)
         self.move_dual(j, leaving, block.pivot, weight)
-        if block.step * fabs(block.pivot) <= self.t.primal_slack_[leaving]:
+        if block.step * fabs(block.pivot) <= self.t.primal_tolerance_[leaving]:
             self.idle_steps += 1
             if self.idle_steps == PATIENCE:
                 for position in range(self.t.rows):

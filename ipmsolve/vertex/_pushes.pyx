@@ -7,7 +7,7 @@ A basic variable with a reduced cost is on its bound, so y can move for free unt
 from libc.math cimport INFINITY, fabs
 
 from ._ratios cimport Block, dual_test, primal_test
-from ._tableau cimport BASIC, FREE, LOWER, UPPER, Tableau, move_basics, move_duals
+from ._tableau cimport BASIC, SUPERBASIC, LOWER, UPPER, Tableau, move_basics, move_duals
 
 # A push overlooks a smaller pivot, and leaves what that spoils to the simplex steps. It would make B ill conditioned.
 cdef double LEAST_PIVOT = 1e-6
@@ -16,14 +16,14 @@ cdef double FAR = 1e3
 
 
 def push_primal(Tableau t not None, const int[::1] order, double most_work):
-    """Push each FREE variable of `order` to a bound or into B. Returns how many were done when the work ran out."""
+    """Push each superbasic of `order` to a bound or into B. Returns how many were done when the work ran out."""
     cdef Py_ssize_t done = 0
     with nogil:
         while done < order.shape[0] and t.spent() < most_work:
             t.deadline.poll()
             if t.needs_factors():
                 t.factorize()
-            if t.side_[order[done]] != FREE or push_variable(t, order[done]):
+            if t.side_[order[done]] != SUPERBASIC or push_variable(t, order[done]):
                 done += 1
     return done
 
@@ -51,7 +51,7 @@ cdef int push_variable(Tableau t, int j) except -1 nogil:
     if not bounded:
         target = 0.0
     cdef double sign = 1.0 if target > value else -1.0
-    t.find_column(j)
+    t.ftran(j)
     cdef Block block = primal_test(t, sign, fabs(target - value), LEAST_PIVOT)
     cdef Block other
     if block.step > FAR:
@@ -66,7 +66,7 @@ cdef int push_variable(Tableau t, int j) except -1 nogil:
         if t.needs_factors():
             return 0
     move_basics(t, target - t.value_[j])
-    t.value_[j], t.side_[j] = target, FREE if not bounded else LOWER if down else UPPER
+    t.value_[j], t.side_[j] = target, SUPERBASIC if not bounded else LOWER if down else UPPER
     return 1
 
 
@@ -74,12 +74,12 @@ cdef int push_reduced_cost(Tableau t, int j) except -1 nogil:
     """Returns 0 if the push must be tried again with fresh factors."""
     cdef int position = t.basis.position_view[j]
     cdef double sign = 1.0 if t.reduced_[j] > 0.0 else -1.0
-    t.find_row(position)
+    t.pivot_row(position)
     cdef Block block = dual_test(t, sign, fabs(t.reduced_[j]), LEAST_PIVOT)
     if block.index >= 0:
         move_duals(t, sign * block.step)
         t.reduced_[j] -= sign * block.step
-        t.find_column(block.index)
+        t.ftran(block.index)
         if t.exchange(block.index, position, block.pivot, LOWER if sign > 0.0 else UPPER):
             t.reduced_[block.index] = 0.0
             return 1

@@ -17,7 +17,7 @@ def cost_ranges(Tableau t not None, const int[::1] variables, double[::1] fall, 
     with nogil:
         for place in range(variables.shape[0]):
             t.deadline.poll()
-            t.find_row(t.basis.position_view[variables[place]])
+            t.pivot_row(t.basis.position_view[variables[place]])
             fall[place] = rise[place] = INFINITY
             for k in range(t.row.count):
                 entry = t.row.value[k]
@@ -34,7 +34,7 @@ def value_ranges(Tableau t not None, const int[::1] variables, double[::1] fall,
     with nogil:
         for place in range(variables.shape[0]):
             t.deadline.poll()
-            t.find_column(variables[place])
+            t.ftran(variables[place])
             fall[place] = rise[place] = INFINITY
             for k in range(t.column.count):
                 j, entry = t.basic_[t.column.index[k]], t.column.value[k]

@@ -1,11 +1,11 @@
 # Harris's ratio tests, which the pushes and the simplex methods share.
 #
-# The first pass finds the longest step that leaves no variable further astray than its slack allows. Of those that
+# The first pass finds the longest step that leaves no variable further astray than its tolerance allows. Of those that
 # block a step no longer than that, the second pass takes the one with the largest pivot.
 
 from libc.math cimport INFINITY, fabs
 
-from ._tableau cimport FREE, LOWER, Tableau
+from ._tableau cimport SUPERBASIC, LOWER, Tableau
 
 
 cdef struct Block:
@@ -21,7 +21,7 @@ cdef inline double primal_room(Tableau t, int j, double fall) noexcept nogil:
 
 cdef inline double dual_room(Tableau t, int j, double fall) noexcept nogil:
     """How far the reduced cost of nonbasic j can go, when it falls at the given rate."""
-    if t.side_[j] != FREE and (t.side_[j] == LOWER) != (fall > 0.0):
+    if t.side_[j] != SUPERBASIC and (t.side_[j] == LOWER) != (fall > 0.0):
         return INFINITY
     return t.reduced_[j] if fall > 0.0 else -t.reduced_[j]
 
@@ -35,7 +35,7 @@ cdef inline Block primal_test(Tableau t, double sign, double most, double least_
         size = fabs(t.column.value[k])
         if size > least_pivot:
             j = t.basic_[t.column.index[k]]
-            room = max(primal_room(t, j, sign * t.column.value[k]), 0.0) + t.primal_slack_[j]
+            room = max(primal_room(t, j, sign * t.column.value[k]), 0.0) + t.primal_tolerance_[j]
             if room < longest * size:
                 longest = room / size
     if longest < most:
@@ -56,7 +56,7 @@ cdef inline Block dual_test(Tableau t, double sign, double most, double least_pi
     for k in range(t.row.count):
         j, size = t.row.index[k], fabs(t.row.value[k])
         if size > least_pivot:
-            room = max(dual_room(t, j, sign * t.row.value[k]), 0.0) + t.dual_slack_[j]
+            room = max(dual_room(t, j, sign * t.row.value[k]), 0.0) + t.dual_tolerance_[j]
             if room < longest * size:
                 longest = room / size
     if longest < most:

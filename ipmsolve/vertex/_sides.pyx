@@ -6,11 +6,11 @@ import numpy as np
 
 from ..errors import ModelError
 from ..result import Basis
-from ._tableau cimport BASIC, FIXED, FREE, LOWER, UPPER, Tableau
+from ._tableau cimport BASIC, FIXED, SUPERBASIC, LOWER, UPPER, Tableau
 
 # By side. A row's variable is its negated activity, so its sides are the other way round.
 cdef tuple COLUMN_WORDS = ("basic", "lower", "upper", "free"), ROW_WORDS = ("basic", "upper", "lower", "free")
-# A basic value or a reduced cost is the rounding of the data, and so 0, below this share of its slack.
+# A basic value or a reduced cost is the rounding of the data, and so 0, below this share of its tolerance.
 cdef double ROUNDED_ZERO = 1e-5
 
 
@@ -58,12 +58,12 @@ def rest(Tableau t not None):
             if lower == upper:
                 t.side_[j] = FIXED
             elif lower == -INFINITY:
-                t.side_[j] = FREE if upper == INFINITY else UPPER
+                t.side_[j] = SUPERBASIC if upper == INFINITY else UPPER
             elif upper == INFINITY:
                 t.side_[j] = LOWER
             elif t.side_[j] != LOWER and t.side_[j] != UPPER:
                 t.side_[j] = LOWER if t.value_[j] - lower <= upper - t.value_[j] else UPPER
-            t.value_[j] = upper if t.side_[j] == UPPER else 0.0 if t.side_[j] == FREE else lower
+            t.value_[j] = upper if t.side_[j] == UPPER else 0.0 if t.side_[j] == SUPERBASIC else lower
 
 
 def rounded_values(Tableau t not None, const double[::1] unit):
@@ -74,7 +74,7 @@ def rounded_values(Tableau t not None, const double[::1] unit):
     cdef int j
     with nogil:
         for j in range(t.size):
-            value, near = t.value_[j], ROUNDED_ZERO * t.primal_slack_[j]
+            value, near = t.value_[j], ROUNDED_ZERO * t.primal_tolerance_[j]
             if t.side_[j] == BASIC:
                 value = 0.0 if fabs(value) <= near else value
                 value = t.lower_[j] if fabs(value - t.lower_[j]) <= near else value
@@ -84,7 +84,7 @@ def rounded_values(Tableau t not None, const double[::1] unit):
 
 
 def rounded_multipliers(Tableau t not None, const double[::1] unit):
-    """The reduced costs likewise. One that has the wrong sign, which its slack allows, becomes 0."""
+    """The reduced costs likewise. One that has the wrong sign, which its tolerance allows, becomes 0."""
     multipliers = np.empty(t.size)
     cdef double[::1] rounded = multipliers
     cdef double d, size
@@ -93,5 +93,5 @@ def rounded_multipliers(Tableau t not None, const double[::1] unit):
         for j in range(t.size):
             d = t.reduced_[j]
             size = d if t.side_[j] == LOWER else -d if t.side_[j] == UPPER else fabs(d) if t.side_[j] == FIXED else 0.0
-            rounded[j] = d * unit[j] if size > ROUNDED_ZERO * t.dual_slack_[j] else 0.0
+            rounded[j] = d * unit[j] if size > ROUNDED_ZERO * t.dual_tolerance_[j] else 0.0
     return multipliers

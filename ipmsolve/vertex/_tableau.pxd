@@ -10,7 +10,7 @@ from ..runtime._deadline cimport Deadline
 
 cdef enum Side:
     BASIC, LOWER, UPPER
-    FREE  # nonbasic and on no bound: at 0, unless crossover has yet to push it
+    SUPERBASIC  # nonbasic and on no bound: at 0, unless crossover has yet to push it
     FIXED  # nonbasic between equal bounds, so that its reduced cost may have either sign
 
 
@@ -29,18 +29,18 @@ cdef class Tableau:
     cdef int rows, size
 
     # By variable. The methods shift `cost`, `lower` and `upper`, and the policy restores them.
-    cdef readonly object cost, lower, upper, value, reduced, side, primal_slack, dual_slack
+    cdef readonly object cost, lower, upper, value, reduced, side, primal_tolerance, dual_tolerance
     cdef double* cost_
     cdef double* lower_
     cdef double* upper_
     cdef double* value_
     cdef double* reduced_
     cdef signed char* side_
-    cdef double* primal_slack_  # how far it may lie beyond a bound
-    cdef double* dual_slack_  # how far its reduced cost may have the wrong sign
+    cdef double* primal_tolerance_  # how far it may lie beyond a bound
+    cdef double* dual_tolerance_  # how far its reduced cost may have the wrong sign
     cdef int* basic_
     cdef readonly object y
-    cdef readonly object ray  # by row after `find_row_exactly`, and by variable after `find_column_exactly`
+    cdef readonly object ray  # by row after `pivot_row_refined`, and by variable after `ftran_refined`
 
     cdef Packed column  # B⁻¹a of the entering variable, by position
     cdef Packed inverse_row  # the row of B⁻¹ of the leaving variable, by row
@@ -49,7 +49,7 @@ cdef class Tableau:
 
     cdef public double least_pivot  # a ratio test overlooks smaller entries, unless no other blocks
     cdef public double noise  # in an exact column or row of B⁻¹, entries below this share of the largest are 0
-    cdef public bint exact  # whether every step starts from refined values, columns and rows
+    cdef public bint refined  # whether every step starts from refined values, columns and rows
     cdef readonly long long pivots
     cdef readonly long long steps  # of the simplex methods, whether or not they changed B
     cdef long long draws
@@ -60,10 +60,10 @@ cdef class Tableau:
     cdef int factorize(self) except -1 nogil
     cdef void find_values(self, bint refined) noexcept nogil
     cdef void find_reduced_costs(self, bint refined) noexcept nogil
-    cdef void find_column(self, int j) noexcept nogil
-    cdef void find_column_exactly(self, int j) noexcept nogil
-    cdef void find_row(self, int position) noexcept nogil
-    cdef void find_row_exactly(self, int position) noexcept nogil
+    cdef void ftran(self, int j) noexcept nogil
+    cdef void ftran_refined(self, int j) noexcept nogil
+    cdef void pivot_row(self, int position) noexcept nogil
+    cdef void pivot_row_refined(self, int position) noexcept nogil
     cdef int exchange(self, int j, int position, double pivot, Side leaving_side) except -1 nogil
     cdef int force_exchange(self, int j, int position, Side leaving_side) except -1 nogil
 
@@ -71,7 +71,7 @@ cdef class Tableau:
 cdef inline double primal_excess(Tableau t, int j) noexcept nogil:
     """How far j lies beyond a bound, if that is more than it may."""
     cdef double excess = max(t.lower_[j] - t.value_[j], t.value_[j] - t.upper_[j])
-    return excess if excess > t.primal_slack_[j] else 0.0
+    return excess if excess > t.primal_tolerance_[j] else 0.0
 
 
 cdef inline double dual_excess(Tableau t, int j) noexcept nogil:
@@ -80,7 +80,7 @@ cdef inline double dual_excess(Tableau t, int j) noexcept nogil:
     if t.side_[j] == BASIC or t.side_[j] == FIXED:
         return 0.0
     d = -d if t.side_[j] == LOWER else d if t.side_[j] == UPPER else max(d, -d)
-    return d if d > t.dual_slack_[j] else 0.0
+    return d if d > t.dual_tolerance_[j] else 0.0
 
 
 cdef inline void move_basics(Tableau t, double step) noexcept nogil:

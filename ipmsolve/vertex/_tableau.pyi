@@ -10,7 +10,7 @@ class Sides:
     basic: int
     lower: int
     upper: int
-    free: int
+    superbasic: int
     fixed: int
 
 class Stops:
@@ -26,13 +26,13 @@ class Tableau:
     value: Floats
     reduced: Floats
     side: NDArray[np.int8]
-    primal_slack: Floats
-    dual_slack: Floats
+    primal_tolerance: Floats
+    dual_tolerance: Floats
     y: Floats
     ray: Floats
     least_pivot: float
     noise: float
-    exact: bool
+    refined: bool
     pivots: int
     steps: int
     def __init__(self, a: Csc, deadline: Deadline) -> None: ...

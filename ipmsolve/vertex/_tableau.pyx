@@ -3,7 +3,7 @@
 The last m variables are the negated activities of the rows. The reduced costs are cost - [A I]ᵀy. Those of FIXED
 variables decide nothing, and only `find_reduced_costs` keeps them.
 
-What is found "exactly" is refined with residuals in twice the precision. Unless B is all but singular, that gives
+What is "refined" is corrected with residuals in twice the precision. Unless B is all but singular, that gives
 every entry to the last digit, and so tells a small pivot from a rounding error.
 """
 
@@ -14,7 +14,7 @@ from libc.string cimport memset
 import numpy as np
 
 from ..linalg._sparse cimport Csc, column_add, column_dot
-from ..linalg._twofold cimport Twofold, add, add_product, subtract_column_dot
+from ..linalg._double_double cimport DoubleDouble, add, add_product, subtract_column_dot
 from ..linalg.lu._basis cimport Basis
 from ..linalg.lu._storage cimport Packed
 from ..runtime._deadline cimport Deadline
@@ -34,13 +34,13 @@ cdef enum:
     MOST_REFINEMENTS = 12
     # What an entry costs in a product by rows, which scatters, and in twice the precision, in plain multiply-adds.
     SCATTER_WORK = 3
-    TWOFOLD_WORK = 6
+    DOUBLE_DOUBLE_WORK = 6
 
 
 class Sides:
     """The values of `Tableau.side`."""
 
-    basic, lower, upper, free, fixed = BASIC, LOWER, UPPER, FREE, FIXED
+    basic, lower, upper, superbasic, fixed = BASIC, LOWER, UPPER, SUPERBASIC, FIXED
 
 
 class Stops:
@@ -62,12 +62,13 @@ cdef class Tableau:
         self.lu, self.matrix = self.basis.lu, self.basis.matrix
         self.rows, self.size, self.basic_ = a.rows, self.matrix.columns, &self.basis.basic_view[0]
         self.cost, self.lower, self.upper, self.value, self.reduced = np.zeros((5, self.size))
-        self.primal_slack, self.dual_slack, self.sums, self.full, self.zeros, self.ray = np.zeros((6, self.size))
+        self.primal_tolerance, self.dual_tolerance = np.zeros((2, self.size))
+        self.sums, self.full, self.zeros, self.ray = np.zeros((4, self.size))
         self.y, self.y_low = np.zeros((2, self.rows))
         self.by_position, self.y_, self.ray_ = np.zeros(3 * self.rows), self.y, self.ray
         self.cost_, self.lower_, self.upper_ = address(self.cost), address(self.lower), address(self.upper)
         self.value_, self.reduced_ = address(self.value), address(self.reduced)
-        self.primal_slack_, self.dual_slack_ = address(self.primal_slack), address(self.dual_slack)
+        self.primal_tolerance_, self.dual_tolerance_ = address(self.primal_tolerance), address(self.dual_tolerance)
         self.side = np.zeros(self.size, np.int8)
         cdef signed char[::1] side = self.side
         self.side_ = &side[0]
@@ -79,7 +80,7 @@ cdef class Tableau:
         return self.spent()
 
     def prepare(self):
-        """Before `find_row`, or anything exact but `refresh`: make the copy by rows. An optimal start needs none."""
+        """Before `pivot_row`, or anything exact but `refresh`: make the copy by rows. An optimal start needs none."""
         self.by_row = self.matrix.transpose()
 
     def assign(self, const int[::1] basic, double dependence):
@@ -134,13 +135,13 @@ cdef class Tableau:
                 self.reduced_[j] = remainder(self, j, self.cost_[j], y, NULL)
             else:
                 self.reduced_[j] = self.cost_[j] - column_dot(self.matrix, j, y)
-        self.own_work += (TWOFOLD_WORK if refined else 1) * <double>self.matrix.nonzeros
+        self.own_work += (DOUBLE_DOUBLE_WORK if refined else 1) * <double>self.matrix.nonzeros
 
-    cdef void find_column(self, int j) noexcept nogil:
+    cdef void ftran(self, int j) noexcept nogil:
         self.lu.solve_column(self.matrix, j, self.column)
         self.own_work += SCATTER_WORK * self.column.count
 
-    cdef void find_column_exactly(self, int j) noexcept nogil:
+    cdef void ftran_refined(self, int j) noexcept nogil:
         """Also sets `ray` to the direction in which j grows by 1."""
         cdef double* direction = &self.ray_[0]
         cdef double least = 0.0
@@ -158,7 +159,7 @@ cdef class Tableau:
             else:
                 push(self.column, p, -direction[k])
 
-    cdef void find_row(self, int position) noexcept nogil:
+    cdef void pivot_row(self, int position) noexcept nogil:
         cdef Py_ssize_t k, i, scattering = 0
         self.lu.solve_row(position, self.inverse_row)
         for k in range(self.inverse_row.count):
@@ -170,7 +171,7 @@ cdef class Tableau:
             multiply_by_columns(self)
         self.own_work += min(scattering, self.matrix.nonzeros) + SCATTER_WORK * self.row.count
 
-    cdef void find_row_exactly(self, int position) noexcept nogil:
+    cdef void pivot_row_refined(self, int position) noexcept nogil:
         """Also sets the first m entries of `ray` to the row of B⁻¹."""
         cdef double* inverse = &self.ray_[0]
         cdef double least = 0.0, entry, terms
@@ -191,10 +192,10 @@ cdef class Tableau:
                 entry = -remainder(self, j, 0.0, inverse, &terms)
                 if fabs(entry) > CANCELLED * terms:
                     push(self.row, j, entry)
-        self.own_work += TWOFOLD_WORK * <double>self.matrix.nonzeros
+        self.own_work += DOUBLE_DOUBLE_WORK * <double>self.matrix.nonzeros
 
     cdef int exchange(self, int j, int position, double pivot, Side leaving_side) except -1 nogil:
-        """After `find_column(j)`, let j enter at `position`, if the column bears out `pivot`. Returns whether it did.
+        """After `ftran(j)`, let j enter at `position`, if the column bears out `pivot`. Returns whether it did.
 
         If not, `needs_factors` tells whether better factors are to be had.
         """
@@ -224,7 +225,7 @@ cdef inline void push(Packed vector, int index, double value) noexcept nogil:
 
 
 cdef inline bint can_enter(Tableau t, int j) noexcept nogil:
-    return <unsigned char>(t.side_[j] - LOWER) <= FREE - LOWER
+    return <unsigned char>(t.side_[j] - LOWER) <= SUPERBASIC - LOWER
 
 
 cdef inline void record_exchange(Tableau t, int entering, int leaving, Side leaving_side) noexcept nogil:
@@ -233,7 +234,7 @@ cdef inline void record_exchange(Tableau t, int entering, int leaving, Side leav
 
 
 cdef void follow_repairs(Tableau t) noexcept nogil:
-    """A variable that a repair put out of B stays where it is, as FREE unless that is on a bound."""
+    """A variable that a repair put out of B stays where it is, as SUPERBASIC unless that is on a bound."""
     cdef int j
     for j in range(t.size):
         if t.basis.position_view[j] >= 0:
@@ -242,8 +243,10 @@ cdef void follow_repairs(Tableau t) noexcept nogil:
             t.value_[j] = min(max(t.value_[j], t.lower_[j]), t.upper_[j])
             if t.lower_[j] == t.upper_[j]:
                 t.side_[j] = FIXED
+            elif t.value_[j] == t.lower_[j]:
+                t.side_[j] = LOWER
             else:
-                t.side_[j] = LOWER if t.value_[j] == t.lower_[j] else UPPER if t.value_[j] == t.upper_[j] else FREE
+                t.side_[j] = UPPER if t.value_[j] == t.upper_[j] else SUPERBASIC
 
 
 cdef void multiply_by_rows(Tableau t) noexcept nogil:
@@ -297,7 +300,7 @@ cdef bint is_cancelled_activity(Tableau t, int k, const double* direction) noexc
 
 cdef inline double remainder(Tableau t, int j, double cost, const double* y, double* terms) noexcept nogil:
     """cost - (column j)·(y + y_low), and the size of that product's terms if they are asked for."""
-    cdef Twofold total = Twofold(cost, -column_dot(t.matrix, j, &t.y_low[0]))
+    cdef DoubleDouble total = DoubleDouble(cost, -column_dot(t.matrix, j, &t.y_low[0]))
     cdef double magnitude = subtract_column_dot(&total, t.matrix, j, y)
     if terms != NULL:
         terms[0] = magnitude
@@ -306,7 +309,7 @@ cdef inline double remainder(Tableau t, int j, double cost, const double* y, dou
 
 cdef inline void correct(double* high, double* low, double correction) noexcept nogil:
     """Add to the number high + low, and leave the nearest double in `high`."""
-    cdef Twofold total = Twofold(high[0], 0.0)
+    cdef DoubleDouble total = DoubleDouble(high[0], 0.0)
     add(&total, low[0] + correction)
     high[0], low[0] = total.high, total.low
 
@@ -318,7 +321,7 @@ cdef inline bint is_refined(int step, double change, double last_change, double 
 cdef void solve_for_basics(Tableau t, double* v, bint refined) noexcept nogil:
     """Set the basic entries of v so that [A I] v = 0."""
     cdef double* step_of = &t.by_position[0]
-    cdef Twofold* residual = <Twofold*>&t.by_position[t.rows]
+    cdef DoubleDouble* residual = <DoubleDouble*>&t.by_position[t.rows]
     cdef double* low = &t.full[0]
     cdef double change = INFINITY, last_change, size
     cdef int step, i, j, p
@@ -332,7 +335,7 @@ cdef void solve_for_basics(Tableau t, double* v, bint refined) noexcept nogil:
         v[t.basic_[p]] = step_of[p]
     t.own_work += t.size + t.lu.entries
     for step in range(MOST_REFINEMENTS if refined else 0):
-        memset(residual, 0, t.rows * sizeof(Twofold))
+        memset(residual, 0, t.rows * sizeof(DoubleDouble))
         memset(step_of, 0, t.rows * sizeof(double))
         for j in range(t.size):
             if v[j] != 0.0:
@@ -348,7 +351,7 @@ cdef void solve_for_basics(Tableau t, double* v, bint refined) noexcept nogil:
         for p in range(t.rows):
             correct(v + t.basic_[p], low + p, step_of[p])
             change, size = max(change, fabs(step_of[p])), max(size, fabs(v[t.basic_[p]]))
-        t.own_work += t.size + TWOFOLD_WORK * t.lu.entries
+        t.own_work += t.size + DOUBLE_DOUBLE_WORK * t.lu.entries
         if is_refined(step, change, last_change, size):
             break
 
@@ -371,6 +374,6 @@ cdef void solve_for_duals(Tableau t, const double* cost, double* y, bint refined
         for p in range(t.rows):
             correct(y + p, low + p, step_of[p])
             change, size = max(change, fabs(step_of[p])), max(size, fabs(y[p]))
-        t.own_work += TWOFOLD_WORK * t.lu.entries
+        t.own_work += DOUBLE_DOUBLE_WORK * t.lu.entries
         if is_refined(step, change, last_change, size):
             break

@@ -20,8 +20,8 @@ NEGLIGIBLE = 1e-10
 # Weights for the first basis. A variable off its bounds has 1, and one that is on a bound with the reduced cost 0 has
 # this: it need not be basic, but may be.
 DEGENERATE_WEIGHT = 2.0**-7
-# A push may leave a variable this many slacks astray, which lets it choose larger pivots.
-PUSH_SLACK = 16.0
+# A push may leave a variable this many tolerances astray, which lets it choose larger pivots.
+PUSH_TOLERANCE = 16.0
 # The pushes are repeated for the variables that a repair of B has displaced.
 MOST_PASSES = 3
 
@@ -42,17 +42,17 @@ def cross_over(simplex: Simplex, x: Floats, y: Floats, basic: Ints | None = None
         simplex.report("basis", wanted.size)
         basic = complete_basis(simplex.form.a, wanted, weights[wanted], simplex.deadline)
     simplex.assign(basic)
-    t.primal_slack[:] *= PUSH_SLACK
-    t.dual_slack[:] *= PUSH_SLACK
+    t.primal_tolerance[:] *= PUSH_TOLERANCE
+    t.dual_tolerance[:] *= PUSH_TOLERANCE
     for _ in range(MOST_PASSES):
         repairs = t.basis.repairs
-        loose = (t.side == Sides.free) & ((t.value != 0) | (t.lower > -np.inf) | (t.upper < np.inf))
-        _push(simplex, "primal push", push_primal, loose)
+        superbasic = (t.side == Sides.superbasic) & ((t.value != 0) | (t.lower > -np.inf) | (t.upper < np.inf))
+        _push(simplex, "primal push", push_primal, superbasic)
         _push(simplex, "dual push", push_dual, (t.side == Sides.basic) & (t.reduced != 0))
         if t.basis.repairs == repairs:
             break
-    t.primal_slack[:] /= PUSH_SLACK
-    t.dual_slack[:] /= PUSH_SLACK
+    t.primal_tolerance[:] /= PUSH_TOLERANCE
+    t.dual_tolerance[:] /= PUSH_TOLERANCE
 
 
 def _round(t: Tableau, value: Floats, reduced: Floats) -> Floats:
@@ -60,13 +60,13 @@ def _round(t: Tableau, value: Floats, reduced: Floats) -> Floats:
     value = np.minimum(np.maximum(value, t.lower), t.upper)
     below, above = value - t.lower, t.upper - value
     priced = np.maximum(np.where(reduced > 0, below, above), NEGLIGIBLE) < np.abs(reduced)
-    loose = ~priced & (np.minimum(below, above) > NEGLIGIBLE)
+    superbasic = ~priced & (np.minimum(below, above) > NEGLIGIBLE)
     on_lower = np.where(priced, reduced > 0, below <= above)
-    t.value[:] = np.where(loose, value, np.where(on_lower, t.lower, t.upper))
+    t.value[:] = np.where(superbasic, value, np.where(on_lower, t.lower, t.upper))
     t.reduced[:] = np.where(priced, reduced, 0.0)
-    t.side[:] = np.where(loose, Sides.free, np.where(on_lower, Sides.lower, Sides.upper))
+    t.side[:] = np.where(superbasic, Sides.superbasic, np.where(on_lower, Sides.lower, Sides.upper))
     t.side[t.lower == t.upper] = Sides.fixed
-    return np.where(loose, 1.0, np.where(priced, 0.0, DEGENERATE_WEIGHT))
+    return np.where(superbasic, 1.0, np.where(priced, 0.0, DEGENERATE_WEIGHT))
 
 
 def _push(simplex: Simplex, stage: str, push: Callable[[Tableau, Ints, float], int], wanted: Mask) -> None:

@@ -6,8 +6,8 @@ a bound is exactly on it in either form.
 
 import numpy as np
 
+from ..linalg._double_double import compensated_remainder
 from ..linalg._sparse import Csc
-from ..linalg._twofold import exact_remainder
 from ..linalg.scaling import equilibrate, typical_bound, typical_size
 from ..problem import Problem
 from ..runtime.arrays import Floats
@@ -44,7 +44,7 @@ class TableauForm:
         """The values and the reduced costs of all variables, from the problem's x and y."""
         n, duals = self.columns, np.zeros(self.a.rows)
         x, duals[: self.rows] = x / self.primal_unit[:n], y / self.dual_unit[n : n + self.rows]
-        reduced, terms = exact_remainder(self.a, self.cost[:n], duals)
+        reduced, terms = compensated_remainder(self.a, self.cost[:n], duals)
         reduced[np.abs(reduced) <= ROUNDING * terms] = 0.0
         return np.concatenate([x, -self.a.dot(x)]), np.concatenate([reduced, -duals])
 

@@ -23,7 +23,7 @@ def _cost_limits(simplex: Simplex) -> tuple[Floats, Floats]:
     fall, rise = _ranges(cost_ranges, t, (t.side == Sides.basic) & (np.arange(t.side.size) < n))
     fall = np.where(t.side == Sides.lower, np.maximum(t.reduced, 0.0), fall)
     rise = np.where(t.side == Sides.upper, np.maximum(-t.reduced, 0.0), rise)
-    fall[t.side == Sides.free] = rise[t.side == Sides.free] = 0.0
+    fall[t.side == Sides.superbasic] = rise[t.side == Sides.superbasic] = 0.0
     return ((form.cost - fall) * form.dual_unit)[:n], ((form.cost + rise) * form.dual_unit)[:n]
 
 
@@ -34,7 +34,9 @@ def _bound_limits(simplex: Simplex) -> tuple[Floats, Floats]:
     """
     t, form = simplex.tableau, simplex.form
     basic, ranged = t.side == Sides.basic, t.lower < t.upper
-    fall, rise = _ranges(value_ranges, t, ~basic & (t.side != Sides.free) & (np.arange(t.side.size) >= form.columns))
+    fall, rise = _ranges(
+        value_ranges, t, ~basic & (t.side != Sides.superbasic) & (np.arange(t.side.size) >= form.columns)
+    )
     low = np.where(t.side == Sides.upper, np.maximum(t.value - fall, t.lower), t.value - fall)
     high = np.where(t.side == Sides.lower, np.minimum(t.value + rise, t.upper), t.value + rise)
     below, above = t.value - t.lower, t.upper - t.value

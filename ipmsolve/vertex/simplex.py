@@ -30,10 +30,10 @@ Report = Callable[[str, int, int], object]
 class Precision(NamedTuple):
     """How fine the steps look. Sizes are those of the scaled problem."""
 
-    slack: float  # the most that a value or a reduced cost may be astray
+    tolerance: float  # the most that a value or a reduced cost may be astray
     least_pivot: float  # this and the next two are explained in `Tableau`
     noise: float
-    exact: bool
+    refined: bool
     dependence: float  # see `LU`
 
 
@@ -44,9 +44,9 @@ PRECISIONS = (
     Precision(1e-15, 0.0, 1e-24, True, 1e-16),
     Precision(1e-19, 0.0, 1e-28, True, 1e-16),
 )
-# A slack is to hold in the problem's own units too, but is cut by no more than this factor for that.
+# A tolerance is to hold in the problem's own units too, but is cut by no more than this factor for that.
 MOST_CUT = 1e-3
-# The first turn perturbs by this many slacks. Later ones halve it, since taking it back is what makes them necessary.
+# The first turn perturbs by this many tolerances. Later ones halve it, since taking it back is what causes them.
 PERTURBATION = 128.0
 MOST_TURNS = 24
 # Steps are given up as cycling after this many for each variable, and this many more.
@@ -100,18 +100,18 @@ class Simplex:
             return False
         self._precision += 1
         t, precision = self.tableau, PRECISIONS[self._precision]
-        slack, t.least_pivot, t.noise, t.exact, t.basis.lu.dependence = precision
-        for slacks, unit in (t.primal_slack, self.form.primal_unit), (t.dual_slack, self.form.dual_unit):
-            np.maximum(slack / np.maximum(unit, 1.0), MOST_CUT * slack, out=slacks)
+        tolerance, t.least_pivot, t.noise, t.refined, t.basis.lu.dependence = precision
+        for tolerances, unit in (t.primal_tolerance, self.form.primal_unit), (t.dual_tolerance, self.form.dual_unit):
+            np.maximum(tolerance / np.maximum(unit, 1.0), MOST_CUT * tolerance, out=tolerances)
         return True
 
     def forgive(self) -> None:
         """After a ray that proves too little: let the variable that led to it stay as far astray as it is."""
         t, j = self.tableau, self._culprit
         if t.side[j] == Sides.basic:
-            t.primal_slack[j] = 2 * max(t.lower[j] - t.value[j], t.value[j] - t.upper[j], t.primal_slack[j])
+            t.primal_tolerance[j] = 2 * max(t.lower[j] - t.value[j], t.value[j] - t.upper[j], t.primal_tolerance[j])
         else:
-            t.dual_slack[j] = 2 * max(abs(t.reduced[j]), t.dual_slack[j])
+            t.dual_tolerance[j] = 2 * max(abs(t.reduced[j]), t.dual_tolerance[j])
 
     def solve(self, most_work: float = inf) -> Outcome:
         """`most_work` is in multiply-adds, and counts from the first call."""

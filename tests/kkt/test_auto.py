@@ -110,7 +110,7 @@ def test_hybrid_does_the_work_where_a_factor_is_dear():
 @pytest.mark.parametrize(("name", "is_kept"), [("ichol", False), ("lu", True)])
 def test_a_dear_start_ends_the_trial_only_if_ichol_made_it(monkeypatch, name, is_kept):
     def quarter_of_a_direct_iteration(self, *arguments):
-        self.name, self._earlier_work = name, solver._direct.reduction.iteration_cost / 4
+        self.name, self._earlier_work = name, solver._direct.formulation.iteration_cost / 4
 
     monkeypatch.setattr(auto, "DEAR", 0.0)
     monkeypatch.setattr(HybridSolver, "update", quarter_of_a_direct_iteration)

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, fabs
 import numpy as np
 
 from ...linalg._sparse cimport Csc
-from ...linalg._twofold cimport Twofold, add_product
+from ...linalg._double_double cimport DoubleDouble, add_product
 
 
 cdef struct Tally:
@@ -68,7 +68,7 @@ def misfit_multipliers(
 
 def bound_value(const double[::1] multipliers, const double[::1] lower, const double[::1] upper):
     """The sum of multiplier times finite bound, as two numbers that add up to it, and the size of its terms."""
-    cdef Twofold total = Twofold(0.0, 0.0)
+    cdef DoubleDouble total = DoubleDouble(0.0, 0.0)
     cdef double bound, terms = 0.0
     cdef Py_ssize_t k
     with nogil:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...linalg._twofold import exact_dot, exact_product, exact_remainder
+from ...linalg._double_double import compensated_dot, compensated_product, compensated_remainder
 from ...model import Model
 from ...problem import Problem
 from ...runtime.arrays import Floats, Mask, max_abs
@@ -96,10 +96,10 @@ class Conditions:
         self.bound_size, self.cost_size = 1 + largest_finite(*self.rows, *self.columns), 1 + largest_finite(problem.c)
 
     def activities(self, x: Floats) -> Sums:
-        return Sums(*exact_product(self.problem.a, x))
+        return Sums(*compensated_product(self.problem.a, x))
 
     def reduced_costs(self, y: Floats) -> Sums:
-        return Sums(*exact_remainder(self.problem.a, self.problem.c, y))
+        return Sums(*compensated_remainder(self.problem.a, self.problem.c, y))
 
     def primal_violations(self, x: Floats, y: Floats, z: Floats, activities: Sums) -> Violations:
         excused, terms, most = x, activities.terms, LARGEST_EXCUSED * self.bound_size
@@ -127,7 +127,7 @@ class Conditions:
         self, x: Floats, y: Floats, z: Floats, primal: Violations, dual: Violations
     ) -> tuple[Residuals, float]:
         """With them, the rounding of the objectives, relative like the gap."""
-        upper, upper_terms = exact_dot(self.problem.c, x, self.problem.offset)
+        upper, upper_terms = compensated_dot(self.problem.c, x, self.problem.offset)
         lower, lower_terms = self._bound_value(y, z, self.problem.offset)
         size = 1 + min(abs(upper), abs(lower))
         rounding = OBJECTIVE_ROUNDING * (upper_terms + lower_terms) / size
@@ -136,7 +136,7 @@ class Conditions:
 
     def infeasibility_margin(self, y: Floats) -> RayCheck:
         """Farkas: with z = -Aᵀy, every x has y·Ax + z·x = 0, while the bounds put that sum at the margin or above."""
-        z, terms = exact_remainder(self.problem.a, np.zeros(self.problem.a.columns), y)
+        z, terms = compensated_remainder(self.problem.a, np.zeros(self.problem.a.columns), y)
         sizes, terms = np.abs(np.concatenate([y, z])), np.concatenate([np.abs(y), terms])
         violation = np.where(self._meets_finite_bound(y, z), 0.0, sizes)
         reach = min(self.bound_size, ALLOWANCE) * sizes.sum()
@@ -147,10 +147,10 @@ class Conditions:
         moves, terms = self.activities(d)
         sizes, terms = np.abs(np.concatenate([moves, d])), np.concatenate([terms, np.abs(d)])
         violation = np.where(self._meets_finite_bound(-moves, -d), sizes, 0.0)
-        return self._judge_ray(*exact_dot(self.problem.c, -d), violation, terms, self.cost_size * sizes.sum())
+        return self._judge_ray(*compensated_dot(self.problem.c, -d), violation, terms, self.cost_size * sizes.sum())
 
     def _capped(self, vector: Floats, x: Floats, most: float) -> Floats:
-        return np.minimum(np.abs(vector), max(most, abs(exact_dot(self.problem.c, x)[0])))
+        return np.minimum(np.abs(vector), max(most, abs(compensated_dot(self.problem.c, x)[0])))
 
     def _bound_value(self, y: Floats, z: Floats, constant: float = 0.0) -> tuple[float, float]:
         """The sum of each multiplier times its finite bound, and the size of its terms."""

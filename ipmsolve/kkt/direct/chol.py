@@ -17,8 +17,8 @@ from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System
 from ._refine import Refiner
 from ._regularize import Regularizer
 from .accelerate import accelerate
-from .floors import Floors
-from .reduction import EXPECTED_FACTORIZATIONS, Reduction, choose_reduction
+from .formulation import EXPECTED_FACTORIZATIONS, Formulation, choose_formulation
+from .regularization import StaticRegularization
 
 if TYPE_CHECKING:
     from .cholmod import CholmodLdl
@@ -34,7 +34,7 @@ SOLVED, UNSOLVED = Effort(0, True), Effort(0, False)
 class CholeskySolver(NewtonSolver):
     """Construction only analyses, by minimum degree. `improve_order` and the storage wait for the first update.
 
-    `reduction` has the kept columns and the costs. After an update, `factored_d` and `factored_e` are the regularised
+    `formulation` has the kept columns and the costs. After an update, `factored_d` and `factored_e` are the regularised
     diagonals, and `ldl.factor` is the factor; its nodes are the rows, then the kept columns.
     """
 
@@ -44,25 +44,27 @@ class CholeskySolver(NewtonSolver):
         super().__init__(system, context)
         with context.stopwatch.phase("analyse"):
             try:
-                self.reduction: Reduction = choose_reduction(system.a, context.deadline)
+                self.formulation: Formulation = choose_formulation(system.a, context.deadline)
             except MemoryError:
                 raise _too_big("its pattern alone does not fit") from None
         self._order_is_final = False
-        self.floors = Floors(system, self.reduction.kept)
+        self.regularization = StaticRegularization(system, self.formulation.kept)
 
     def improve_order(self) -> None:
         """Try the costlier orders, once, if the factorisations to come justify them."""
         if not self._order_is_final:
             self._order_is_final, context = True, self.context
             with context.stopwatch.phase("analyse"), suppress(MemoryError):
-                symbolic = improved(self.reduction.symbolic, EXPECTED_FACTORIZATIONS, context.deadline, context.threads)
-                if symbolic is not self.reduction.symbolic:
-                    self.reduction = self.reduction._replace(symbolic=symbolic)
+                symbolic = improved(
+                    self.formulation.symbolic, EXPECTED_FACTORIZATIONS, context.deadline, context.threads
+                )
+                if symbolic is not self.formulation.symbolic:
+                    self.formulation = self.formulation._replace(symbolic=symbolic)
 
     @cached_property
     def ldl(self) -> "Ldl | CholmodLdl":
         self.improve_order()
-        context, a, kept, symbolic = self.context, self.system.a, self.reduction.kept, self.reduction.symbolic
+        context, a, kept, symbolic = self.context, self.system.a, self.formulation.kept, self.formulation.symbolic
         native = context.options.factor == "native"
         size = symbolic.bytes * (1 if native else CHOLMOD_MEMORY)
 
@@ -81,7 +83,7 @@ class CholeskySolver(NewtonSolver):
                 ldl = kind(a, kept, symbolic, context.team, context.deadline)
             except MemoryError:
                 raise _too_big(need()) from None
-        self.reduction = self.reduction._replace(symbolic=symbolic.without_graph())
+        self.formulation = self.formulation._replace(symbolic=symbolic.without_graph())
         return ldl
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
@@ -91,31 +93,31 @@ class CholeskySolver(NewtonSolver):
                 self._prepare_solves()
             self._d, self._e = d, e
             self._refiner.set_diagonals(d, e)
-            self.floors.rebalance()
+            self.regularization.rebalance()
             self._regularizer.set(d, e)
             tries = ldl.factorize()
         self.factorizations += tries
         add(counts, factorizations=tries, replaced_pivots=ldl.replaced)
-        counts["nonzeros"], counts["shift"] = self.reduction.symbolic.nonzeros, ldl.shift
+        counts["nonzeros"], counts["shift"] = self.formulation.symbolic.nonzeros, ldl.shift
 
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
         refiner = self._refiner
         with self.context.stopwatch.phase("backsolve"):
             excess = refiner.solve(r1, r2, tolerance, out, MAX_REFINEMENTS)
             if excess > 1:
-                self.floors.observe(self._d, self._e, tolerance, out)
+                self.regularization.observe(self._d, self._e, tolerance, out)
                 excess = accelerate(refiner, self._d, self._e, tolerance, out, self.context.deadline)
         refiner.report(self.counts)
         return SOLVED if excess <= 1 else UNSOLVED
 
     def _prepare_solves(self) -> None:
-        kept, team = self.reduction.kept, self.context.team
-        self._regularizer = regularizer = Regularizer(self.floors, kept, self.ldl, team)
+        kept, team = self.formulation.kept, self.context.team
+        self._regularizer = regularizer = Regularizer(self.regularization, kept, self.ldl, team)
         self.factored_d, self.factored_e = regularizer.d, regularizer.e
         self._refiner = Refiner(self.system.a, kept, regularizer.weights, self.ldl.factor, team)
 
     def solves_per_update(self) -> float:
-        return self.reduction.update_cost / self.reduction.solve_cost
+        return self.formulation.update_cost / self.formulation.solve_cost
 
 
 def _too_big(cause: str) -> SolverFailure:

@@ -8,7 +8,7 @@ from ...linalg._sparse import Csc
 from ...linalg.ordering._etree import column_counts, elimination_tree
 from ...options import SPECS, Options
 from ...runtime.arrays import Floats, Ints
-from ..direct.reduction import Reduction
+from ..direct.formulation import Formulation
 
 # q is this share of the break-even point, which leaves about half the cost of a direct step for further CG steps.
 BREAK_EVEN_SHARE = 0.5
@@ -27,16 +27,16 @@ class Costs:
     products: float  # with A and with Aᵀ
 
     @classmethod
-    def of(cls, a: Csc, reduction: Reduction) -> "Costs":
+    def of(cls, a: Csc, formulation: Formulation) -> "Costs":
         """The rows of a column lie on one path of the elimination tree. L⁻¹a fills it from the first to the root."""
-        symbolic = reduction.symbolic
+        symbolic = formulation.symbolic
         order, parent = elimination_tree(*symbolic.graph, symbolic.supernodes[0])
         counts = column_counts(*symbolic.graph, order, parent).astype(float)
         step_of = np.argsort(order)
         lengths = np.diff(a.indptr)
         used = lengths > 0
         first = np.minimum.reduceat(step_of[a.indices], a.indptr[:-1][used]) if used.any() else step_of[:1]
-        eliminated = np.delete(lengths, reduction.kept).astype(float)
+        eliminated = np.delete(lengths, formulation.kept).astype(float)
         return cls(
             rows=a.rows,
             dense_solve=2 * float(counts.sum()),
@@ -56,10 +56,10 @@ class Costs:
         return int(np.count_nonzero(building + step <= self.forming + self.factoring + 2 * self.dense_solve))
 
 
-def with_q_by_cost(options: Options, a: Csc, reduction: Reduction) -> Options:
+def with_q_by_cost(options: Options, a: Csc, formulation: Formulation) -> Options:
     """The options with `lowrank_q` set by the model. `lowrank_q1` stands, as far as it fits."""
     most = int(SPECS["lowrank_q"].high / BREAK_EVEN_SHARE)
-    q = int(BREAK_EVEN_SHARE * Costs.of(a, reduction).break_even(most))
+    q = int(BREAK_EVEN_SHARE * Costs.of(a, formulation).break_even(most))
     q1 = None if options.lowrank_q1 is None else min(options.lowrank_q1, q)
     return replace(options, lowrank_q=q, lowrank_q1=q1)
 

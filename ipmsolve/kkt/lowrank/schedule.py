@@ -4,7 +4,7 @@ from math import sqrt
 
 from ...linalg._sparse import Csc
 from ...options import Options
-from ..direct.reduction import Reduction
+from ..direct.formulation import Formulation
 
 # The paper's early stage lasts while the error is at least this.
 EARLY_ERROR = 0.1
@@ -51,11 +51,11 @@ class DynamicSchedule:
     Iterations get dearer as the factor ages, so this rule makes the mean cost of an iteration least.
     """
 
-    def __init__(self, options: Options, a: Csc, reduction: Reduction) -> None:
+    def __init__(self, options: Options, a: Csc, formulation: Formulation) -> None:
         self._options, self._rate = options, FIRST_RATE
         self._solves = 1 if options.method == "newton" else 2 + (options.correctors or 0)
-        size, triangular = a.rows + a.columns, reduction.symbolic.solve_cost
-        self._exact_cost = FACTOR_SHARE * reduction.update_cost + self._solves * reduction.solve_cost
+        size, triangular = a.rows + a.columns, formulation.symbolic.solve_cost
+        self._exact_cost = FACTOR_SHARE * formulation.update_cost + self._solves * formulation.solve_cost
         self._step_cost = triangular + 2 * a.nonzeros + STEP_PASSES * size
         # Each solve applies the preconditioner once more than it steps.
         self._setup_cost = THIN_SOLVE * min(options.lowrank_q, size) * triangular

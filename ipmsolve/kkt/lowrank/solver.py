@@ -47,11 +47,11 @@ class LowRankSolver(NewtonSolver):
         options = context.options
         if options.lowrank_q_rule == "cost":
             with context.stopwatch.phase("analyse"):
-                options = with_q_by_cost(options, system.a, self._exact.reduction)
+                options = with_q_by_cost(options, system.a, self._exact.formulation)
             self.note = f"the cost model gives q = {options.lowrank_q}"
         self._options = options
         self._schedule = (
-            DynamicSchedule(options, system.a, self._exact.reduction)
+            DynamicSchedule(options, system.a, self._exact.formulation)
             if options.lowrank_schedule == "dynamic"
             else AlternateSchedule(options)
         )
@@ -61,7 +61,7 @@ class LowRankSolver(NewtonSolver):
     @cached_property
     def _corrected(self) -> CorrectedFactor:
         exact = self._exact
-        return CorrectedFactor(self.system.a, exact.reduction.kept, exact.ldl.factor, self.context.deadline)
+        return CorrectedFactor(self.system.a, exact.formulation.kept, exact.ldl.factor, self.context.deadline)
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
         self._d, self._e, self._progress = d, e, progress
@@ -102,7 +102,7 @@ class LowRankSolver(NewtonSolver):
 
     def _correct(self) -> Operator | None:
         """Set G and K. Returns (A K Aᵀ)⁻¹, or None if a new factor is needed."""
-        options, floors, corrected = self._options, self._exact.floors, self._corrected
+        options, floors, corrected = self._options, self._exact.regularization, self._corrected
         g, h, n = self._pcgls.weights, corrected.h, self.system.a.columns
         # The floors are those of the factor, so free columns and equations keep their weights.
         g[:n] = 1 / np.maximum(self._d, floors.d)
@@ -116,7 +116,7 @@ class LowRankSolver(NewtonSolver):
             return None
         apply = corrected.by_update if options.lowrank_apply == "update" else corrected.by_woodbury
         inverse = apply(g, chosen)
-        self.counts.update(rank=chosen.size, nonzeros=self._exact.reduction.symbolic.nonzeros)
+        self.counts.update(rank=chosen.size, nonzeros=self._exact.formulation.symbolic.nonzeros)
         if inverse is None:
             self.note = "factored instead: rounding made the corrected factor singular"
         return inverse

@@ -14,7 +14,7 @@ from ...linalg.ordering.symbolic import Graph
 from ...runtime._deadline import Deadline
 from ...runtime.arrays import Floats, Ints
 from ..counts import add
-from ..direct.reduction import DENSE_LENGTH, MAX_INDICES, dense_columns
+from ..direct.formulation import DENSE_LENGTH, MAX_INDICES, dense_columns
 from ..protocol import Context, System
 
 # The (shift, compensation) of `IncompleteCholesky.factor`, tried in turn. Past a compensation of 1, only rounding can

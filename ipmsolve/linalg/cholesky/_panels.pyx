@@ -22,8 +22,8 @@ cdef enum:
 cdef enum:
     WIDTH, BELOW, PARENT, TASK, FRONTAL, FIELDS
 
-# A subtree is frontal only if the bundle in which it leaves its update adds at most this share to its entries.
-cdef double BUNDLE_SHARE = 0.5
+# A subtree is frontal only if its contribution block adds at most this share to its entries.
+cdef double CONTRIBUTION_SHARE = 0.5
 
 
 cdef inline int _panel_width(int columns, int height) noexcept nogil:
@@ -68,10 +68,10 @@ cdef void _choose_fronts(int[:, ::1] nodes, double[::1] entries) noexcept nogil:
             nodes[FRONTAL, parent] &= nodes[FRONTAL, s]
     for s in range(count - 1, -1, -1):
         parent, below = nodes[PARENT, s], nodes[BELOW, s]
-        if parent != NONE and not nodes[FRONTAL, parent] and below * below / 2 > BUNDLE_SHARE * entries[s]:
-            # Under a low parent, siblings share one bundle.
+        if parent != NONE and not nodes[FRONTAL, parent] and below * below / 2 > CONTRIBUTION_SHARE * entries[s]:
+            # Under a low parent, siblings share one contribution block.
             height = nodes[WIDTH, parent] + nodes[BELOW, parent]
-            nodes[FRONTAL, s] &= height <= FRONT_LIMIT and height * height / 2 <= BUNDLE_SHARE * entries[parent]
+            nodes[FRONTAL, s] &= height <= FRONT_LIMIT and height * height / 2 <= CONTRIBUTION_SHARE * entries[parent]
 
 
 cdef class Panels:

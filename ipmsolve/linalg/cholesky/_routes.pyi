@@ -4,7 +4,7 @@ from ._panels import Panels
 class Routes:
     layout: Panels
     stack_size: int
-    bundle_count: int
-    bundle_entries: int
+    contribution_count: int
+    contribution_entries: int
     def __init__(self, layout: Panels) -> None: ...
     def steps(self, dense_first: int, dense_columns: int) -> tuple[Ints, Ints, Floats]: ...

@@ -1,8 +1,8 @@
 """The way that each update takes in a factorisation.
 
 Low supernodes are multifrontal: each adds its update to the dense front of its parent, while both are in cache. Where
-that chain ends, at the edge of a task or under a high supernode, the sum is kept as a bundle. The other panels are
-left-looking: each has a list of the bundles and the earlier panels that it takes, in a fixed order.
+that chain ends, at the edge of a task or under a high supernode, the sum is kept as a contribution block. The other
+panels are left-looking: each lists the contribution blocks and the earlier panels that it takes, in a fixed order.
 """
 
 from libc.stdlib cimport free
@@ -49,8 +49,8 @@ cdef class Routes:
     def __dealloc__(self):
         free(self.fronts)
         free(self.relative)
-        free(self.bundles)
-        free(self.bundle_rows)
+        free(self.contributions)
+        free(self.contribution_rows)
         free(self.picks)
         free(self.first_update)
         free(self.updates)
@@ -88,21 +88,21 @@ cdef class Routes:
         cdef Front* front
         cdef int[2] top = [0, 0]
         cdef int s, side, first_stack = 0
-        cdef int64_t rows = 0, bundles = 0
+        cdef int64_t rows = 0, contributions = 0
         for s in range(self.layout.count):
             if self.layout.panels[s].frontal and self.layout.panels[s].parent != NONE and work[NEXT, s] == NONE:
                 parent = &self.layout.panels[self.layout.panels[s].parent]
                 if not (parent.frontal and parent.task == self.layout.panels[s].task):
-                    bundles, rows = bundles + 1, rows + min(parent.height, FRONT_LIMIT)
-        self.bundles = <Bundle*>reallocate(NULL, bundles + 1, sizeof(Bundle))
-        self.bundle_rows = <int*>reallocate(NULL, rows, sizeof(int))
+                    contributions, rows = contributions + 1, rows + min(parent.height, FRONT_LIMIT)
+        self.contributions = <ContributionBlock*>reallocate(NULL, contributions + 1, sizeof(ContributionBlock))
+        self.contribution_rows = <int*>reallocate(NULL, rows, sizeof(int))
         self.picks = <uint8_t*>reallocate(NULL, rows, sizeof(uint8_t))
-        self.bundles[0].rows = 0
+        self.contributions[0].rows = 0
         for s in range(self.layout.count):
             panel, front, side = &self.layout.panels[s], &self.fronts[s], work[SIDE, s]
             if not panel.frontal:
                 continue
-            front.bundle = NONE
+            front.contribution = NONE
             if not front.is_open:
                 front.own, top[side] = top[side], top[side] + front_size(panel.height)
             if panel.parent != NONE:
@@ -118,22 +118,22 @@ cdef class Routes:
             if parent.frontal and parent.task == panel.task:
                 self.fronts[panel.parent].own, self.fronts[panel.parent].is_open = front.target, True
             else:
-                front.bundle, top[1 - side] = self._add_bundle(s, &work[PREVIOUS, 0]), front.target
+                front.contribution, top[1 - side] = self._add_contribution(s, &work[PREVIOUS, 0]), front.target
         self.stack_size += first_stack
         for s in range(self.layout.count):
             self.fronts[s].own += first_stack * work[SIDE, s]
             self.fronts[s].target += first_stack * (1 - work[SIDE, s])
         return 0
 
-    cdef int _add_bundle(self, int last, const int* previous) except -1 nogil:
-        """The bundle of panel `last` and the siblings before it. It has only the rows that they touch."""
+    cdef int _add_contribution(self, int last, const int* previous) except -1 nogil:
+        """The contribution block of panel `last` and the siblings before it. It has only the rows that they touch."""
         cdef const Panel* panel = &self.layout.panels[last]
         cdef const Panel* parent = &self.layout.panels[panel.parent]
-        cdef Bundle* bundle = &self.bundles[self.bundle_count]
+        cdef ContributionBlock* contribution = &self.contributions[self.contribution_count]
         cdef int[FRONT_LIMIT] row_at
         cdef int i, s = last
-        bundle.height, bundle.task, bundle.values = 0, panel.task, self.bundle_entries
-        bundle.parent = panel.parent if parent.frontal else NONE
+        contribution.height, contribution.task, contribution.values = 0, panel.task, self.contribution_entries
+        contribution.parent = panel.parent if parent.frontal else NONE
         for i in range(self.fronts[last].target_height):
             row_at[i] = NONE
         while s != NONE:
@@ -142,12 +142,13 @@ cdef class Routes:
                 row_at[self.relative[panel.rows + i]] = self.layout.rows[panel.rows + i]
         for i in range(self.fronts[last].target_height):
             if row_at[i] != NONE:
-                self.bundle_rows[bundle.rows + bundle.height], self.picks[bundle.rows + bundle.height] = row_at[i], i
-                bundle.height += 1
-        bundle[1].rows = bundle.rows + bundle.height
-        self.bundle_entries += bundle.height * (bundle.height + 3) // 2
-        self.bundle_count += 1
-        return self.bundle_count - 1
+                self.contribution_rows[contribution.rows + contribution.height] = row_at[i]
+                self.picks[contribution.rows + contribution.height] = i
+                contribution.height += 1
+        contribution[1].rows = contribution.rows + contribution.height
+        self.contribution_entries += contribution.height * (contribution.height + 3) // 2
+        self.contribution_count += 1
+        return self.contribution_count - 1
 
     cdef void _note_updates(self, int source, const int* rows, int start, int end, bint filling) noexcept nogil:
         cdef int k, target, previous = NONE
@@ -161,9 +162,9 @@ cdef class Routes:
             previous = target
 
     cdef int _list_updates(self) except -1 nogil:
-        """Count the updates of each panel, then fill its list from the end: bundles first, and sources ascending."""
+        """Count each panel's updates, then fill its list from the end: contribution blocks first, sources ascending."""
         cdef const Panel* panel
-        cdef const Bundle* bundle
+        cdef const ContributionBlock* contribution
         cdef const int* own
         cdef int64_t total = 0
         cdef int s
@@ -174,12 +175,14 @@ cdef class Routes:
                 panel = &self.layout.panels[s]
                 if not panel.frontal:
                     self._note_updates(s, self.layout.rows + panel.rows, panel.width, panel.height, filling)
-            for s in range(self.bundle_count - 1, -1, -1):
-                bundle = &self.bundles[s]
-                if bundle.parent == NONE:
-                    self._note_updates(-1 - s, self.bundle_rows + bundle.rows, 0, bundle.height, filling)
+            for s in range(self.contribution_count - 1, -1, -1):
+                contribution = &self.contributions[s]
+                if contribution.parent == NONE:
+                    self._note_updates(
+                        -1 - s, self.contribution_rows + contribution.rows, 0, contribution.height, filling
+                    )
                 else:
-                    own = self.layout.rows + self.layout.panels[bundle.parent].rows
+                    own = self.layout.rows + self.layout.panels[contribution.parent].rows
                     self._note_updates(-1 - s, own, 0, 1, filling)
             if not filling:
                 for s in range(self.layout.count + 1):
@@ -214,8 +217,8 @@ cdef class Routes:
                         work += (rows - columns) * (rows - columns) / 2 * panel.frontal
                         work += 2 * FLOP_COST * rows * columns * dense_columns * (panel.first >= dense_first)
                     elif self.updates[u].source < 0:
-                        other = self.bundles[-1 - self.updates[u].source].task
-                        rows = self.bundles[-1 - self.updates[u].source].height - self.updates[u].offset
+                        other = self.contributions[-1 - self.updates[u].source].task
+                        rows = self.contributions[-1 - self.updates[u].source].height - self.updates[u].offset
                         work = rows * (rows / 2 if panel.frontal else min(rows / 2, panel.width))
                     else:
                         source = &self.layout.panels[self.updates[u].source]

@@ -1,4 +1,4 @@
-"""The direct solver: its choice of reduction, its refinement, its floors and its failures."""
+"""The direct solver: its choice of formulation, its refinement, its floors and its failures."""
 
 import sys
 from types import SimpleNamespace
@@ -9,9 +9,9 @@ import scipy.sparse as sp
 
 import ipmsolve
 from ipmsolve.errors import OptionError, SolverFailure
-from ipmsolve.kkt.direct import reduction
+from ipmsolve.kkt.direct import formulation
 from ipmsolve.kkt.direct.chol import CholeskySolver
-from ipmsolve.kkt.direct.floors import MAX_STEP, MAX_TOTAL, Floors
+from ipmsolve.kkt.direct.regularization import MAX_STEP, MAX_TOTAL, StaticRegularization
 from ipmsolve.kkt.protocol import Context, Progress, Solution, System, Tolerance
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.options import Options
@@ -63,37 +63,37 @@ def test_refinement_removes_the_floor_of_free_columns(factor):
 
 def test_dense_columns_are_kept(factor):
     solver = check_against_dense(system_of(sp.hstack([banded(300), np.ones((300, 2))]), equality=True), factor=factor)
-    assert solver.reduction.kept.tolist() == [600, 601]
-    assert solver.reduction.symbolic.nonzeros < 5 * 300
+    assert solver.formulation.kept.tolist() == [600, 601]
+    assert solver.formulation.symbolic.nonzeros < 5 * 300
 
 
 def test_long_columns_are_not_kept_if_the_normal_matrix_is_full_anyway():
     rng = np.random.default_rng(0)
     matrix = sp.hstack([tall(rng, 3000, 60).T, rng.normal(size=(60, 80))], format="csc")
-    assert reduction.dense_columns(Csc.from_scipy(matrix)).size == 80
-    assert check_against_dense(system_of(matrix[:, 2400:])).reduction.kept.size == 0
+    assert formulation.dense_columns(Csc.from_scipy(matrix)).size == 80
+    assert check_against_dense(system_of(matrix[:, 2400:])).formulation.kept.size == 0
 
 
 def test_the_rows_of_a_tall_matrix_are_eliminated_first(factor):
     solver = check_against_dense(system_of(tall(np.random.default_rng(0), 900, 60)), factor=factor)
-    assert solver.reduction.kept.size == 60
-    assert solver.reduction.symbolic.nonzeros <= 4 * 900 + 60 * 61 / 2
+    assert solver.formulation.kept.size == 60
+    assert solver.formulation.symbolic.nonzeros <= 4 * 900 + 60 * 61 / 2
 
 
 def test_a_vast_normal_matrix_is_never_formed(monkeypatch):
-    monkeypatch.setattr(reduction, "VAST_INDICES", 0)
+    monkeypatch.setattr(formulation, "VAST_INDICES", 0)
     system = system_of(sp.csc_array(np.random.default_rng(0).normal(size=(500, 4))))
     check_against_dense(system)
-    assert reduction.choose_reduction(system.a, Deadline()).symbolic.graph.indices.size == 2 * 500 * 4
+    assert formulation.choose_formulation(system.a, Deadline()).symbolic.graph.indices.size == 2 * 500 * 4
 
 
 @pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize(("free", "dependent"), [(0, 0), (3, 2)])
 def test_the_augmented_system_conforms(monkeypatch, seed, free, dependent):
     def keep_all(a, deadline):
-        return reduction.reduce_keeping(a, np.arange(a.columns, dtype=np.int32), deadline)
+        return formulation.formulation_keeping(a, np.arange(a.columns, dtype=np.int32), deadline)
 
-    monkeypatch.setattr("ipmsolve.kkt.direct.chol.choose_reduction", keep_all)
+    monkeypatch.setattr("ipmsolve.kkt.direct.chol.choose_formulation", keep_all)
     check_conformance("chol", 6, free, dependent, seed)
 
 
@@ -106,7 +106,7 @@ def test_acceleration_finishes_what_plain_refinement_cannot():
     # D is far below its floor on two parallel columns, so each plain step removes a thousandth of the error.
     system = system_of(sp.csc_array([[1.0, 1.0, 1.0]]), equality=True)
     solver, out = CholeskySolver(system, Context()), Solution.empty(system.a)
-    d = solver.floors.d * [1e-3, 1e-3, 1e6]
+    d = solver.regularization.d * [1e-3, 1e-3, 1e6]
     solver.update(d, np.zeros(1), Progress(1, 1.0, 1.0))
     assert solver.solve(d * [-1, 1, 0], np.zeros(1), Tolerance(0.0, 1e-9, 1e-20), out).converged
     np.testing.assert_allclose(out.dx, [1, -1, 0], atol=1e-5)
@@ -124,7 +124,7 @@ def test_a_system_without_a_solution_is_reported():
     [(1, 100, 1, 10), (100, 1, 1, 0.1), (1, 1e20, 1, MAX_STEP), (1, 1e20, 9, MAX_TOTAL), (np.nan, 1, 1, 1)],
 )
 def test_the_floors_balance_the_two_errors(error1, error2, updates, rise):
-    floors, one = Floors(system_of(sp.eye(1)), np.empty(0, np.int32)), np.ones(1)
+    floors, one = StaticRegularization(system_of(sp.eye(1)), np.empty(0, np.int32)), np.ones(1)
     d, e = floors.d.copy(), floors.e.copy()
     for _ in range(updates):
         floors.observe(one, one, Tolerance(0.0, 1.0, 1.0), Solution(one, one, error1 * one, error2 * one))
@@ -143,7 +143,7 @@ def test_a_factor_too_big_for_memory_is_refused_before_it_is_allocated(monkeypat
 
 
 def test_a_pattern_too_big_for_its_indices_is_refused(monkeypatch):
-    monkeypatch.setattr(reduction, "MAX_INDICES", 10)
+    monkeypatch.setattr(formulation, "MAX_INDICES", 10)
     with pytest.raises(SolverFailure, match="too big for memory"):
         CholeskySolver(system_of(banded(50)), Context(deadline=Deadline()))
 
@@ -174,4 +174,4 @@ def test_the_work_is_counted():
     assert counts["refinements"] >= 1  # to remove the floor of the free columns
     assert counts["applications"] == 1 + counts["refinements"] + counts["residual_steps"] == counts["products"] / 3
     assert (counts["factorizations"], counts["replaced_pivots"], counts["shift"]) == (1, 0, 1e-15)
-    assert counts["nonzeros"] == solver.reduction.symbolic.nonzeros
+    assert counts["nonzeros"] == solver.formulation.symbolic.nonzeros

@@ -5,7 +5,7 @@ import scipy.sparse as sp
 
 import ipmsolve
 from ipmsolve.errors import OptionError
-from ipmsolve.kkt.direct.reduction import reduce_keeping
+from ipmsolve.kkt.direct.formulation import formulation_keeping
 from ipmsolve.kkt.lowrank.correction import CorrectedFactor, condition_bound, extreme_ratios, largest_differences
 from ipmsolve.kkt.lowrank.schedule import AlternateSchedule, DynamicSchedule
 from ipmsolve.kkt.protocol import Context, Progress, Solution, Tolerance, create
@@ -31,7 +31,7 @@ class Sample:
         self.full = np.hstack([a.to_scipy().toarray(), np.eye(rows)])
         self.h = h = 10.0 ** rng.uniform(-1, 1, 3 * rows)
         self.g = h * 10.0 ** rng.uniform(-2, 2, h.size)
-        ldl = Ldl(a, kept, reduce_keeping(a, kept, Deadline()).symbolic, Team(), Deadline())
+        ldl = Ldl(a, kept, formulation_keeping(a, kept, Deadline()).symbolic, Team(), Deadline())
         ldl.weights[:], ldl.diagonal[:] = h[: a.columns], np.concatenate([h[a.columns :], -1 / h[kept]])
         ldl.weights[kept] = 1.0
         ldl.factorize()
@@ -182,7 +182,7 @@ def dynamic_schedule(rows, per_column):
     rng, columns = np.random.default_rng(0), 2 * rows
     places = rng.integers(rows, size=columns * per_column), np.repeat(np.arange(columns), per_column)
     a = Csc.from_scipy(sp.csc_array((np.ones(columns * per_column), places), shape=(rows, columns)))
-    schedule = DynamicSchedule(Options(method="newton"), a, reduce_keeping(a, np.empty(0, np.int32), Deadline()))
+    schedule = DynamicSchedule(Options(method="newton"), a, formulation_keeping(a, np.empty(0, np.int32), Deadline()))
     schedule.factored(1)
     return schedule
 

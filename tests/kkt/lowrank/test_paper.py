@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ipmsolve import Options, read_mps, solve
-from ipmsolve.kkt.direct.reduction import choose_reduction
+from ipmsolve.kkt.direct.formulation import choose_formulation
 from ipmsolve.kkt.lowrank.correction import CorrectedFactor
 from ipmsolve.kkt.lowrank.cost import Costs, with_q_by_cost
 from ipmsolve.kkt.protocol import Context, Progress, Solution, Tolerance, create
@@ -72,18 +72,18 @@ def test_the_papers_run_alternates_strictly():
 
 def test_the_costs_are_those_of_a_dense_factor():
     a = random_system(np.random.default_rng(0), rows=60, columns=70).a
-    reduction = choose_reduction(a, Deadline())
-    dense = a.to_scipy().toarray()[reduction.symbolic.supernodes[0]]
+    formulation = choose_formulation(a, Deadline())
+    dense = a.to_scipy().toarray()[formulation.symbolic.supernodes[0]]
     factor = np.linalg.cholesky(dense @ dense.T + np.eye(60))
     counts, reached = np.count_nonzero(factor, axis=0), np.zeros(dense.shape, bool)
     for i in range(60):
         reached[i] = (dense[i] != 0) | ((factor[i] != 0) @ reached)
-    costs = Costs.of(a, reduction)
+    costs = Costs.of(a, formulation)
     assert (costs.dense_solve, costs.factoring) == (2 * counts.sum(), counts @ counts)
     assert costs.sparse_solve == pytest.approx(2 * (counts @ reached).mean())
     assert costs.sparse_length == pytest.approx(reached.sum(axis=0).mean())
     q = costs.break_even(2000) // 2
-    chosen = with_q_by_cost(Options(lowrank_q1=20), a, reduction)
+    chosen = with_q_by_cost(Options(lowrank_q1=20), a, formulation)
     assert 0 < q < 20 and (chosen.lowrank_q, chosen.lowrank_q1) == (q, q)
 
 

@@ -45,7 +45,7 @@ KEEPING_PENALTY = 1.2
 PRODUCT_PASSES, VECTOR_COST = 3.0, 4.0
 
 
-class Reduction(NamedTuple):
+class Formulation(NamedTuple):
     """A choice of kept columns, and what it costs in sparse multiply-adds."""
 
     kept: Ints  # ascending
@@ -72,19 +72,19 @@ def dense_columns(a: Csc) -> Ints:
     return (_lengths(a) > threshold).nonzero()[0].astype(np.int32)
 
 
-def choose_reduction(a: Csc, deadline: Deadline) -> Reduction:
-    """The cheapest reduction found, under a greedy order. The likeliest goes first, and shows if another can win."""
+def choose_formulation(a: Csc, deadline: Deadline) -> Formulation:
+    """The cheapest formulation found, under a greedy order. The likeliest goes first, and shows if another can win."""
     lengths, dense = _lengths(a), dense_columns(a)
     # A column with one entry is as good as a slack.
     tall = a.rows > np.count_nonzero(lengths > 1)
     harmless = not dense.size or _products(lengths[dense]) <= HARMLESS_SHARE * _products(lengths)
     kept, other = (dense[:0], dense) if harmless else (dense, dense[:0])
     limit = max(TALL_RATIO * a.nonzeros, SMALL_INDICES) if tall else MAX_INDICES
-    best = reduce_keeping(a, kept, deadline, limit)
+    best = formulation_keeping(a, kept, deadline, limit)
     if best is None:
-        best = reduce_by_order(a, deadline)
+        best = formulation_by_order(a, deadline)
         room = int(LEAN_SHARE * best.symbolic.nonzeros)
-        return _better(best, reduce_keeping(a, kept, deadline, room)) if room > limit else best
+        return _better(best, formulation_keeping(a, kept, deadline, room)) if room > limit else best
     stake, indices = EXPECTED_FACTORIZATIONS * best.update_cost, best.symbolic.graph.indices.size
     if dense.size:
         if harmless:
@@ -95,27 +95,27 @@ def choose_reduction(a: Csc, deadline: Deadline) -> Reduction:
             may_win = least < KEEPING_PENALTY * best.iteration_cost
         if may_win:
             room = min(2 * best.symbolic.nonzeros, max(MOST_GROWTH * indices, SMALL_INDICES))
-            best = _better(best, reduce_keeping(a, other, deadline, room))
+            best = _better(best, formulation_keeping(a, other, deadline, room))
     if tall and TALL_GAIN * stake > minimum_degree_cost(a.rows + a.columns, 2 * a.nonzeros):
-        best = _better(best, reduce_by_order(a, deadline))
+        best = _better(best, formulation_by_order(a, deadline))
     return best
 
 
-def reduce_keeping(
+def formulation_keeping(
     a: Csc, kept: Ints, deadline: Deadline, limit: int = MAX_INDICES, by_fill: bool = True
-) -> Reduction | None:
-    """The reduction that keeps these columns; None if its graph has over `limit` indices, or is vast."""
+) -> Formulation | None:
+    """The formulation that keeps these columns; None if its graph has over `limit` indices, or is vast."""
     graph = bordered_graph(a, kept, min(limit, _most_indices(a)), deadline)
     return None if graph is None else _priced(a, kept, by_minimum_degree(Graph(*graph), deadline, by_fill))
 
 
-def reduce_by_order(a: Csc, deadline: Deadline) -> Reduction:
+def formulation_by_order(a: Csc, deadline: Deadline) -> Formulation:
     """Order the whole augmented system, and keep the columns that come after one of their rows.
 
     Where rows far outnumber columns, most rows come first, which amounts to the normal equations of the dual.
     """
     # Equal rows or columns make large supervariables here, which minimum fill takes far too soon.
-    whole = reduce_keeping(a, np.arange(a.columns, dtype=np.int32), deadline, by_fill=False)
+    whole = formulation_keeping(a, np.arange(a.columns, dtype=np.int32), deadline, by_fill=False)
     if whole is None:
         raise MemoryError
     order = whole.symbolic.supernodes[0]
@@ -135,10 +135,10 @@ def reduce_by_order(a: Csc, deadline: Deadline) -> Reduction:
     return _priced(a, kept, analyse(Graph(*graph), renamed[order[stays[order]]], deadline))
 
 
-def _better(one: Reduction, other: Reduction | None) -> Reduction:
+def _better(one: Formulation, other: Formulation | None) -> Formulation:
     if other is None:
         return one
-    fewer, more = sorted([one, other], key=lambda reduction: reduction.kept.size)
+    fewer, more = sorted([one, other], key=lambda formulation: formulation.kept.size)
     return more if KEEPING_PENALTY * more.iteration_cost < fewer.iteration_cost else fewer
 
 
@@ -163,7 +163,7 @@ def _assembly_cost(a: Csc, kept: Ints) -> float:
     return _products(lengths) + a.nonzeros
 
 
-def _priced(a: Csc, kept: Ints, symbolic: Symbolic) -> Reduction:
+def _priced(a: Csc, kept: Ints, symbolic: Symbolic) -> Formulation:
     size = a.rows + a.columns
     products = PRODUCT_PASSES * a.nonzeros + VECTOR_COST * size
-    return Reduction(kept, symbolic, _assembly_cost(a, kept) + VECTOR_COST * size, products)
+    return Formulation(kept, symbolic, _assembly_cost(a, kept) + VECTOR_COST * size, products)

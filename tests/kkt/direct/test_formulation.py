@@ -1,10 +1,10 @@
-"""Which reductions are ordered at all."""
+"""Which formulations are ordered at all."""
 
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from ipmsolve.kkt.direct import reduction
+from ipmsolve.kkt.direct import formulation
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.runtime._deadline import Deadline
 
@@ -12,14 +12,14 @@ from ipmsolve.runtime._deadline import Deadline
 @pytest.fixture
 def choose(monkeypatch):
     """Returns the number of kept columns, and the nodes of each graph that was ordered."""
-    sizes, order = [], reduction.by_minimum_degree
+    sizes, order = [], formulation.by_minimum_degree
 
     def recorded(graph, *arguments):
         sizes.append(graph.indptr.size - 1)
         return order(graph, *arguments)
 
-    monkeypatch.setattr(reduction, "by_minimum_degree", recorded)
-    return lambda matrix: (reduction.choose_reduction(Csc.from_scipy(matrix), Deadline()).kept.size, sizes)
+    monkeypatch.setattr(formulation, "by_minimum_degree", recorded)
+    return lambda matrix: (formulation.choose_formulation(Csc.from_scipy(matrix), Deadline()).kept.size, sizes)
 
 
 def band(rows, width):

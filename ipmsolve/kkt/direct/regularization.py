@@ -24,7 +24,7 @@ MAX_STEP, MAX_TOTAL = 1e3, 1e10
 NEGLIGIBLE = 1e-4
 
 
-class Floors:
+class StaticRegularization:
     """`d` and `e` are the floors, by column and by row."""
 
     def __init__(self, system: System, kept: Ints) -> None:
