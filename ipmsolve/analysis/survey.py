@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 
 from ..driver.entry import solve_with
 from ..errors import ModelError
@@ -14,6 +13,7 @@ from ..model import Model
 from ..options import Options
 from ..result import Iteration, Result
 from ..runtime.arrays import Floats, Ints
+from ..runtime.lazy import lazy
 from .sequence import CorrectionAnalyser
 from .spectra import Analyser, Spectra
 
@@ -40,7 +40,7 @@ def survey(
             super().__init__(system, context)
             self.given: tuple[Floats, Floats, float] | None = None
 
-        @cached_property
+        @lazy
         def analyser(self) -> Analyser | CorrectionAnalyser:
             return (CorrectionAnalyser if lowrank else Analyser)(self.system, self.context)
 

@@ -1,7 +1,6 @@
 """Proving that a model has no optimum. The auxiliary problems are built from the model as read, before presolve."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from ..linalg.scaling import equilibrate
 from ..problem import Problem
 from ..result import Status
 from ..runtime.arrays import Floats, max_abs
+from ..runtime.lazy import lazy
 from .checks.reported_point import signed_duals
 from .checks.verify import Conditions, RayCheck
 from .ledger import Run
@@ -123,7 +123,7 @@ class Prover:
                 break
         return None
 
-    @cached_property
+    @lazy
     def _units(self) -> tuple[Floats, Floats]:
         return equilibrate(self._problem.a)
 

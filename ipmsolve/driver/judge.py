@@ -4,13 +4,13 @@ Small residuals show that a point is optimal for a model close to the given one.
 model's optimum can be far from the right one. A doubt looks for the signs, and is measured so that `tol` is its limit.
 """
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..result import Basis, Ranging, Status
 from ..runtime.arrays import Floats, max_abs
+from ..runtime.lazy import lazy
 from .checks._violations import magnifications, spread
 from .checks.reported_point import Answer, make_answer
 from .checks.verify import ROUNDING, Conditions
@@ -85,11 +85,11 @@ class Judge:
         conditions = self._conditions
         return max(answer.primal.largest / conditions.bound_size, answer.dual.largest / conditions.cost_size)
 
-    @cached_property
+    @lazy
     def _spread(self) -> float:
         return spread(self._conditions.problem.a)
 
-    @cached_property
+    @lazy
     def _magnifications(self) -> Floats:
         problem = self._conditions.problem
         return magnifications(problem.a, problem.col_lower, problem.col_upper)

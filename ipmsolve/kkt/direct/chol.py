@@ -4,13 +4,13 @@ The matrix that is factored is regularised, so it differs a little from the true
 """
 
 from contextlib import suppress
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ...errors import SolverFailure
 from ...linalg.cholesky.ldl import Ldl
 from ...linalg.ordering.choice import improved
 from ...runtime.arrays import Floats
+from ...runtime.lazy import lazy
 from ...runtime.memory import available_bytes, fits
 from ..counts import add
 from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
@@ -61,7 +61,7 @@ class CholeskySolver(NewtonSolver):
                 if symbolic is not self.formulation.symbolic:
                     self.formulation = self.formulation._replace(symbolic=symbolic)
 
-    @cached_property
+    @lazy
     def ldl(self) -> "Ldl | CholmodLdl":
         self.improve_order()
         context, a, kept, symbolic = self.context, self.system.a, self.formulation.kept, self.formulation.symbolic
