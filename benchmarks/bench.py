@@ -13,8 +13,8 @@ from functools import cache, partial
 from pathlib import Path
 
 from ipmsolve import IpmsolveError, Model, read_mps
-from ipmsolve.kkt.table import canonical_name
 from ipmsolve.runtime.threads import thread_count
+from ipmsolve.settings.preconditioners import canonical_name
 
 from .builds import python_of
 from .common import argument_parser, count, describe_machine, duration, names, show

@@ -6,7 +6,7 @@ Public names load on first use, so that `ipmsolve --help` does not wait for NumP
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from .adapters.scipy import linprog as linprog
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from .model import Model as Model
     from .options import Options as Options
     from .result import Basis as Basis
+    from .result import Exact as Exact
     from .result import Iteration as Iteration
     from .result import Pivoting as Pivoting
     from .result import Ranging as Ranging
@@ -54,6 +55,7 @@ _HOMES = {
     "Model": "model",
     "Options": "options",
     "Basis": "result",
+    "Exact": "result",
     "Iteration": "result",
     "Pivoting": "result",
     "Ranging": "result",

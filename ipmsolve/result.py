@@ -8,6 +8,8 @@ from math import nan
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from .runtime.arrays import Floats
 
 BASIS_WORDS = ("basic", "lower", "upper", "free")
@@ -87,6 +89,16 @@ class Ranging:
     bound_upper: Floats
 
 
+@dataclass(frozen=True)
+class Exact:
+    """A proof in rational arithmetic, with the order and the signs of `Result`. None is what the status has none of."""
+
+    objective: Fraction | None = None
+    x: list[Fraction] | None = field(default=None, repr=False)
+    y: list[Fraction] | None = field(default=None, repr=False)
+    ray: list[Fraction] | None = field(default=None, repr=False)
+
+
 @dataclass
 class Result:
     """The outcome of `solve`, for the model as given and in its sense. A figure that is not known is NaN."""
@@ -117,4 +129,9 @@ class Result:
     pivots: int = 0  # basis changes of the crossover and the simplex steps
     basis: Basis | None = field(default=None, repr=False)
     ranging: Ranging | None = field(default=None, repr=False)
-    warnings: tuple[str, ...] = ()  # what was asked for and not achieved, such as a vertex
+    warnings: tuple[str, ...] = ()  # what was asked for and not achieved, such as a vertex, and what to beware of
+    condition: float | None = None  # an estimate of the condition number of `basis`
+    relaxed: int = 0  # how many integer columns were taken as continuous
+    # Whether Ctrl-C ended the run. An optimum that it cut short of a vertex or of ranges keeps its status.
+    interrupted: bool = False
+    exact: Exact | None = field(default=None, repr=False)  # the proof of the status, under `exact=True`

@@ -8,12 +8,13 @@ import pytest
 from tests.data import ROOT
 
 PACKAGE = ROOT / "ipmsolve"
-DATA = {"", "errors", "model", "options", "result", "runtime", "kkt.table"}
+DATA = {"", "errors", "model", "options", "result", "runtime", "settings"}
 BELOW_THE_METHODS = DATA | {"linalg", "problem"}
-BELOW_THE_DRIVER = BELOW_THE_METHODS | {"kkt", "presolve", "ipm", "vertex"}
+BELOW_THE_DRIVER = BELOW_THE_METHODS | {"kkt", "presolve", "ipm", "pdhg", "vertex", "exact"}
 # What each part of the package may import, besides itself.
 ALLOWED = {
     "errors": set(),
+    "settings": {"errors"},
     "runtime": {"errors"},
     "linalg": {"errors", "runtime"},
     "model": DATA,
@@ -24,7 +25,9 @@ ALLOWED = {
     "kkt": DATA | {"linalg"},
     "presolve": BELOW_THE_METHODS,
     "ipm": BELOW_THE_METHODS | {"kkt.protocol"},
+    "pdhg": BELOW_THE_METHODS,
     "vertex": BELOW_THE_METHODS,
+    "exact": BELOW_THE_METHODS,
     "driver": BELOW_THE_DRIVER | {"formats.atomic"},
     "analysis": BELOW_THE_DRIVER | {"driver"},
     "adapters": DATA | {"driver.entry"},

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 from ipmsolve import Options
-from ipmsolve.kkt.table import PRECONDITIONERS
-from ipmsolve.options import PAPER_SETTINGS
+from ipmsolve.settings.paper import PAPER_SETTINGS
+from ipmsolve.settings.preconditioners import PRECONDITIONERS
 from tests.cli.models import FLOW, FLOW_OPTIMUM
 
 

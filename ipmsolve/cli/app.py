@@ -10,7 +10,7 @@ from itertools import pairwise
 import click
 
 from ..errors import IpmsolveError, OptionError
-from ..kkt.table import own_traceback
+from ..settings.preconditioners import own_traceback
 from .exits import Exit
 from .helptext import HELP_FLAGS, version_flag, write_examples, write_options, write_preconditioners
 from .output import events, terminal

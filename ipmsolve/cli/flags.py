@@ -15,8 +15,9 @@ from click.core import ParameterSource
 
 from ..errors import OptionError
 from ..formats.atomic import check_writable
-from ..kkt.table import canonical_name
-from ..options import SPECS, Options, Spec
+from ..options import SPECS, Options
+from ..settings.preconditioners import canonical_name
+from ..settings.spec import Spec
 from .exits import writing
 from .helptext import Flag
 

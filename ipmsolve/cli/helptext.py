@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from .. import __version__
-from ..kkt.table import PRECONDITIONERS
+from ..settings.preconditioners import PRECONDITIONERS
 
 HELP_FLAGS = ["-h", "--help"]
 # A longer flag gets a line to itself, which leaves room for its explanation in 80 columns.

@@ -10,7 +10,6 @@ from importlib import import_module
 from importlib.machinery import PathFinder
 from importlib.util import LazyLoader, find_spec, module_from_spec
 
-from ..kkt.table import solver_class
 from .exits import uninterrupted
 
 # SciPy copies every public name of NumPy, and so would load a Fortran parser and a test framework.
@@ -55,9 +54,10 @@ def load_solver(precond: str) -> None:
         for library in KERNEL_LIBRARIES:
             _load_without_package("scipy.linalg", library)
         import_module("..driver.entry", __package__)
-        solver_class(precond)
+        from ..kkt.protocol import load
         from ..runtime.threads import single_threaded_blas
 
+        load(precond)
         with single_threaded_blas():
             pass
 

@@ -16,8 +16,10 @@ over spoils dual or primal feasibility. `Tolerance` says how much of each kind i
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, partial
+from importlib import import_module
 
 import numpy as np
 
@@ -27,7 +29,9 @@ from ..runtime._deadline import Deadline
 from ..runtime._team import Team
 from ..runtime.arrays import Floats, Ints, Mask, max_abs
 from ..runtime.clocks import Stopwatch
-from .table import PRECONDITIONERS, solver_class
+from ..runtime.lazy import lazy
+from ..settings.preconditioners import PRECONDITIONERS
+from ..settings.spec import Nameable
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,7 @@ class Context:
     deadline: Deadline = field(default_factory=Deadline)
     stopwatch: Stopwatch = field(default_factory=Stopwatch)
 
-    @cached_property
+    @lazy
     def team(self) -> Team:
         """The native threads that the run's kernels share."""
         return Team(self.threads)
@@ -116,7 +120,7 @@ class Effort:
     converged: bool  # if not, the solution is the best that was found, and the caller decides what it is worth
 
 
-class NewtonSolver(ABC):
+class NewtonSolver(Nameable, ABC):
     """Told the diagonals once in each iteration, then asked for one or more solves.
 
     Any method may raise SolverFailure when it cannot go on, and whatever `context.deadline` raises.
@@ -150,8 +154,19 @@ class NewtonSolver(ABC):
 
 def create(name: str, system: System, context: Context) -> NewtonSolver:
     """The solver that `Options.precond` names: one of the table's, or the user's own."""
-    if name in PRECONDITIONERS:
-        return solver_class(name)(system, context)
-    from .own import OwnSolver
+    return load(name)(system, context)
 
-    return OwnSolver(name, system, context)
+
+def load(name: str) -> Callable[[System, Context], NewtonSolver]:
+    """What makes that solver, with its code imported."""
+    if name in PRECONDITIONERS:
+        return _plug_in(PRECONDITIONERS[name].solver)
+    return partial(_plug_in("own:OwnSolver"), name)
+
+
+@cache
+def _plug_in(path: str) -> Callable[..., NewtonSolver]:
+    """The class at "module:Class" within this package. Solvers depend on the seam, and it knows only their names."""
+    module, _, name = path.partition(":")
+    found: Callable[..., NewtonSolver] = getattr(import_module(f".{module}", __package__), name)
+    return found

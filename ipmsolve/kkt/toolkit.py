@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from ..linalg.krylov import _cg, _minres, _sqmr, _symmlq
 from ..linalg.krylov._operator import Function
 from ..linalg.lu.selection import BasisChooser
-from ..options import MAX_COUNT
 from ..runtime.arrays import Floats, Ints
+from ..settings.spec import MAX_COUNT
 from .protocol import Context, Effort, System
 
 Map: TypeAlias = Callable[[Floats], Floats]

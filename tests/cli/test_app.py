@@ -12,8 +12,8 @@ from ipmsolve import __version__
 from ipmsolve.cli.app import COMMANDS
 from ipmsolve.cli.exits import uninterrupted
 from ipmsolve.cli.flags import flag_name
-from ipmsolve.kkt.table import PRECONDITIONERS
 from ipmsolve.options import SPECS
+from ipmsolve.settings.preconditioners import PRECONDITIONERS
 from tests.cli.models import PLANNING, write_model
 
 REPORT_IMPORTS = "import atexit; atexit.register(lambda: print(*sys.modules, file=sys.stderr))"

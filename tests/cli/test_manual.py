@@ -16,7 +16,7 @@ import pytest
 import ipmsolve
 from ipmsolve.cli.app import COMMANDS, app
 from ipmsolve.cli.commands.batch.report import CSV_COLUMNS
-from ipmsolve.kkt.table import PRECONDITIONERS
+from ipmsolve.settings.preconditioners import PRECONDITIONERS
 from tests.cli.models import EXAMPLES, INFEASIBLE, PLANNING, write_model
 from tests.data import ROOT
 

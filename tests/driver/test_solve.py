@@ -14,7 +14,7 @@ from ipmsolve.driver.entry import solve_with
 from ipmsolve.errors import SolverFailure
 from ipmsolve.kkt.direct.chol import CholeskySolver
 from ipmsolve.kkt.protocol import create
-from ipmsolve.kkt.table import PRECONDITIONERS
+from ipmsolve.settings.preconditioners import PRECONDITIONERS
 from tests.data import ROOT, real_model
 from tests.random_models import assert_proven, dense_model
 

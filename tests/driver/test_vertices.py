@@ -7,7 +7,7 @@ from ipmsolve import Basis, Model, ModelError, Options, Pivoting, read_mps, solv
 from ipmsolve.driver import pivoting
 from ipmsolve.driver.entry import solve_with
 from ipmsolve.errors import TimeLimitReached
-from ipmsolve.kkt.table import PRECONDITIONERS
+from ipmsolve.settings.preconditioners import PRECONDITIONERS
 from ipmsolve.vertex import crossover
 from ipmsolve.vertex.simplex import Outcome, Simplex
 from tests.data import ROOT, real_model

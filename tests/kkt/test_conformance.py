@@ -1,6 +1,6 @@
 import pytest
 
-from ipmsolve.kkt.table import PRECONDITIONERS
+from ipmsolve.settings.preconditioners import PRECONDITIONERS
 from tests.kkt.conformance import check_conformance
 
 

@@ -9,8 +9,8 @@ from ipmsolve import Options, read_mps, solve
 from ipmsolve.kkt._counted import Counted
 from ipmsolve.kkt.counts import LEVELS, SUMS, absorb
 from ipmsolve.kkt.protocol import Context, Progress, Solution, Tolerance, create
-from ipmsolve.kkt.table import PRECONDITIONERS
 from ipmsolve.linalg.krylov._operator import Diagonal
+from ipmsolve.settings.preconditioners import PRECONDITIONERS
 from tests.cli.models import FLOW
 from tests.data import ROOT, real_model
 from tests.kkt.conformance import COLUMNS, ROWS, diagonals, random_system, right_hand_side

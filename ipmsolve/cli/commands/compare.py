@@ -13,9 +13,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ...kkt.counts import LEVELS, SUMS
-from ...kkt.table import PRECONDITIONERS
-from ...options import OUTER_METHOD, PAPER_SETTINGS, Options
+from ...options import Options
 from ...result import Iteration, Result, Status
+from ...settings.paper import OUTER_METHOD, PAPER_SETTINGS
+from ...settings.preconditioners import PRECONDITIONERS
 from ..exits import EXIT_OF_STATUS, Exit, WriteError, uninterrupted
 from ..flags import check_outputs, flag, format_flag, make_options, plot_flag, preconds_flag, solver_flags, spell
 from ..helptext import Command

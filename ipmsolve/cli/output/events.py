@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from ... import __version__
 from ...errors import IpmsolveError, ReadError
-from ...kkt.table import own_traceback
 from ...options import Options
 from ...result import Iteration, Pivoting, Result
+from ...settings.preconditioners import own_traceback
 from ..exits import WriteError
 from . import terminal
 

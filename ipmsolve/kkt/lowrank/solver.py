@@ -8,15 +8,15 @@ The paper makes no such correction, stops at a residual of a fixed size, and tak
 option restores each of the three.
 """
 
-from functools import cached_property
 from math import isfinite
 
 import numpy as np
 
 from ...linalg.krylov._operator import Operator
 from ...linalg.krylov._pcgls import Pcgls
-from ...options import MAX_COUNT
 from ...runtime.arrays import Floats, max_abs
+from ...runtime.lazy import lazy
+from ...settings.spec import MAX_COUNT
 from .._counted import Counted
 from ..counts import absorb, add
 from ..direct.chol import CholeskySolver
@@ -58,7 +58,7 @@ class LowRankSolver(NewtonSolver):
         self._pcgls = Pcgls(system.a)
         self._inverse: Counted | None = None  # of A K Aᵀ; None while the factor is exact
 
-    @cached_property
+    @lazy
     def _corrected(self) -> CorrectedFactor:
         exact = self._exact
         return CorrectedFactor(self.system.a, exact.formulation.kept, exact.ldl.factor, self.context.deadline)

@@ -8,8 +8,8 @@ a solve that takes more steps than that is the last by `ichol`, but for the othe
 from math import ceil, log, sqrt
 
 from ...errors import SolverFailure
-from ...options import MAX_COUNT
 from ...runtime.arrays import Floats, Ints
+from ...settings.spec import MAX_COUNT
 from ..counts import absorb
 from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from .ichol import IncompleteCholeskySolver

@@ -2,8 +2,8 @@
 
 from ...errors import SolverFailure
 from ...linalg.incomplete._gram import Gram, Symmetric
-from ...options import MAX_COUNT
 from ...runtime.arrays import Floats
+from ...settings.spec import MAX_COUNT
 from ..counts import add
 from ..failures import Failures
 from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance

@@ -26,8 +26,8 @@ from ...linalg.krylov._minres import minres
 from ...linalg.krylov._operator import Operator
 from ...linalg.lu._scaled_tableau import BasicMatrix, IndefiniteMatrix, NonbasicMatrix, Tableau
 from ...linalg.lu.selection import QUICK, THOROUGH, BasisChooser
-from ...options import MAX_COUNT
 from ...runtime.arrays import Floats, Ints
+from ...settings.spec import MAX_COUNT
 from .._counted import Counted
 from ..counts import BasisCounts, add
 from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance

@@ -20,8 +20,8 @@ from typing import TypedDict
 
 from .... import __version__
 from ....errors import ReadError
-from ....kkt.table import PRECONDITIONERS
 from ....options import Options
+from ....settings.preconditioners import PRECONDITIONERS
 from ...output import events
 from ...output.events import Event
 from .plan import Job

@@ -12,7 +12,8 @@ from typing import BinaryIO
 from .... import __version__
 from ....errors import OptionError, ReadError
 from ....formats.atomic import write_atomically
-from ....options import PAPER_SETTINGS, SPECS, Options
+from ....options import SPECS, Options
+from ....settings.paper import PAPER_SETTINGS
 from ...exits import WriteError, writing
 from ...flags import spell
 from ...output import events, terminal

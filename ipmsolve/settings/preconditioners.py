@@ -1,14 +1,9 @@
 """The table of Newton-system solvers. `--precond`, its help and the conformance test all follow from it."""
 
 from difflib import get_close_matches
-from functools import cache
-from importlib import import_module
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..errors import OptionError
-
-if TYPE_CHECKING:
-    from .protocol import NewtonSolver
 
 
 class Preconditioner(NamedTuple):
@@ -55,22 +50,6 @@ def canonical_name(name: object) -> str:
     nearest = get_close_matches(name.lower(), [*PRECONDITIONERS, *ALIASES], n=1)
     advice = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(PRECONDITIONERS)}"
     raise OptionError(f"unknown preconditioner {name!r}; {advice}")
-
-
-def solver_class(name: str) -> "type[NewtonSolver]":
-    """The class behind a canonical name, imported if need be."""
-    if name not in PRECONDITIONERS:
-        from .own import own_name
-
-        return own_name(name).solver
-    return _imported(PRECONDITIONERS[name].solver)
-
-
-@cache
-def _imported(path: str) -> "type[NewtonSolver]":
-    module, _, cls = path.partition(":")
-    found: type[NewtonSolver] = getattr(import_module(f".{module}", __package__), cls)
-    return found
 
 
 def own_traceback(error: object) -> str | None:
