@@ -13,7 +13,7 @@ from .rules._dominated_columns import fix_dominated_columns
 from .rules._dominated_rows import remove_dominated_rows
 from .rules._exchange import exchange_free_columns
 from .rules._hinges import merge_hinges
-from .rules._implied import fix_dominated_columns, remove_implied_rows
+from .rules._implied import fix_by_implied_duals, remove_implied_rows
 from .rules._parallel import merge_parallel_rows, reduce_parallel_columns
 from .rules._sparsify import sparsify
 from .rules._substitution import close_single_locks, remove_slacks, substitute_free_columns
@@ -36,7 +36,7 @@ Sweep = Callable[[Workspace], None]
 _SWEEPS: list[Sweep] = [
     merge_parallel_rows,
     reduce_parallel_columns,
-    fix_dominated_columns,
+    fix_by_implied_duals,
     close_single_locks,
     # Short columns go first: they cause no fill, and a substitution may spoil its neighbours' chances.
     partial(substitute_free_columns, shortest=1, longest=2),
@@ -89,7 +89,7 @@ def _reduce(w: Workspace) -> None:
     # Late, because the rules for rows need bounds. Those for columns can do more without them.
     if drop_needless_bounds(w) > WORTH_ANOTHER_LOOK * w.columns_left:
         _apply(reduce_parallel_columns, w)
-        _apply(fix_dominated_columns, w)
+        _apply(fix_by_implied_duals, w)
     _apply(fix_dominated_columns, w)
     # Late too, because most rules can do more with an equation than with a range.
     _apply(remove_slacks, w)

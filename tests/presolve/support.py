@@ -15,7 +15,7 @@ from ipmsolve.presolve.rules._dominated_columns import fix_dominated_columns
 from ipmsolve.presolve.rules._dominated_rows import remove_dominated_rows
 from ipmsolve.presolve.rules._exchange import exchange_free_columns
 from ipmsolve.presolve.rules._hinges import merge_hinges
-from ipmsolve.presolve.rules._implied import fix_dominated_columns, remove_implied_rows
+from ipmsolve.presolve.rules._implied import fix_by_implied_duals, remove_implied_rows
 from ipmsolve.presolve.rules._parallel import merge_parallel_rows, reduce_parallel_columns
 from ipmsolve.presolve.rules._sparsify import sparsify
 from ipmsolve.presolve.rules._substitution import close_single_locks, remove_slacks, substitute_free_columns
@@ -28,7 +28,7 @@ SWEEPS = {
     "cheap": apply_cheap_rules,
     "parallel rows": merge_parallel_rows,
     "parallel columns": reduce_parallel_columns,
-    "dominated columns": fix_dominated_columns,
+    "implied duals": fix_by_implied_duals,
     "implied rows": remove_implied_rows,
     "substitution": partial(substitute_free_columns, shortest=1, longest=100),
     "sparsify": sparsify,

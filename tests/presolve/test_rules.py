@@ -96,7 +96,7 @@ def test_a_row_implied_through_a_column_bound_goes_but_not_its_source():
 
 
 def test_a_column_dearer_than_the_multipliers_allow_is_fixed():
-    reduced, x, _ = apply("dominated columns", [1, 1, 3], [[1, 0, 1], [0, 1, 1]], 1, INF)
+    reduced, x, _ = apply("implied duals", [1, 1, 3], [[1, 0, 1], [0, 1, 1]], 1, INF)
     assert shape(reduced) == (2, 2) and x[2] == 0
 
 

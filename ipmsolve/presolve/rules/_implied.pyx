@@ -51,7 +51,7 @@ def remove_implied_rows(Workspace w):
                 spend(w, 1 + w.rows[i].count)
 
 
-def fix_dominated_columns(Workspace w):
+def fix_by_implied_duals(Workspace w):
     """Fix the columns whose reduced cost has one sign for all multipliers that the other columns allow."""
     cdef Bound* bounds = <Bound*>w.scratch(w.m, 2 * sizeof(Bound))
     cdef const Variable* column
