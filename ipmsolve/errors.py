@@ -30,7 +30,21 @@ class TimeLimitReached(IpmsolveError):
 
 
 class SolverFailure(IpmsolveError):
-    """A Newton system cannot be solved by the chosen method. `solve` turns it into the status `stalled`."""
+    """A Newton system cannot be solved by the chosen method. `solve` turns it into the status `stalled`.
+
+    It prints as `cause; advice`. The advice is for the user, and is left out where the run goes on by another way.
+    """
+
+    def __init__(self, cause: object = "", advice: object = None, *details: object) -> None:
+        super().__init__(cause, *(() if advice is None else (advice,)), *details)
+        self.cause, self.advice = str(cause), advice
+
+    def __str__(self) -> str:
+        return "; ".join(map(str, self.args))
+
+
+class IndexLimitReached(SolverFailure):
+    """A structure needs more entries than its 32-bit indices can count. More memory would not help."""
 
 
 def is_out_of_memory(error: BaseException) -> bool:
