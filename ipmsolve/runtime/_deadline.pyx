@@ -1,10 +1,38 @@
 """The time limit and Ctrl-C, as compiled loops see them."""
 
-from cpython.exc cimport PyErr_CheckSignals
-from cpython.time cimport monotonic
 from libc.math cimport INFINITY
 
 from ..errors import TimeLimitReached
+
+
+cdef extern from "Python.h":
+    int PyErr_CheckSignals() except -1
+
+
+# Python's own monotonic clock is not in the limited API.
+cdef extern from * nogil:
+    """
+    #if defined(_WIN32)
+    #define WIN32_LEAN_AND_MEAN
+    #define NOMINMAX
+    #include <windows.h>
+    static double ipmsolve_monotonic(void) {
+        LARGE_INTEGER ticks, frequency;
+        QueryPerformanceCounter(&ticks);
+        QueryPerformanceFrequency(&frequency);
+        return (double)ticks.QuadPart / (double)frequency.QuadPart;
+    }
+    #else
+    #include <time.h>
+    static double ipmsolve_monotonic(void) {
+        struct timespec now;
+        clock_gettime(CLOCK_MONOTONIC, &now);
+        return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+    }
+    #endif
+    """
+    double monotonic "ipmsolve_monotonic"() noexcept
+
 
 # Python runs a signal's handler only under the GIL, which a kernel takes back at most this often.
 cdef double SIGNAL_INTERVAL = 0.05

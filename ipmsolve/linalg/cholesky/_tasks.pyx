@@ -5,7 +5,6 @@ supernode overlap. Every panel takes its updates in a fixed order: the factor do
 of threads.
 """
 
-from cpython.list cimport PyList_GET_ITEM
 from libc.math cimport fabs
 from libc.stdlib cimport free
 
@@ -82,10 +81,8 @@ cdef class Factorization:
         self.room = np.zeros(len(workers) * each + CACHE_LINE)
         cdef double* room = <double*>((<size_t>&self.room[0] // CACHE_LINE + 1) * CACHE_LINE)
         self.workspaces = <Workspace*>reallocate(NULL, len(workers), sizeof(Workspace))
-        for k in range(len(workers)):
-            self.workspaces[k] = Workspace(
-                PyList_GET_ITEM(workers, k), room + k * each, room + k * each + routes.stack_size
-            )
+        for k, worker in enumerate(workers):  # the list keeps each alive
+            self.workspaces[k] = Workspace(<void*>worker, room + k * each, room + k * each + routes.stack_size)
         self.first_panel = np.empty(self.layout.tasks + 1, np.int32)
         for k in range(self.layout.count, -1, -1):
             self.first_panel[self.layout.panels[k].task] = k
@@ -187,7 +184,7 @@ cdef class Factorization:
             out[k] = magnitudes(&front)[picks[k]]
 
     cdef bint add_contribution(self, const Panel* panel, const Update* update, PanelWorker worker, const Square* block,
-                         Py_ssize_t columns, double* magnitude) noexcept nogil:
+                               Py_ssize_t columns, double* magnitude) noexcept nogil:
         """Add what falls in the first so many columns of the panel's block, whose rows have been located."""
         cdef const ContributionBlock* contribution = &self.routes.contributions[-1 - update.source]
         cdef const double* values = &self.contributed[contribution.values]
