@@ -2,6 +2,7 @@
 
 import os
 import sys
+from itertools import product
 from math import inf
 from pathlib import Path
 
@@ -47,18 +48,21 @@ def _machine() -> float:
 
 
 def _control_groups() -> float:
-    """Every group from the process's own up to the root can set a limit. Cached files give way, so they are free."""
+    """Every group from the process's own up to the root can set a limit. Cached files give way, so they are free.
+
+    Above `memory.high` a process is not killed, but throttled so hard that it would never finish.
+    """
     room = inf
     for line in _lines(PROC / "self/cgroup"):
         _, controllers, name = line.split(":", 2)
         if not controllers:
-            root, limit_file, label = CGROUP, "memory.max", "anon "
+            root, limit_files, label = CGROUP, ["memory.max", "memory.high"], "anon "
         elif "memory" in controllers.split(","):
-            root, limit_file, label = CGROUP / "memory", "memory.limit_in_bytes", "total_rss "
+            root, limit_files, label = CGROUP / "memory", ["memory.limit_in_bytes"], "total_rss "
         else:
             continue
         own = Path(name.lstrip("/"))
-        for group in (own, *own.parents):
+        for group, limit_file in product((own, *own.parents), limit_files):
             limit = _field(root / group / limit_file)
             if limit is not None:
                 room = min(room, limit - (_field(root / group / "memory.stat", label) or 0))

@@ -36,3 +36,11 @@ def test_a_control_group_of_the_first_version(write):
     write("cgroup/memory/job/memory.limit_in_bytes", "9000\n")
     write("cgroup/memory/job/memory.stat", "rss 1\ntotal_rss 2000\n")
     assert memory.available_bytes() == 7000
+
+
+def test_the_level_at_which_a_control_group_throttles(write):
+    write("proc/self/cgroup", "0::/job\n")
+    write("cgroup/job/memory.max", "9000\n")
+    write("cgroup/job/memory.high", "5000\n")
+    write("cgroup/job/memory.stat", "anon 1000\n")
+    assert memory.available_bytes() == 4000
