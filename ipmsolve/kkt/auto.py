@@ -4,6 +4,7 @@ The cost of the direct path is known from its symbolic analysis. That of the ite
 so where a factor is dear `hybrid` goes first, on trial, and keeps the work for as long as it has been the cheaper.
 """
 
+from math import inf
 from typing import TYPE_CHECKING, cast
 
 from ..errors import SolverFailure
@@ -49,10 +50,12 @@ class AutoSolver(NewtonSolver):
             self._direct = CholeskySolver(system, context)
         except SolverFailure as failure:
             self._refused.add("chol")
-            self._take("hybrid", _cause(failure))
+            self.dear_factor = inf
+            self._take("hybrid", failure.cause)
             return
         self._solver = self._adopt("chol", self._direct)
         if self._direct_costs_over(DEAR * (system.a.nonzeros + system.a.rows + system.a.columns)):
+            self.dear_factor = self._direct.formulation.iteration_cost
             self._take("hybrid", None)
             self._trial = 0
 
@@ -129,7 +132,7 @@ class AutoSolver(NewtonSolver):
         self._refused.add(self._path)
         if self._other() in self._refused:
             raise failure
-        self._take(self._other(), _cause(failure))
+        self._take(self._other(), failure.cause)
         self._update()
 
     def _collect(self) -> None:
@@ -144,8 +147,3 @@ class AutoSolver(NewtonSolver):
 
     def _remark(self, note: str | None) -> None:
         self.note = "; ".join(filter(None, (self.note, note))) or None
-
-
-def _cause(failure: SolverFailure) -> str:
-    """The message without its advice to the user."""
-    return str(failure).partition("; ")[0]

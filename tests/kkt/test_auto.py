@@ -22,7 +22,7 @@ def notes(result):
 
 
 def refuse(*arguments):
-    raise SolverFailure("no room; try something else")
+    raise SolverFailure("no room; none at all", "try something else")
 
 
 def spoil(monkeypatch, solver, first_iteration):
@@ -83,7 +83,8 @@ def test_a_factor_that_does_not_fit_leaves_the_work_to_hybrid(monkeypatch, stage
     monkeypatch.setattr(CholeskySolver, stage, refuse)
     result = solve(dense_model())
     assert (result.status, result.factorizations) == ("optimal", 0)
-    assert set(paths(result)) <= {"ichol", "lu"} and "switched to hybrid" in notes(result)
+    assert set(paths(result)) <= {"ichol", "lu"} and "switched to hybrid: no room; none at all" in notes(result)
+    assert "try something" not in notes(result)
 
 
 def test_simplex_steps_finish_when_both_paths_fail(monkeypatch):

@@ -6,7 +6,7 @@ The matrix that is factored is regularised, so it differs a little from the true
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from ...errors import SolverFailure
+from ...errors import IndexLimitReached, SolverFailure
 from ...linalg.cholesky.ldl import Ldl
 from ...linalg.ordering.choice import improved
 from ...runtime.arrays import Floats
@@ -28,6 +28,7 @@ CHOLMOD_MEMORY = 5
 # Plain refinement hands over to its accelerated form after this many steps, or sooner if they gain little.
 MAX_REFINEMENTS = 6
 
+WITHOUT_A_FACTOR = "try an iterative preconditioner, such as --precond hybrid"
 SOLVED, UNSOLVED = Effort(0, True), Effort(0, False)
 
 
@@ -54,7 +55,7 @@ class CholeskySolver(NewtonSolver):
         """Try the costlier orders, once, if the factorisations to come justify them."""
         if not self._order_is_final:
             self._order_is_final, context = True, self.context
-            with context.stopwatch.phase("analyse"), suppress(MemoryError):
+            with context.stopwatch.phase("analyse"), suppress(MemoryError, IndexLimitReached):
                 symbolic = improved(
                     self.formulation.symbolic, EXPECTED_FACTORIZATIONS, context.deadline, context.threads
                 )
@@ -83,6 +84,8 @@ class CholeskySolver(NewtonSolver):
                 ldl = kind(a, kept, symbolic, context.team, context.deadline)
             except MemoryError:
                 raise _too_big(need()) from None
+            except IndexLimitReached as limit:
+                raise IndexLimitReached(limit.cause, limit.advice or WITHOUT_A_FACTOR) from None
         self.formulation = self.formulation._replace(symbolic=symbolic.without_graph())
         return ldl
 
@@ -121,6 +124,4 @@ class CholeskySolver(NewtonSolver):
 
 
 def _too_big(cause: str) -> SolverFailure:
-    return SolverFailure(
-        f"the Cholesky factor is too big for memory: {cause}; try an iterative preconditioner, such as --precond hybrid"
-    )
+    return SolverFailure(f"the Cholesky factor is too big for memory: {cause}", WITHOUT_A_FACTOR)

@@ -10,7 +10,7 @@ from types import ModuleType
 import numpy as np
 import scipy.sparse as sp
 
-from ...errors import OptionError, SolverFailure
+from ...errors import IndexLimitReached, OptionError, SolverFailure
 from ...linalg._sparse import Csc
 from ...linalg.cholesky._factor import Factor
 from ...linalg.cholesky._panels import Panels
@@ -73,8 +73,8 @@ class CholmodLdl:
         mode = "simplicial" if kept.size else "auto"
         try:
             self._numeric = self._cholmod.analyze(pattern, mode=mode, ordering_method="natural")
-        except (self._cholmod.CholmodOutOfMemoryError, self._cholmod.CholmodTooLargeError):
-            raise MemoryError from None
+        except (self._cholmod.CholmodOutOfMemoryError, self._cholmod.CholmodTooLargeError) as error:
+            raise self._our_error(error) from None
 
     def factorize(self) -> int:
         """Assemble and factor, and return how many tries that took. The shifts apply to the diagonal."""
@@ -86,7 +86,7 @@ class CholmodLdl:
             if self._succeeds(matrix):
                 self.shift, self._level = shift, min(self._level + tries - 1, LASTING_LEVEL)
                 return tries
-        raise SolverFailure("CHOLMOD cannot factor the Newton system; try --factor native")
+        raise SolverFailure("CHOLMOD cannot factor the Newton system", "try --factor native")
 
     def _succeeds(self, matrix: sp.csc_matrix) -> bool:
         try:
@@ -94,10 +94,15 @@ class CholmodLdl:
             packed = self._numeric.LD()
         except self._cholmod.CholmodNotPositiveDefiniteError:
             return False
-        except (self._cholmod.CholmodOutOfMemoryError, self._cholmod.CholmodTooLargeError):
-            raise MemoryError from None
+        except (self._cholmod.CholmodOutOfMemoryError, self._cholmod.CholmodTooLargeError) as error:
+            raise self._our_error(error) from None
         self.factor.load(Csc(packed.shape[0], packed.indptr, packed.indices, packed.data))
         return bool(np.all(self._signs * self.factor.pivots > 0))
+
+    def _our_error(self, error: Exception) -> Exception:
+        if isinstance(error, self._cholmod.CholmodTooLargeError):
+            return IndexLimitReached("the Cholesky factor is too big for CHOLMOD's indices", "try --factor native")
+        return MemoryError()
 
     def _in_order(self, matrix: sp.csc_matrix) -> sp.csc_matrix:
         order = self.factor.layout.order

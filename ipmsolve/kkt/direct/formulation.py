@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...errors import IndexLimitReached
 from ...linalg._sparse import Csc
 from ...linalg.cholesky._bordered import bordered_graph
 from ...linalg.cholesky.dense_part import DENSE_SHARE, SHORTEST
@@ -117,7 +118,7 @@ def formulation_by_order(a: Csc, deadline: Deadline) -> Formulation:
     # Equal rows or columns make large supervariables here, which minimum fill takes far too soon.
     whole = formulation_keeping(a, np.arange(a.columns, dtype=np.int32), deadline, by_fill=False)
     if whole is None:
-        raise MemoryError
+        raise IndexLimitReached("the augmented system has too many entries for 32-bit indices")
     order = whole.symbolic.supernodes[0]
     place = np.empty_like(order)
     place[order] = np.arange(order.size, dtype=np.int32)

@@ -44,7 +44,7 @@ class HybridSolver(NewtonSolver):
         try:
             self._solver, self.name = IncompleteCholeskySolver(system, context), IncompleteCholeskySolver.name
         except SolverFailure as failure:
-            self._take_lu(str(failure))
+            self._take_lu(failure.cause)
 
     @property
     def work(self) -> float:
@@ -104,7 +104,7 @@ class HybridSolver(NewtonSolver):
         try:
             ichol.update(*self._diagonals, self._progress)
         except SolverFailure as failure:
-            return str(failure)
+            return failure.cause
         self._update_work = ichol.work - before
         if self.context.options.hybrid_switch is None:
             patience = PATIENCE if self._progress.iteration else START_PATIENCE
@@ -120,6 +120,5 @@ class HybridSolver(NewtonSolver):
         self._solver.update(*self._diagonals, self._progress)
 
     def _take_lu(self, reason: str) -> None:
-        """A failure's advice, which follows a semicolon, is left out of the note."""
         self._solver = SplittingSolver(self.system, self.context)
-        self.name, self.note = self._solver.name, f"switched to lu: {reason.partition(';')[0]}"
+        self.name, self.note = self._solver.name, f"switched to lu: {reason}"

@@ -5,7 +5,7 @@ The factor is that of the sparse columns alone. The dense ones join it as a corr
 
 import numpy as np
 
-from ...errors import SolverFailure
+from ...errors import IndexLimitReached, SolverFailure
 from ...linalg._sparse import Csc
 from ...linalg.cholesky._bordered import bordered_graph
 from ...linalg.incomplete._gram import form_lower, lower_pattern
@@ -105,4 +105,4 @@ def _split(a: Csc, deadline: Deadline) -> tuple[Ints, Ints, Graph]:
         graph = bordered_graph(part, dense[:0], min(DENSE_LENGTH * a.nonzeros, MAX_INDICES), deadline)
         if graph is not None:
             return dense, sparse, Graph(*graph)
-    raise SolverFailure("the normal matrix has too many entries for 32-bit indices; try --precond lu")
+    raise IndexLimitReached("the normal matrix has too many entries for 32-bit indices", "try --precond lu")

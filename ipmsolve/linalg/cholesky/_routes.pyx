@@ -13,6 +13,8 @@ from ._panels cimport FRONT_LIMIT, locate_rows
 
 import numpy as np
 
+from ...errors import IndexLimitReached
+
 cdef enum:
     NONE = -1
 
@@ -190,7 +192,7 @@ cdef class Routes:
                     self.first_update[s] = <int>total
                 if total != <int>total:
                     with gil:
-                        raise MemoryError()
+                        raise IndexLimitReached("the Cholesky factor has too many updates for 32-bit indices")
                 self.updates = <Update*>reallocate(NULL, total, sizeof(Update))
         return 0
 

@@ -6,6 +6,7 @@ A large panel is parted further: the far rows go to tails, which overlap with th
 taken in one order, whatever the threads do.
 """
 
+from libc.stdint cimport INT32_MAX, UINT32_MAX
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
@@ -15,6 +16,8 @@ from ._panels cimport STRIP, entries_before
 from ._substitution cimport backward_dense, backward_strip, forward_dense, forward_strip
 
 import numpy as np
+
+from ...errors import IndexLimitReached
 
 cdef enum:
     NONE = -1
@@ -188,11 +191,14 @@ cdef class Solves:
         cdef Piece* piece
         cdef int s, part, parts, top, bottom, i, row, k, width, end = 0, blocks = 0, slots = 0, size = self.layout.size
         cdef int64_t used = 0, indices = 0, pieces = self.layout.tasks
+        cdef int64_t task_start = 0, longest_task = 0  # in entries, which bounds the offsets of a `Block`
         for s in range(self.layout.count):
             indices, pieces = indices + panels[s].height, pieces + _parts(&panels[s]) - 1
+            if panels[s + 1].task != panels[s].task:
+                longest_task, task_start = max(longest_task, panels[s + 1].values - task_start), panels[s + 1].values
         cdef int64_t most_slots = indices + (pieces - self.layout.tasks) * self.layout.max_width
-        if size + most_slots >= 2**31:
-            raise MemoryError()
+        if size + most_slots > INT32_MAX or longest_task > UINT32_MAX:
+            raise IndexLimitReached("the Cholesky factor has too many entries for 32-bit indices")
         self.pieces = <Piece*>reallocate(NULL, pieces + 1, sizeof(Piece))
         self.blocks = <Block*>reallocate(NULL, self.layout.count + size // STRIP + pieces, sizeof(Block))
         self.index = <int*>reallocate(NULL, indices, sizeof(int))

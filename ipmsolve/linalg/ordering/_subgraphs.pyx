@@ -6,6 +6,8 @@ from ...runtime._deadline cimport Deadline
 
 import numpy as np
 
+from ...errors import IndexLimitReached
+
 cdef enum:
     NONE = -1
     MAX_INDICES = 1 << 30  # with the room that an ordering adds, they must fit 32 bits
@@ -74,7 +76,7 @@ def after_elimination(const int[::1] indptr, const int[::1] indices, nodes, cons
                         used, seen[j] = used + (seen[j] != k), k
             start[k + 1] = <int>used
     if used > MAX_INDICES:
-        raise MemoryError()
+        raise IndexLimitReached("the core of the graph has too many edges for 32-bit indices")
     return starts, entries[:used]
 
 

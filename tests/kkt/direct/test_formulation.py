@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
+from ipmsolve import Model, solve
 from ipmsolve.kkt.direct import formulation
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.runtime._deadline import Deadline
@@ -43,3 +44,9 @@ def test_a_column_that_would_be_a_dear_block_is_kept_untried(choose):
 
 def test_a_harmless_dense_column_is_eliminated_untried(choose):
     assert choose(sp.hstack([band(3000, 3), column(3000, 35)])) == (0, [3000])
+
+
+def test_an_index_limit_is_not_taken_for_a_lack_of_memory(monkeypatch):
+    monkeypatch.setattr(formulation, "MAX_INDICES", 10)
+    result = solve(Model(np.ones(33), band(30, 3), 1.0, 1.0), precond="chol", no_presolve=True)
+    assert result.status == "stalled" and "32-bit indices" in result.message and "memory" not in result.message

@@ -67,13 +67,13 @@ def test_abandoned_steps_are_counted(monkeypatch):
 @pytest.mark.parametrize("method", ["__init__", "update"])
 def test_lu_takes_over_when_ichol_cannot_be_made(monkeypatch, method):
     def fail(*_):
-        raise SolverFailure("it broke down; try something else")
+        raise SolverFailure("it broke; down", "try something else")
 
     monkeypatch.setattr(IncompleteCholeskySolver, method, fail)
     system = random_system(np.random.default_rng(0))
     hybrid = HybridSolver(system, Context())
     hybrid.update(*diagonals(system, np.zeros(65)), Progress(0, 1.0, 1.0))
-    assert (hybrid.name, hybrid.note) == ("lu", "switched to lu: it broke down")
+    assert (hybrid.name, hybrid.note) == ("lu", "switched to lu: it broke; down")
 
 
 def test_a_whole_run_shows_the_switch():

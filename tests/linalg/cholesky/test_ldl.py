@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from ipmsolve.errors import TimeLimitReached
+from ipmsolve.errors import IndexLimitReached, TimeLimitReached
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.linalg.cholesky._bordered import bordered_graph
+from ipmsolve.linalg.cholesky._panels import Panels
+from ipmsolve.linalg.cholesky._solves import Solves
 from ipmsolve.linalg.cholesky.ldl import SHIFTS, Ldl
 from ipmsolve.linalg.ordering.choice import by_minimum_degree
 from ipmsolve.linalg.ordering.symbolic import Graph
@@ -195,3 +197,13 @@ def test_a_graph_over_its_limit_is_abandoned():
     a = Csc.from_scipy(np.ones((30, 2)))
     assert bordered_graph(a, NONE_KEPT, 30 * 29 - 1, Deadline()) is None
     assert bordered_graph(a, NONE_KEPT, 30 * 29, Deadline())[1].size == 30 * 29
+
+
+def test_a_task_whose_entries_outrun_32_bits_is_refused():
+    """A dense block of 4.5e9 entries is one task, beside a far larger one. Only their layout is made."""
+    widths = np.array([95_000, 700_000], np.int32)
+    size, nothing = int(widths.sum()), np.zeros(2, np.int32)
+    supernodes = np.arange(size, dtype=np.int32), widths, nothing, nothing - 1
+    layout = Panels(np.zeros(size + 1, np.int32), nothing, supernodes, Deadline())
+    with pytest.raises(IndexLimitReached, match="32-bit"):
+        Solves(layout, Team())
