@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .analysis.iis import Conflict as Conflict
     from .analysis.iis import iis as iis
     from .driver.entry import solve as solve
+    from .driver.live.solver import Solver as Solver
     from .errors import IpmsolveError as IpmsolveError
     from .errors import ModelError as ModelError
     from .errors import OptionError as OptionError
@@ -62,6 +63,7 @@ _HOMES = {
     "Result": "result",
     "Status": "result",
     "solve": "driver.entry",
+    "Solver": "driver.live.solver",
     "Conflict": "analysis.iis",
     "iis": "analysis.iis",
     "linprog": "adapters.scipy",

@@ -65,6 +65,10 @@ class Options(PreconditionerOptions, SolverOptions):
                 raise OptionError(f"unknown option {name!r}" + (f"; did you mean {nearest[0]!r}?" if nearest else ""))
         return cls(**keywords)
 
+    def maximizes(self, model_maximizes: bool) -> bool:
+        """The sense of the run: the model's, unless an option overrides it."""
+        return self.maximize or (model_maximizes and not self.minimize)
+
 
 SPECS: dict[str, Spec] = {option.name: option.metadata["spec"] for option in fields(Options)}
 _DEFAULTS = {option.name: option.default for option in fields(Options)}

@@ -70,7 +70,3 @@ class SolverOptions:
     def chooses_method(self) -> bool:
         """Whether the solver may take any method, since neither a method nor a preconditioner was named."""
         return self.method is ANY_METHOD and self.precond == "auto" and not self.paper
-
-    def maximizes(self, model_maximizes: bool) -> bool:
-        """The sense of the run: the model's, unless an option overrides it."""
-        return self.maximize or (model_maximizes and not self.minimize)
