@@ -30,7 +30,7 @@ ALLOWED = {
     "exact": BELOW_THE_METHODS,
     "driver": BELOW_THE_DRIVER | {"formats.atomic"},
     "analysis": BELOW_THE_DRIVER | {"driver"},
-    "adapters": DATA | {"driver.entry", "driver.live"},
+    "adapters": DATA | {"driver.entry", "driver.live", "analysis.iis", "analysis.relax", "formats.basis"},
     "cli": BELOW_THE_DRIVER | {"driver", "analysis", "formats"},
     "__main__": {"cli"},
 }

@@ -1,6 +1,7 @@
 """Everything that is printed passes through here: flushed at once, coloured only on a terminal, and never markup."""
 
 import io
+import errno
 import os
 import shutil
 import sys
@@ -45,7 +46,8 @@ def write(text: str) -> None:
         # Otherwise Python tries again at exit, and complains.
         with suppress(OSError), open(os.devnull, "wb") as nowhere:
             os.dup2(nowhere.fileno(), sys.stdout.fileno())
-        if isinstance(error, BrokenPipeError):
+        # Windows reports a pipe without a reader as an invalid argument.
+        if isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL):
             raise PipeClosed from None
         raise WriteError("standard output", f"cannot be written: {error.strerror}") from None
 
@@ -61,14 +63,14 @@ def write_file(text: str) -> None:
 
 def say(line: str = "", style: str | None = None) -> None:
     """Print one line, in a rich style such as "bold green"."""
-    write(_styled(line, style, sys.stdout) + "\n")
+    write(styled(line, style, sys.stdout) + "\n")
 
 
 def say_wrapped(text: str, style: str | None = None, lead: str = "") -> None:
     """Print a paragraph within the width, hanging from `lead`."""
     columns = max(min(width() or WIDTH, WIDTH) - 1 - len(lead), WIDTH // 4)
     for line in textwrap.wrap(printable(text), columns, break_long_words=False, break_on_hyphens=False):
-        write(printable(lead) + _styled(line, style, sys.stdout) + "\n")
+        write(printable(lead) + styled(line, style, sys.stdout) + "\n")
         lead = " " * len(lead)
 
 
@@ -81,7 +83,7 @@ def complain(line: str, style: str = "red") -> None:
     """Print one line on standard error, if there is one."""
     if sys.stderr is not None:
         with suppress(OSError):
-            print(_styled(line, style, sys.stderr), file=sys.stderr, flush=True)
+            print(styled(line, style, sys.stderr), file=sys.stderr, flush=True)
 
 
 def warn(messages: Iterable[str]) -> None:
@@ -89,7 +91,7 @@ def warn(messages: Iterable[str]) -> None:
         complain(f"warning: {message}", "yellow")
 
 
-def _styled(line: str, style: str | None, stream: TextIO | None) -> str:
+def styled(line: str, style: str | None, stream: TextIO | None) -> str:
     if style is None or os.environ.get("NO_COLOR") or not is_terminal(stream):
         return printable(line)
     from rich.style import Style
