@@ -9,10 +9,16 @@ from numpy.typing import ArrayLike
 from .errors import ModelError
 from .runtime.arrays import Floats, Ints, Mask, max_abs
 
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+    from .runtime.rationals import AsRead, Places
+
 # A bound of this magnitude or more is no bound, as in HiGHS, CPLEX and SCIP.
 INFINITE_BOUND = 1e20
 # Kernels index with 32 bits, and the augmented system holds every row, every column and each entry twice.
 MAX_SIZE = 2**29
+VECTORS = ("c", "row_lower", "row_upper", "col_lower", "col_upper")
 
 
 class CscArrays(NamedTuple):
@@ -43,6 +49,24 @@ class CscArrays(NamedTuple):
         return np.repeat(np.arange(self.indptr.size - 1, dtype=np.int32), np.diff(self.indptr))
 
 
+class Rationals(NamedTuple):
+    """A model's numbers without rounding. Each is given by its position in `numbers`; -1 is an infinite bound.
+
+    `A` is by columns, with a pattern of its own: 1e-400 is an entry here, though its double is 0.
+    """
+
+    numbers: list[tuple[int, int]]  # (p, q) in lowest terms, with q > 0
+    indptr: Ints
+    indices: Ints
+    entries: Ints
+    c: Ints
+    row_lower: Ints
+    row_upper: Ints
+    col_lower: Ints
+    col_upper: Ints
+    offset: int
+
+
 class Model:
     """Optimise `c·x + offset` subject to `row_lower <= A x <= row_upper` and `col_lower <= x <= col_upper`.
 
@@ -52,8 +76,9 @@ class Model:
 
     # A matrix given as CscArrays waits in this slot until `A` is asked for. From then on `A` is the matrix, so that
     # edits count. `vars(model)` holds only arguments.
-    __slots__ = ("__dict__", "__weakref__", "_waiting")
+    __slots__ = ("__dict__", "__weakref__", "_as_read", "_waiting")
     _waiting: CscArrays
+    _as_read: "dict[str, AsRead]"  # only after `read(exact=True)`
 
     c: Floats
     A: Any  # a csc_array
@@ -127,8 +152,23 @@ class Model:
                 raise AttributeError(f"'Model' object has no attribute {label!r}", name=label, obj=self)
             return vars(self).setdefault("A", self._waiting.to_scipy())
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {"A": self.A, **vars(self)}
+    def __getstate__(self) -> Any:
+        state = {"A": self.A, **vars(self)}
+        return (state, {"_as_read": self._as_read}) if hasattr(self, "_as_read") else state
+
+    def rationals(self) -> Rationals:
+        """The numbers that an exact solve is about: the doubles, or after `read(exact=True)` those of the file.
+
+        A number that has been edited since is its new double. So is the other bound, if an edit makes the two meet.
+        """
+        from .runtime.rationals import tabulated
+
+        numbers, places, positions = tabulated(_by_place(rechecked(self)), getattr(self, "_as_read", {}))
+        columns, rows = np.divmod(places["A"], max(self.rows, 1))
+        indptr = np.searchsorted(columns, np.arange(self.columns + 1)).astype(np.int32)
+        vectors = {label: positions[label] for label in VECTORS}
+        offset = int(positions["offset"][0])
+        return Rationals(numbers, indptr, rows.astype(np.int32), positions["A"], **vectors, offset=offset)
 
     @property
     def csc(self) -> CscArrays:
@@ -153,6 +193,23 @@ class Model:
         return f"<Model {self.name!r}: {self.rows} rows, {self.columns} columns, {self.nonzeros} nonzeros>"
 
 
+def keep_as_read(model: Model, long: "dict[str, dict[int, Fraction]]") -> None:
+    """From now on each double stands for its shortest decimal, but for the `long` numbers, by attribute and place."""
+    from .runtime.rationals import AsRead
+
+    model._as_read = {
+        label: AsRead(places, values.copy(), long.get(label, {}))
+        for label, (places, values) in _by_place(model).items()
+    }
+
+
+def _by_place(model: Model) -> "dict[str, tuple[Places, Floats]]":
+    """The place of an entry of `A` is `column * rows + row`."""
+    matrix, vectors = model.csc, {label: np.atleast_1d(getattr(model, label)) for label in (*VECTORS, "offset")}
+    parts = {label: (np.arange(vector.size, dtype=np.int64), vector) for label, vector in vectors.items()}
+    return parts | {"A": (matrix.entry_columns().astype(np.int64) * matrix.rows + matrix.indices, matrix.data)}
+
+
 def rechecked(model: object) -> Model:
     """`model` as it would be built today, since an edit inside one of its arrays has passed no check."""
     if not isinstance(model, Model):
@@ -161,7 +218,9 @@ def rechecked(model: object) -> Model:
     state = vars(fresh)
     state |= vars(model)
     fresh._waiting = arrays
-    vectors = {label: state[label].copy() for label in ("c", "row_lower", "row_upper", "col_lower", "col_upper")}
+    if as_read := getattr(model, "_as_read", None):
+        fresh._as_read = as_read
+    vectors = {label: state[label].copy() for label in VECTORS}
     if _are_sound(arrays, **vectors):
         state |= vectors
     else:

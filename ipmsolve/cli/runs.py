@@ -33,14 +33,14 @@ class Run:
         self.file = file
         self.read_seconds = 0.0
 
-    def read(self, time_limit: float | None = None) -> Model:
+    def read(self, time_limit: float | None = None, exact: bool = False) -> Model:
         """The model. Raises ReadError, or one of `STOPS`."""
         load_reader()
         from ..formats.reading import read_without_scipy
 
         began = perf_counter()
         try:
-            return read_without_scipy(self.file, time_limit)
+            return read_without_scipy(self.file, time_limit, exact=exact)
         finally:
             self.read_seconds = perf_counter() - began
 

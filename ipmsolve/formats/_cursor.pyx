@@ -1,12 +1,13 @@
 """A cursor over the lines of a text, and the reading of keywords and numbers from them."""
 
 from libc.limits cimport INT_MAX
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 from libc.stdio cimport snprintf
 from libc.stdlib cimport strtod
 from libc.string cimport memchr
 
 from ..errors import ReadError
+from ..model import INFINITE_BOUND
 from .text import quoted
 
 cdef enum:
@@ -21,6 +22,9 @@ cdef enum:
     HUGE_EXPONENT = 10 * LINE_LIMIT
 
 MAX_LINE_BYTES = LINE_LIMIT
+cdef double HUGE = INFINITE_BOUND
+# Well above the subnormal doubles, which hold fewer digits.
+cdef double LEAST_SHORT = 1e-300
 
 cdef double[EXACT_POWER + 1] POWERS_OF_TEN = [
     1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11,
@@ -28,10 +32,23 @@ cdef double[EXACT_POWER + 1] POWERS_OF_TEN = [
 ]
 
 
+cdef object module = None
+
+
+cdef object long_numbers():
+    """That module, which few files need."""
+    global module
+    if module is None:
+        from .common import long_numbers as loaded
+        module = loaded
+    return module
+
+
 cdef class Lines:
     """Steps through the blocks of a `Source`. Fetching a block is where the time limit and Ctrl-C act."""
 
-    def __init__(self, str file, blocks, Py_ssize_t limit=LINE_LIMIT):
+    def __init__(self, str file, blocks, Py_ssize_t limit=LINE_LIMIT, bint exact=False):
+        self.exact, self.long_numbers, self.known = exact, [None], {}
         self.file, self.blocks, self.limit, self.encoding = file, blocks, limit, "utf-8"
         self.text, self.span = b"", between(0, 0)
         self.digits = bytearray(KEPT_DIGITS + 1 + EXPONENT_BYTES)
@@ -94,6 +111,81 @@ cdef class Lines:
                 return False
         return keyword[span.end - span.start] == 0
 
+    cdef bint is_number(self, Span span) noexcept nogil:
+        cdef double value
+        return self.parse_number(span, &value) or self.slash(span) >= 0
+
+    cdef int read_number(self, Span span, Number* number) except -1 nogil:
+        """Whether the span is a decimal number, an infinity or `p/q`. If so, `number` gets it."""
+        cdef Py_ssize_t slash
+        cdef double denominator
+        number.slot = 0
+        if self.parse_number(span, &number.value):
+            if self.exact and not self.is_short and fabs(number.value) < HUGE:
+                self.read_long(span, number)
+            return True
+        slash = self.slash(span)
+        if slash < 0:
+            return False
+        self.parse_number(between(span.start, slash), &number.value)
+        self.parse_number(between(slash + 1, span.end), &denominator)
+        if self.exact or denominator == 0 or max(fabs(number.value), denominator) > POWERS_OF_TEN[EXACT_DIGITS]:
+            self.read_long(span, number)
+        else:
+            number.value /= denominator
+        return True
+
+    cdef int read_long(self, Span span, Number* number) except -1 with gil:
+        try:
+            return self.convert(bytes(self.text[span.start:span.end]), number)
+        except ValueError as error:
+            message = str(error).encode()
+        return self.fail(message, span)
+
+    cdef int convert(self, bytes text, Number* number) except -1:
+        if text in self.known:
+            number.value, number.slot = self.known[text]
+        else:
+            self.store(long_numbers().parsed(text.decode()), number)
+            if self.exact:
+                self.known[text] = number.value, number.slot
+        return 0
+
+    cdef int add(self, Number* total, Number term) except -1 nogil:
+        if total.value == 0 and total.slot == 0:
+            total[0] = term
+            total.value += 0.0
+        elif not (self.exact and fabs(total.value) < INFINITY and fabs(term.value) < INFINITY):
+            total[0] = plain(total.value + term.value)
+        elif term.value != 0 or term.slot != 0:
+            with gil:
+                self.store(self.fraction(total[0]) + self.fraction(term), total)
+        return 0
+
+    cdef int store(self, object fraction, Number* number) except -1:
+        number[0] = plain(long_numbers().rounded(fraction))
+        if self.exact and fraction:
+            number.slot = len(self.long_numbers)
+            self.long_numbers.append(fraction)
+        return 0
+
+    cdef object fraction(self, Number number):
+        if number.slot == 0:
+            return long_numbers().short(number.value)
+        return self.long_numbers[number.slot] if number.slot > 0 else -self.long_numbers[-number.slot]
+
+    cdef Py_ssize_t slash(self, Span span) noexcept nogil:
+        """Where the slash is, if the span is digits on both sides of one, after any sign; otherwise -1."""
+        cdef Py_ssize_t at, slash = -1
+        if not is_empty(span) and self.text[span.start] in b"+-":
+            span.start += 1
+        for at in range(span.start, span.end):
+            if self.text[at] == c"/" and slash < 0 and span.start < at < span.end - 1:
+                slash = at
+            elif not is_digit(self.text[at]):
+                return -1
+        return slash
+
     cdef bint parse_number(self, Span span, double* value) noexcept nogil:
         """Whether the span is a decimal number or an infinity. If so, `value` gets the nearest double."""
         cdef Py_ssize_t count = 0
@@ -128,6 +220,7 @@ cdef class Lines:
         if inexact:
             self.digits[count] = c"1"
         value[0] = sign * self.scaled(count + inexact, exponent + shift - inexact)
+        self.is_short = count == 0 or (count <= EXACT_DIGITS and fabs(value[0]) >= LEAST_SHORT)
         return True
 
     cdef bint parse_exponent(self, Span span, long* exponent) noexcept nogil:

@@ -88,7 +88,7 @@ def solve(
     report = (JsonReport if as_json else TextReport)(run, quiet)
     context.call_on_close(report.close)
     try:
-        model = run.read(options.time_limit)
+        model = run.read(options.time_limit, options.exact)
         start = None if read_basis is None else _read_basis(read_basis, model)
         report.start(model, options)
     except STOPS as stop:

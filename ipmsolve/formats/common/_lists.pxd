@@ -1,13 +1,15 @@
-from .._cursor cimport Lines, Span
+from .._cursor cimport Lines, Number, Span
 
 
 cdef class Entries:
     cdef Lines lines
     cdef readonly int count
     cdef int[::1] owners, keys, line_numbers
+    cdef int[::1] slots  # of each Number, if the reading is exact
     cdef double[::1] values
 
-    cdef int add(self, int owner, int key, double value) except -1 nogil
+    cdef int add(self, int owner, int key, Number number) except -1 nogil
+    cdef Number get(self, int k) noexcept nogil
     cdef int grow(self) except -1 with gil
 
 

@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 from ...runtime.arrays import Floats, Ints
 
 class Entries:
@@ -6,6 +8,9 @@ class Entries:
     key: Ints
     value: Floats
     line: Ints
+    def long(self) -> dict[int, Fraction]: ...
+    def long_entries(self) -> list[tuple[int, int, Fraction]]: ...
+    def number(self, k: int) -> Fraction: ...
 
 class Names:
     count: int

@@ -32,6 +32,7 @@ cdef class Entries:
         self.lines = lines
         self.owners, self.keys, self.line_numbers = np.empty((3, FIRST_CAPACITY), np.int32)
         self.values = np.empty(FIRST_CAPACITY)
+        self.slots = np.empty(FIRST_CAPACITY if lines.exact else 0, np.int32)
 
     @property
     def owner(self):
@@ -49,11 +50,31 @@ cdef class Entries:
     def line(self):
         return np.asarray(self.line_numbers)[:self.count]
 
-    cdef int add(self, int owner, int key, double value) except -1 nogil:
+    def long(self):
+        """The numbers that their doubles do not give back, by position. There are none unless the reading is exact."""
+        return {k: self.number(k) for k in np.flatnonzero(self.slots[:self.count]).tolist()}
+
+    def long_entries(self):
+        """The same, each as (owner, key, number)."""
+        return [(self.owners[k], self.keys[k], number) for k, number in self.long().items()]
+
+    def number(self, int k):
+        """An entry's number, if it is finite and the reading is exact."""
+        return self.lines.fraction(self.get(k))
+
+    cdef Number get(self, int k) noexcept nogil:
+        cdef Number number
+        number.value, number.slot = self.values[k], self.slots[k] if self.lines.exact else 0
+        return number
+
+    cdef int add(self, int owner, int key, Number number) except -1 nogil:
         cdef int k = self.count
         if k == self.values.shape[0]:
             self.grow()
-        self.owners[k], self.keys[k], self.values[k], self.line_numbers[k] = owner, key, value, self.lines.number
+        self.owners[k], self.keys[k], self.line_numbers[k] = owner, key, self.lines.number
+        self.values[k] = number.value
+        if self.lines.exact:
+            self.slots[k] = number.slot
         self.count += 1
         return 0
 
@@ -63,6 +84,7 @@ cdef class Entries:
         self.keys = enlarged(self.keys, 2 * self.count)
         self.values = enlarged(self.values, 2 * self.count)
         self.line_numbers = enlarged(self.line_numbers, 2 * self.count)
+        self.slots = enlarged(self.slots, 2 * self.slots.shape[0])
         return 0
 
 

@@ -1,6 +1,6 @@
 """What the entries of a file mean in every format: infinite numbers, repeats, integers, and the matrix."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from unicodedata import normalize
 
 import numpy as np
@@ -8,7 +8,13 @@ import numpy as np
 from ...model import INFINITE_BOUND, CscArrays, Model
 from ...runtime.arrays import Floats, Ints, Mask
 from ..text import quoted
-from ._lists import by_columns
+from ._lists import Entries, by_columns
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+# What `keep_as_read` takes: by attribute of the model and by place, the numbers that their doubles do not give back.
+Long = dict[str, dict[int, "Fraction"]]
 
 INFINITE = "a magnitude of 1e20 or more is infinite"
 
@@ -46,10 +52,30 @@ def column_warning(names: list[str], columns: Ints, lines: Ints, message: str) -
     return [f"line {lines[0]}: column {quoted(names[columns[0]])} {message}{likewise}"]
 
 
-def assign_last(side: Floats, places: Ints, values: Floats) -> None:
-    """`side[places] = values`, where the last of several values for one place is sure to win."""
-    last = ~repeats(places[::-1])[::-1]
-    side[places[last]] = values[last]
+def assign_last(side: Floats, entries: Entries, chosen: Mask, values: Floats) -> "dict[int, Fraction]":
+    """Give each owner the value of its last `chosen` entry. Returns the long numbers among these, by owner."""
+    owners, last = entries.owner, chosen.copy()
+    last[chosen] = ~repeats(owners[chosen][::-1])[::-1]
+    side[owners[last]] = values[last]
+    return {int(owners[k]): number for k, number in entries.long().items() if last[k]}
+
+
+def summed(entries: Entries, owners: int) -> "dict[int, Fraction]":
+    """The long numbers by place, `key * owners + owner`. The entries of one place become their exact sum and zeros."""
+    from .long_numbers import rounded
+
+    places, values = entries.key.astype(np.int64) * owners + entries.owner, entries.value
+    sums: dict[int, Fraction] = {}
+    first: dict[int, int] = {}
+    # A coefficient that is infinite is refused later.
+    shared = np.isin(places, places[repeats(places)]) & np.isfinite(values)
+    for k in np.flatnonzero(shared).tolist():
+        first.setdefault(place := int(places[k]), k)
+        sums[place] = sums.get(place, 0) + entries.number(k)
+    long = {int(places[k]): number for k, number in entries.long().items() if not shared[k]}
+    values[shared] = 0.0
+    values[list(first.values())] = list(map(rounded, sums.values()))
+    return long | {place: number for place, number in sums.items() if number}
 
 
 def marks(size: int, places: Any) -> Mask:

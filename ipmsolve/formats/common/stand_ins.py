@@ -11,9 +11,11 @@ import numpy as np
 
 from ...model import CscArrays, Model
 from ...runtime.arrays import Mask
+from .meaning import Long
 
 COMMENT = "The columns whose names begin with {} stand for the bounds of rows, or for a constant."
 STATED = re.compile(COMMENT.format(r"(~\d*~)").encode())
+SIDES = {"col_lower": "row_lower", "col_upper": "row_upper"}
 
 
 class Extended(NamedTuple):
@@ -53,13 +55,14 @@ def with_stand_ins(model: Model, rows: Mask, constant: bool) -> Extended:
     return Extended(extended, COMMENT.format(prefix))
 
 
-def without_stand_ins(model: Model, start: bytes) -> Model:
+def without_stand_ins(model: Model, long: Long, start: bytes) -> tuple[Model, Long]:
     """Undo `with_stand_ins`, if the file that begins with `start` says so. A column that has been edited stays."""
     if not (stated := STATED.search(start)):
-        return model
+        return model, long
     rows, indptr, indices, data = matrix = model.csc
     prefix, lengths = stated[1].decode(), np.diff(indptr)
     named = np.array([name.startswith(prefix) for name in model.col_names], np.bool_)
+    named[[place // rows for place in long.get("A", ())]] = False
     constants = named & (lengths == 0) & (model.col_lower == 1) & (model.col_upper == 1)
     slacks = np.flatnonzero(named & (lengths == 1) & (model.c == 0))
     row = indices[indptr[slacks]]
@@ -69,7 +72,7 @@ def without_stand_ins(model: Model, start: bytes) -> Model:
     row_lower, row_upper, kept = model.row_lower.copy(), model.row_upper.copy(), ~constants
     row_lower[row], row_upper[row], kept[slacks] = model.col_lower[slacks], model.col_upper[slacks], False
     matrix = matrix.with_entries(np.repeat(kept, lengths))
-    return Model(
+    folded = Model(
         model.c[kept],
         matrix._replace(indptr=matrix.indptr[np.r_[True, kept]]),
         row_lower,
@@ -84,3 +87,19 @@ def without_stand_ins(model: Model, start: bytes) -> Model:
         warnings=model.warnings,
         relaxed=model.relaxed,
     )
+    if "A" in long:  # the reading is exact
+        long = _folded_long(model, long, kept, dict(zip(slacks.tolist(), row.tolist(), strict=True)))
+        folded.offset = float(long["offset"][0])
+    return folded, long
+
+
+def _folded_long(model: Model, long: Long, kept: Mask, row_of_slack: dict[int, int]) -> Long:
+    from .long_numbers import short
+
+    rows, places = model.rows, (np.cumsum(kept) - 1).tolist()
+    folded = {label: {places[k]: n for k, n in long[label].items() if kept[k]} for label in ("c", *SIDES)}
+    folded["A"] = {places[k // rows] * rows + k % rows: n for k, n in long["A"].items() if kept[k // rows]}
+    for label, side in SIDES.items():
+        folded[side] = long[side] | {row_of_slack[k]: n for k, n in long[label].items() if k in row_of_slack}
+    costs = (long["c"].get(k, short(model.c[k])) for k in np.flatnonzero(~kept & (model.c != 0)).tolist())
+    return folded | {"offset": {0: sum(costs, long["offset"].get(0, short(model.offset)))}}

@@ -13,7 +13,7 @@ class Declaration(IntEnum):
 class Parser:
     tokens: Tokens
     maximize: bool
-    offset: float
+    offsets: Entries
     columns: Names
     labels: Names
     costs: Entries

@@ -7,7 +7,7 @@ could not go on the statement as a name, or where what follows it on its line co
 from cython cimport final
 from libc.math cimport INFINITY, fabs
 
-from .._cursor cimport Span, between, is_empty
+from .._cursor cimport Number, Span, between, is_empty, plain, signed_by
 from ..common._lists cimport Entries, Names
 from ._keywords cimport (
     BINARIES, BOUNDS, CONSTRAINTS, END, GENERALS, MAXIMIZE, MINIMIZE, NO_SECTION, NOT_LINEAR, UNSUPPORTED, Section,
@@ -32,6 +32,7 @@ cdef class Parser:
     """The owner and key of each list of entries are:
 
         costs                  0, column
+        offsets                0 for the objective's constant and 1 for its part in GLPK's comment, 0
         coefficients           row, column
         row_lower, row_upper   row, its label or -1
         declarations           column, Declaration
@@ -39,15 +40,16 @@ cdef class Parser:
 
     cdef readonly Tokens tokens
     cdef readonly bint maximize
-    cdef readonly double offset
     cdef readonly Names columns, labels
-    cdef readonly Entries costs, coefficients, row_lower, row_upper, declarations
-    cdef double constant  # the sum of the numbers without a column in the expressions of this statement
+    cdef readonly Entries costs, offsets, coefficients, row_lower, row_upper, declarations
+    cdef Number value  # the last that `read_value` has read
+    cdef Number offset
+    cdef Number constant  # the sum of the numbers without a column in the expressions of this statement
     cdef bint has_numerals  # whether any column is named like a number
 
     def __init__(self, Tokens tokens):
         self.tokens, self.columns, self.labels = tokens, Names(tokens.lines), Names(tokens.lines)
-        self.costs, self.coefficients, self.declarations = [Entries(tokens.lines) for _ in range(3)]
+        self.costs, self.offsets, self.coefficients, self.declarations = [Entries(tokens.lines) for _ in range(4)]
         self.row_lower, self.row_upper = Entries(tokens.lines), Entries(tokens.lines)
 
     def parse(self):
@@ -62,6 +64,9 @@ cdef class Parser:
             self.tokens.advance()
             if self.tokens.kind != NOTHING:
                 self.tokens.fail("only comments may follow End, not {}")
+            self.tokens.lines.add(&self.offset, self.tokens.stated_constant)
+            self.offsets.add(0, 0, self.offset)
+            self.offsets.add(1, 0, self.tokens.stated_constant)
 
     cdef Section section(self) noexcept nogil:
         """The section that the token would open, if it is a keyword."""
@@ -142,21 +147,21 @@ cdef class Parser:
     cdef double read_signs(self) except 0 nogil:
         cdef double sign = 1.0
         while self.tokens.kind == SIGN:
-            sign *= self.tokens.value
+            sign *= self.tokens.number.value
             self.tokens.advance()
         return sign
 
-    cdef int read_term(self, Entries entries, int row, double value) except -1 nogil:
+    cdef int read_term(self, Entries entries, int row, double sign) except -1 nogil:
+        cdef Number value = plain(sign)
         if self.tokens.kind == NUMBER and not self.at_numeral(entries):
-            value *= self.tokens.value
-            if fabs(value) >= HUGE and (entries is self.costs or self.tokens.peek() not in b"<>="):
+            value = signed_by(sign, self.tokens.number)
+            if fabs(value.value) >= HUGE and (entries is self.costs or self.tokens.peek() not in b"<>="):
                 self.tokens.fail("a coefficient must be finite: {} (a magnitude of 1e20 or more is infinite)")
             self.skip_number()
             if self.tokens.kind == TIMES:
                 self.tokens.advance()
             elif not self.follows_coefficient(entries):
-                self.constant += value
-                return 0
+                return self.tokens.lines.add(&self.constant, value)
         return self.read_column(entries, row, value)
 
     cdef bint at_numeral(self, Entries entries) noexcept nogil:
@@ -172,7 +177,7 @@ cdef class Parser:
             return self.at_column(entries)
         return self.tokens.kind == NAME or (self.tokens.spaced and self.tokens.kind == NUMBER)
 
-    cdef int read_column(self, Entries entries, int row, double value) except -1 nogil:
+    cdef int read_column(self, Entries entries, int row, Number value) except -1 nogil:
         if not (self.tokens.kind == NAME or (self.tokens.spaced and self.tokens.kind == NUMBER)):
             self.refuse("expected a number or the name of a column, not {}")
         self.has_numerals |= self.tokens.kind == NUMBER
@@ -191,42 +196,44 @@ cdef class Parser:
     cdef int read_row(self) except -1 nogil:
         """`terms <= b`, `a <= terms` or `a <= terms <= b`, with any of the comparisons."""
         cdef int label = -1, row = self.row_lower.count, first = self.coefficients.count
-        cdef double[2] sides = [-INFINITY, INFINITY]
+        cdef Number[2] sides = [plain(-INFINITY), plain(INFINITY)]
         cdef Span name
         if self.tokens.take_label(&name):
             label = -1 if is_empty(name) else self.labels.intern(name)
             self.tokens.advance()
-        self.constant = 0.0
+        self.constant = plain(0)
         if self.tokens.kind == SIGN and self.is_infinity(self.tokens.next_word()):
-            self.constant = self.read_value()
+            self.read_value(1)
+            self.constant = self.value
             self.tokens.advance()
         elif not self.read_terms(self.coefficients, row) and label < 0 and not is_comparison(self.tokens.kind):
             self.refuse("expected a constraint, not {}")
         cdef Kind comparison = self.read_comparison()
-        cdef double left = self.constant
-        cdef double value = self.read_signs()
+        cdef Number left = self.constant
+        cdef double sign = self.read_signs()
         if self.coefficients.count > first or self.is_last_number():
-            value *= self.read_value()
-            self.set_side(sides, comparison, value - left)
+            self.read_value(sign)
+            self.set_side(sides, comparison, self.value, left)
         else:
-            self.constant = 0.0
-            self.read_term(self.coefficients, row, value)
+            self.constant = plain(0)
+            self.read_term(self.coefficients, row, sign)
             if self.tokens.kind == SIGN:
                 self.read_terms(self.coefficients, row)
-            self.set_side(sides, mirrored(comparison), left - self.constant)
+            self.set_side(sides, mirrored(comparison), left, self.constant)
             if not is_comparison(self.tokens.kind):
                 return self.end_row(label, sides)
             if self.tokens.kind != comparison or comparison == EQUAL:
                 self.tokens.fail("the two comparisons of a range must be both <= or both >=, not {}")
             self.tokens.advance()
-            self.set_side(sides, comparison, self.read_value() - self.constant)
+            self.read_value(1)
+            self.set_side(sides, comparison, self.value, self.constant)
         return self.end_row(label, sides, True)
 
     cdef bint is_last_number(self) noexcept nogil:
         """Whether a row that has had no column ends with this token."""
         return self.tokens.peek() == c"\n" and (self.tokens.kind == NUMBER or self.is_infinity(self.tokens.span))
 
-    cdef int end_row(self, int label, double* sides, bint at_number=False) except -1 nogil:
+    cdef int end_row(self, int label, Number* sides, bint at_number=False) except -1 nogil:
         cdef Span name, span
         self.row_lower.add(self.row_lower.count, label, sides[0])
         self.row_upper.add(self.row_upper.count, label, sides[1])
@@ -240,15 +247,18 @@ cdef class Parser:
             self.tokens.span = span
         return 0
 
-    cdef int set_side(self, double* sides, Kind comparison, double value) except -1 nogil:
+    cdef int set_side(self, Number* sides, Kind comparison, Number side, Number constant) except -1 nogil:
+        """The constant moves over to that side."""
+        self.tokens.lines.add(&side, signed_by(-1, constant))
+        cdef double value = side.value
         if value != value or (comparison != LESS and value >= HUGE) or (comparison != GREATER and value <= -HUGE):
             self.tokens.lines.fail(
                 "nothing satisfies {} (a magnitude of 1e20 or more is infinite)", self.tokens.lines.span
             )
         if comparison != LESS:
-            sides[0] = value
+            sides[0] = side
         if comparison != GREATER:
-            sides[1] = value
+            sides[1] = side
         return 0
 
     cdef Kind read_comparison(self) except NOTHING nogil:
@@ -258,14 +268,13 @@ cdef class Parser:
         self.tokens.advance()
         return comparison
 
-    cdef double read_value(self) except? -1 nogil:
-        """A number or an infinity, after any signs. It stays the current token."""
-        cdef double sign = self.read_signs()
-        if self.tokens.kind == NUMBER:
-            return sign * self.tokens.value
-        if not (self.tokens.spells(b"INF") or self.tokens.spells(b"INFINITY")):
+    cdef int read_value(self, double sign) except -1 nogil:
+        """A number or an infinity, after any more signs. It stays the current token."""
+        sign *= self.read_signs()
+        if not (self.tokens.kind == NUMBER or self.tokens.spells(b"INF") or self.tokens.spells(b"INFINITY")):
             self.refuse("expected a number, not {}; columns belong on the left of a comparison")
-        return sign * INFINITY
+        self.value = signed_by(sign, self.tokens.number if self.tokens.kind == NUMBER else plain(INFINITY))
+        return 0
 
     cdef bint is_infinity(self, Span word) noexcept nogil:
         """Whether it is that, at a place where a column of that name could stand."""
@@ -279,26 +288,26 @@ cdef class Parser:
     cdef int read_bound(self) except -1 nogil:
         """`x free`, `x <= b`, `a <= x` or `a <= x <= b`, with any of the comparisons."""
         cdef Kind comparison = NOTHING
-        cdef double value = 0.0
         cdef int column
         if not self.at_bounded_column():
-            value = self.read_value()
+            self.read_value(1)
             self.skip_number()
             comparison = self.read_comparison()
         if not (self.tokens.kind == NAME or (self.tokens.spaced and self.tokens.kind == NUMBER)):
             self.refuse("expected the name of a column, not {}; a bound has no coefficient")
         column = self.columns.intern(self.tokens.span)
         if comparison != NOTHING:
-            self.declare_bound(column, mirrored(comparison), value)
+            self.declare_bound(column, mirrored(comparison))
         self.tokens.advance()
         if comparison == NOTHING and self.tokens.spells(b"FREE"):
-            self.declarations.add(column, FREE, -INFINITY)
+            self.declarations.add(column, FREE, plain(-INFINITY))
             self.tokens.advance()
         elif is_comparison(self.tokens.kind):
             if comparison == EQUAL or (comparison != NOTHING and self.tokens.kind != comparison):
                 self.tokens.fail("the two comparisons of a bound must be both <= or both >=, not {}")
             comparison = self.read_comparison()
-            self.declare_bound(column, comparison, self.read_value())
+            self.read_value(1)
+            self.declare_bound(column, comparison)
             self.skip_number()
         elif comparison == NOTHING:
             self.refuse("a bound is on one column: expected 'free' or one of <=, >= and =, not {}")
@@ -316,13 +325,13 @@ cdef class Parser:
             return False
         return True
 
-    cdef int declare_bound(self, int column, Kind comparison, double value) except -1 nogil:
-        cdef double[2] sides
-        self.set_side(sides, comparison, value)
+    cdef int declare_bound(self, int column, Kind comparison) except -1 nogil:
+        cdef Number[2] sides
+        self.set_side(sides, comparison, self.value, plain(0))
         if comparison != LESS:
-            self.declarations.add(column, LOWER, value)
+            self.declarations.add(column, LOWER, self.value)
         if comparison != GREATER:
-            self.declarations.add(column, UPPER, value)
+            self.declarations.add(column, UPPER, self.value)
         return 0
 
     cdef int read_list(self, Declaration declaration) except -1 nogil:
@@ -334,7 +343,7 @@ cdef class Parser:
             if not (self.tokens.kind == NAME or (self.tokens.spaced and self.tokens.kind == NUMBER)):
                 self.refuse("expected the name of a column, not {}")
             is_indented = self.tokens.is_indented()
-            self.declarations.add(self.columns.intern(self.tokens.span), declaration, 0.0)
+            self.declarations.add(self.columns.intern(self.tokens.span), declaration, plain(0))
             self.tokens.advance()
         return 0
 

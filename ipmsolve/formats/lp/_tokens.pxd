@@ -1,6 +1,6 @@
 from cython cimport final
 
-from .._cursor cimport Lines, Span
+from .._cursor cimport Lines, Number, Span
 
 
 cdef enum Kind:
@@ -13,15 +13,17 @@ cdef class Tokens:
     cdef bint spaced
     cdef Kind kind
     cdef Span span
-    cdef double value  # of a NUMBER, or ±1 for a SIGN
+    cdef Number number  # of a NUMBER, or ±1 for a SIGN
     cdef bint starts_line
-    cdef readonly double stated_constant  # by GLPK's comment
+    cdef Number stated_constant  # by GLPK's comment
 
     cdef int advance(self) except -1 nogil
-    cdef void read_comment(self, Py_ssize_t start) noexcept nogil
+    cdef int read_comment(self, Py_ssize_t start) except -1 nogil
     cdef Py_ssize_t scan(self, Py_ssize_t start) noexcept nogil
     cdef Py_ssize_t scan_word(self, Py_ssize_t start) noexcept nogil
     cdef Py_ssize_t number_end(self, Py_ssize_t at) noexcept nogil
+    cdef Py_ssize_t digits_end(self, Py_ssize_t at) noexcept nogil
+    cdef Py_ssize_t exponent_end(self, Py_ssize_t at) noexcept nogil
     cdef Py_ssize_t name_end(self, Py_ssize_t at) noexcept nogil
     cdef Py_ssize_t bracket_end(self, Py_ssize_t at) noexcept nogil
     cdef Py_ssize_t word_end(self, Py_ssize_t at) noexcept nogil

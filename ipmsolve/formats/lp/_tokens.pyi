@@ -4,5 +4,4 @@ CUT_SHORT: str
 
 class Tokens:
     lines: Lines
-    stated_constant: float
     def __init__(self, lines: Lines, spaced: bool) -> None: ...

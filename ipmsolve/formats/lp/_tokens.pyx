@@ -6,7 +6,7 @@ that is the `spaced` dialect.
 
 from cython cimport final
 
-from .._cursor cimport between
+from .._cursor cimport between, is_digit, plain
 
 cdef enum:
     WORD_LIMIT = 1 << 16
@@ -19,10 +19,6 @@ cdef const char* CONSTANT_COMMENT = b"\\* CONSTANT TERM ="
 cdef Py_ssize_t CONSTANT_COMMENT_BYTES = len(CONSTANT_COMMENT)
 # The bytes that simply go on a name.
 cdef bint[256] IS_PLAIN = [not (ends_word(byte) or byte in b"+-<>=:*^([") for byte in range(256)]
-
-
-cdef inline bint is_digit(unsigned char byte) noexcept nogil:
-    return c"0" <= byte <= c"9"
 
 
 cdef inline bint ends_word(unsigned char byte) noexcept nogil:
@@ -49,17 +45,18 @@ cdef class Tokens:
         if self.span.end - at > WORD_LIMIT:
             self.fail("a name or a number is longer than the limit of 64 KiB: {}")
         if self.kind == NUMBER:
-            self.lines.parse_number(self.span, &self.value)
+            self.lines.read_number(self.span, &self.number)
         return 0
 
-    cdef void read_comment(self, Py_ssize_t start) noexcept nogil:
+    cdef int read_comment(self, Py_ssize_t start) except -1 nogil:
         """GLPK cannot read a constant in the objective, and so writes it as a comment."""
         cdef Py_ssize_t at = min(start + CONSTANT_COMMENT_BYTES, self.lines.span.end)
-        cdef double value
+        cdef Number value
         if self.lines.spells(between(start, at), CONSTANT_COMMENT):
             at = self.skip_blanks(at)
-            if self.lines.parse_number(between(at, self.word_end(at)), &value):
+            if self.lines.read_number(between(at, self.word_end(at)), &value):
                 self.stated_constant = value
+        return 0
 
     cdef Py_ssize_t scan(self, Py_ssize_t start) noexcept nogil:
         """Set the kind of the token that starts here, and return its end."""
@@ -71,7 +68,7 @@ cdef class Tokens:
             self.kind = IMPLIES
             return start + 2
         if first in b"+-":
-            self.kind, self.value = SIGN, -1.0 if first == c"-" else 1.0
+            self.kind, self.number = SIGN, plain(-1 if first == c"-" else 1)
         elif first in b"<>":
             self.kind = LESS if first == c"<" else GREATER
             return start + 1 + (second == c"=")
@@ -98,19 +95,23 @@ cdef class Tokens:
         return self.word_end(start)
 
     cdef Py_ssize_t number_end(self, Py_ssize_t at) noexcept nogil:
-        cdef Py_ssize_t exponent
+        cdef Py_ssize_t end
+        at = self.digits_end(at)
+        if self.byte(at) == c"/":  # `1/2` is a number, but `1/2e3` is none
+            end = self.digits_end(at + 1)
+            return end if end > at + 1 and self.exponent_end(end) == end else at
+        return self.exponent_end(self.digits_end(at + 1) if self.byte(at) == c"." else at)
+
+    cdef Py_ssize_t digits_end(self, Py_ssize_t at) noexcept nogil:
         while is_digit(self.byte(at)):
             at += 1
-        if self.byte(at) == c".":
-            at += 1
-            while is_digit(self.byte(at)):
-                at += 1
-        if self.byte(at) in b"Ee":
-            exponent = at + 1 + (self.byte(at + 1) in b"+-")
-            while is_digit(self.byte(exponent)):
-                exponent += 1
-                at = exponent
         return at
+
+    cdef Py_ssize_t exponent_end(self, Py_ssize_t at) noexcept nogil:
+        if self.byte(at) not in b"Ee":
+            return at
+        cdef Py_ssize_t digits = at + 1 + (self.byte(at + 1) in b"+-")
+        return self.digits_end(digits) if is_digit(self.byte(digits)) else at
 
     cdef Py_ssize_t name_end(self, Py_ssize_t at) noexcept nogil:
         cdef Py_ssize_t start = at

@@ -13,6 +13,7 @@ from ..common._lists import Entries
 from ..common.foreign import describe_foreign
 from ..common.meaning import (
     INFINITE,
+    Long,
     assign_last,
     column_warning,
     gathered,
@@ -21,6 +22,7 @@ from ..common.meaning import (
     note_relaxation,
     repeats,
     saturated,
+    summed,
 )
 from ..common.naming import distinct
 from ..source import Source
@@ -51,12 +53,12 @@ def is_lp(start: bytes) -> bool:
     return bool(OPENING.match(start)) and not is_lp_solve
 
 
-def read_lp(source: Source, start: bytes, deadline: Deadline) -> Model:
+def read_lp(source: Source, start: bytes, deadline: Deadline, exact: bool) -> tuple[Model, Long]:
     """`start` is `source.start()`."""
     comments = COMMENTS.match(start)
     preamble = comments[0] if comments else b""
     spaced = bool(SPACED_WRITERS.search(preamble))
-    lines = Lines(source.file, source.blocks(MAX_LINE_BYTES), MAX_LINE_BYTES)
+    lines = Lines(source.file, source.blocks(MAX_LINE_BYTES), MAX_LINE_BYTES, exact)
     parser = Parser(Tokens(lines, spaced))
     try:
         parser.parse()
@@ -67,10 +69,11 @@ def read_lp(source: Source, start: bytes, deadline: Deadline) -> Model:
         source.check_compression()
         raise explained from None
     deadline.check()
-    model = _Interpreter(parser, spaced).model()
+    interpreter = _Interpreter(parser, spaced)
+    model = interpreter.model()
     if stated := STATED_NAME.search(preamble):
         model.name = stated[1].decode(lines.encoding, "backslashreplace").strip()
-    return model
+    return model, interpreter.long
 
 
 def _explained(error: ReadError, lines: Lines, start: bytes) -> ReadError:
@@ -91,10 +94,13 @@ class _Interpreter:
         self._parser, self._spaced = parser, spaced
         self._names = parser.columns.texts()
         self._warnings = look_alikes(self._names)
+        self.long: Long = {"col_lower": {}, "col_upper": {}}
 
     def model(self) -> Model:
         parser, columns = self._parser, len(self._names)
         self._check_names()
+        if parser.tokens.lines.exact:
+            self._gather_long()
         entries = parser.coefficients
         matrix = gathered(entries.owner, entries.key, entries.value, parser.row_lower.count, columns)
         model = Model(
@@ -113,6 +119,13 @@ class _Interpreter:
         note_relaxation(model, int(marks(columns, declared.owner[declared.key >= Declaration.GENERAL]).sum()))
         return model
 
+    def _gather_long(self) -> None:
+        parser = self._parser
+        self.long["c"] = summed(parser.costs, 1)
+        self.long["A"] = summed(parser.coefficients, parser.row_lower.count)
+        self.long |= {"row_lower": parser.row_lower.long(), "row_upper": parser.row_upper.long()}
+        self.long["offset"] = {k: number for k, number in parser.offsets.long().items() if k == 0}
+
     def _check_names(self) -> None:
         if not "".join(self._names).isascii():
             for column, name in enumerate(self._names):
@@ -129,13 +142,13 @@ class _Interpreter:
         return int(np.concatenate([*places, parser.declarations.line[parser.declarations.owner == column]]).min())
 
     def _offset(self) -> float:
-        stated = self._parser.tokens.stated_constant
+        offset, stated = self._parser.offsets.value.tolist()
         if abs(stated) >= INFINITE_BOUND:
             raise ReadError(self._parser.tokens.lines.file, None, f"the objective constant must be finite ({INFINITE})")
         if stated:
             cause = "as GLPK's comment states it; other solvers ignore it"
             self._warnings.append(f"the objective has the constant {stated:.15g}, {cause}")
-        return self._parser.offset + stated
+        return float(offset)
 
     def _row_names(self) -> list[str]:
         """Solutions and bases go by name, so no two rows may share one."""
@@ -159,8 +172,8 @@ class _Interpreter:
             return lower, upper
         sets_lower, sets_upper = (kind == Declaration.LOWER) | (kind == Declaration.FREE), kind == Declaration.UPPER
         again = np.zeros(declared.count, np.bool_)
-        for side, sets in (lower, sets_lower), (upper, sets_upper):
-            assign_last(side, column[sets], value[sets])
+        for label, side, sets in ("col_lower", lower, sets_lower), ("col_upper", upper, sets_upper):
+            self.long[label] = assign_last(side, declared, sets, value)
             again[sets] = repeats(column[sets])
         self._warn(declared, again, "has the same bound set twice; the later one wins")
         message = "is free and has an upper bound; it keeps that bound, as CBC means it"
@@ -172,6 +185,11 @@ class _Interpreter:
         self._warn(declared, ~used[column], "is in no row and not in the objective; it is added as an empty column")
         binary = column[kind == Declaration.BINARY]
         lower[binary], upper[binary] = np.maximum(lower[binary], 0.0), np.minimum(upper[binary], 1.0)
+        for k in binary.tolist() if self._parser.tokens.lines.exact else ():
+            if self.long["col_lower"].get(k, 0) < 0:
+                del self.long["col_lower"][k]
+            if self.long["col_upper"].get(k, 1) > 1:
+                del self.long["col_upper"][k]
         return lower, upper
 
     def _warn(self, entries: Entries, concerned: Mask, message: str) -> None:

@@ -7,7 +7,7 @@
     type   set      column   value                   BOUNDS
 """
 
-from .._cursor cimport Lines, Span, between, is_blank, is_empty
+from .._cursor cimport Lines, Number, Span, between, is_blank, is_empty, plain
 from ..common._lists cimport Entries
 from ._sections cimport Bound, Sections, Sets
 
@@ -136,7 +136,6 @@ cdef class Scanner:
 
     cdef bint opens_comment(self, int k) noexcept nogil:
         """Whether word k, which starts with $, stands where a comment may and is no declared name."""
-        cdef double value
         if self.section == ROWS:
             return k >= 2
         if self.section == BOUNDS:
@@ -146,10 +145,9 @@ cdef class Scanner:
         if self.section == COLUMNS:
             return k % 2 == 1
         # The set name may be absent, so position does not tell a comment from a value written as $5.
-        return not self.is_declared(self.words[0]) if k == 1 else self.lines.parse_number(self.words[k - 1], &value)
+        return not self.is_declared(self.words[0]) if k == 1 else self.lines.is_number(self.words[k - 1])
 
     cdef bint bound_lacks_set(self) noexcept nogil:
-        cdef double value
         if self.word_count != 3:
             return self.word_count == 2
         if takes_value(self.bound_type(self.words[0])):
@@ -159,7 +157,7 @@ cdef class Scanner:
         return (
             self.is_declared(self.words[1])
             and not self.is_declared(self.words[2])
-            and self.lines.parse_number(self.words[2], &value)
+            and self.lines.is_number(self.words[2])
         )
 
     cdef bint split_fixed(self, bint utf8) noexcept nogil:
@@ -239,6 +237,7 @@ cdef class Scanner:
 
     cdef int read_pairs(self, Entries entries, int owner) except -1 nogil:
         cdef int field, row
+        cdef Number value
         cdef bint has_pairs = self.any_field_from(KEY)
         if not is_empty(self.fields[CODE]) or not (has_pairs or self.commented):
             self.fail("expected a name, then a row and its value, not {}")
@@ -249,7 +248,8 @@ cdef class Scanner:
                 row = self.sections.rows.find(self.fields[field])
                 if row < 0:
                     self.refuse_row(self.fields[field])
-                entries.add(owner, row, self.number(self.fields[field + 1]))
+                self.read_number(self.fields[field + 1], &value)
+                entries.add(owner, row, value)
         return 0
 
     cdef int refuse_row(self, Span name) except -1 nogil:
@@ -260,7 +260,7 @@ cdef class Scanner:
     cdef int read_bound(self) except -1 nogil:
         cdef Span code = self.fields[CODE]
         cdef int kind = self.bound_type(code)
-        cdef double value = 0.0
+        cdef Number value = plain(0)
         if self.lines.spells(code, "SC") or self.lines.spells(code, "SI"):
             self.fail("semi-continuous bounds are not supported: {}")
         if not kind:
@@ -270,7 +270,9 @@ cdef class Scanner:
         if self.any_field_from(KEY2):
             self.fail("too many fields in {}")
         if not is_empty(self.fields[VALUE]):
-            value = self.number(self.fields[VALUE])
+            self.read_number(self.fields[VALUE], &value)
+        if not takes_value(kind):
+            value = plain(0)
         if self.sections.bounds.select(self.fields[NAME]) == 0:
             self.sections.bounds.entries.add(self.sections.columns.intern(self.fields[KEY]), kind, value)
         return 0
@@ -283,11 +285,10 @@ cdef class Scanner:
                 return kind
         return 0
 
-    cdef double number(self, Span text) except? -1 nogil:
-        cdef double value
+    cdef int read_number(self, Span text, Number* value) except -1 nogil:
         cdef Py_ssize_t at
-        if self.lines.parse_number(text, &value):
-            return value
+        if self.lines.read_number(text, value):
+            return 0
         for at in range(text.start, text.end):
             if self.lines.text[at] == c",":
                 self.lines.fail("{} is not a number: the decimal mark must be a point, with no other commas", text)

@@ -7,7 +7,7 @@ of common numbers, the rows, and then the entries of COLUMNS, RHS, RANGES and BO
 from libc.stdio cimport snprintf
 from libc.stdlib cimport strtod
 
-from .._cursor cimport Lines, Span, between, is_empty
+from .._cursor cimport Lines, Number, Span, between, is_empty, plain, signed_by
 from ..common._lists cimport Entries
 from ._sections cimport Bound, Sections, Sets
 
@@ -44,6 +44,7 @@ cdef class Unpacker:
     cdef Entries table  # of numbers
     cdef Entries checks  # the key of each is the check digit of a line since the last check line
     cdef Span rest  # of the current line
+    cdef Number value  # the last that was read
 
     def __init__(self, Sections sections):
         self.sections, self.lines = sections, sections.lines
@@ -52,7 +53,8 @@ cdef class Unpacker:
     def unpack(self, int numbers, int rows, int coefficients, int rhs, int ranges, int bounds):
         with nogil:
             while self.table.count < numbers:
-                self.table.add(0, 0, self.literal(self.first_digit()))
+                self.read_literal(self.first_digit())
+                self.table.add(0, 0, self.value)
             self.end_part()
             while self.sections.rows.count < rows:
                 self.read_row()
@@ -83,7 +85,8 @@ cdef class Unpacker:
             elif self.sections.column < 0:
                 self.damaged()
             else:
-                self.sections.coefficients.add(self.sections.column, row - 1, self.number())
+                self.read_number()
+                self.sections.coefficients.add(self.sections.column, row - 1, self.value)
         return self.end_part()
 
     cdef int read_sets(self, Sets sets, int count) except -1 nogil:
@@ -93,12 +96,12 @@ cdef class Unpacker:
             if row == 0:
                 sets.select(self.name())
             else:
-                sets.entries.add(sets.select(between(0, 0)), row - 1, self.number())
+                self.read_number()
+                sets.entries.add(sets.select(between(0, 0)), row - 1, self.value)
         return self.end_part()
 
     cdef int read_bounds(self, int count) except -1 nogil:
         cdef int kind, run
-        cdef double value
         while count:
             kind = self.index(Bound.PL)
             if kind == 0:
@@ -107,9 +110,11 @@ cdef class Unpacker:
             run = self.index(self.sections.runs.count)
             if run == 0:
                 self.damaged()
-            value = self.number() if kind <= Bound.FX else 0.0
+            self.value = plain(0)
+            if kind <= Bound.FX:
+                self.read_number()
             if self.sections.bounds.select(between(0, 0)) == 0:
-                self.sections.bounds.entries.add(self.sections.runs.owners[run - 1], kind, value)
+                self.sections.bounds.entries.add(self.sections.runs.owners[run - 1], kind, self.value)
             count -= 1
         return self.end_part()
 
@@ -140,25 +145,30 @@ cdef class Unpacker:
                 self.damaged()
         return value
 
-    cdef double number(self) except? -1 nogil:
+    cdef int read_number(self) except -1 nogil:
         cdef int slot, first = self.first_digit()
         if first >= HALF:
-            return self.literal(first)
+            return self.read_literal(first)
         slot = self.index_from(first, self.table.count)
-        return self.table.values[slot - 1] if slot else self.damaged()
+        if slot == 0:
+            self.damaged()
+        self.value = self.table.get(slot - 1)
+        return 0
 
-    cdef double literal(self, int first) except? -1 nogil:
+    cdef int read_literal(self, int first) except -1 nogil:
         cdef int form = (first - HALF) % QUARTER
-        cdef double sign = -1.0 if first >= HALF + QUARTER else 1.0
         if first < HALF:
             self.damaged()
         if form >= SMALL_INTEGER:
-            return sign * (form - SMALL_INTEGER)
-        if form >= LONG_INTEGER:
-            return sign * self.tail(form - LONG_INTEGER)
-        return sign * self.decimal(form + 1)
+            self.value = plain(form - SMALL_INTEGER)
+        elif form >= LONG_INTEGER:
+            self.value = plain(self.tail(form - LONG_INTEGER))
+        else:
+            self.read_decimal(form + 1)
+        self.value = signed_by(-1 if first >= HALF + QUARTER else 1, self.value)
+        return 0
 
-    cdef double decimal(self, int length) except -1 nogil:
+    cdef int read_decimal(self, int length) except -1 nogil:
         """An exponent, then a mantissa of `length` digits. They are converted as text, to be rounded only once."""
         cdef int exponent = self.digit() - EXPONENT_BIAS
         cdef long long head = 0, value = 0
@@ -173,7 +183,11 @@ cdef class Unpacker:
             snprintf(text, NUMBER_BYTES, "%lld%.20se%d", head, &second[1], exponent)
         else:
             snprintf(text, NUMBER_BYTES, "%llde%d", value, exponent)
-        return strtod(text, NULL)
+        self.value = plain(strtod(text, NULL))
+        if head and self.lines.exact:
+            with gil:
+                self.lines.convert(text, &self.value)
+        return 0
 
     cdef int first_digit(self) except -1 nogil:
         """A line may end before an index or a number, but not within one."""
@@ -215,7 +229,7 @@ cdef class Unpacker:
         cdef Py_ssize_t at
         for at in range(self.lines.span.start, self.lines.span.end):
             code = code // 2 + CHECK_TOP_BIT * (code % 2) + digit_value(self.lines.text[at])
-        return self.checks.add(0, code % BASE, 0.0)
+        return self.checks.add(0, code % BASE, plain(0))
 
     cdef int verify(self) except -1 nogil:
         """The current line must be a space, then the check digit of each line since the last such line."""

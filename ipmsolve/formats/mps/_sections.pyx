@@ -1,6 +1,6 @@
 """What a file states, gathered in flat arrays before any rule gives it a meaning. Both parsers fill these."""
 
-from .._cursor cimport is_empty
+from .._cursor cimport is_empty, plain
 
 from ..text import quoted
 
@@ -41,7 +41,7 @@ cdef class Sections:
         row = self.rows.intern(name)
         if row < self.row_types.count:
             self.refuse_second_row(row, name)
-        return self.row_types.add(row, self.lines.text[code.start] & ~(c"a" - c"A"), 0.0)
+        return self.row_types.add(row, self.lines.text[code.start] & ~(c"a" - c"A"), plain(0))
 
     cdef int refuse_second_row(self, int row, Span name) except -1 with gil:
         first = self.row_types.line_numbers[row]
@@ -53,4 +53,4 @@ cdef class Sections:
             self.column = self.columns.intern(name)
         elif self.column < 0:
             self.lines.fail("the first column has no name in {}", self.lines.span)
-        return self.runs.add(self.column, integer, 0.0)
+        return self.runs.add(self.column, integer, plain(0))

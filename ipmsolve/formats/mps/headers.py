@@ -26,9 +26,9 @@ CUT_SHORT = "the file ends without ENDATA, so it may be cut short"
 class MpsParser:
     """One attempt to read a file, in the free or the fixed layout."""
 
-    def __init__(self, source: Source, fixed: bool) -> None:
+    def __init__(self, source: Source, fixed: bool, exact: bool) -> None:
         self._source, self._fixed = source, fixed
-        self._lines = Lines(source.file, source.blocks())
+        self._lines = Lines(source.file, source.blocks(), exact=exact)
         self._statement = Statement(Sections(self._lines))
         self._section = ""
 

@@ -11,6 +11,7 @@ from ...runtime.arrays import Floats, Ints, Mask
 from ..common._lists import Entries
 from ..common.meaning import (
     INFINITE,
+    Long,
     assign_last,
     column_warning,
     gathered,
@@ -40,6 +41,7 @@ class Interpreter:
         self._types = sections.row_types.key
         self._warnings = list(statement.warnings)
         self._integers = 0
+        self.long: Long = {}
 
     def model(self) -> Model:
         objective = self._objective_row()
@@ -67,7 +69,37 @@ class Interpreter:
             warnings=self._warnings,
         )
         note_relaxation(model, self._integers)
+        if self._sections.lines.exact:
+            self._gather_long(model, objective)
         return model
+
+    def _gather_long(self, model: Model, objective: Mask) -> None:
+        """The long numbers of the rows. The far side of a range becomes the exact sum, rounded."""
+        from ..common.long_numbers import rounded
+
+        entries, rhs, ranges = self._sections.coefficients, self._sections.rhs.entries, self._sections.ranges.entries
+        is_constraint, is_objective = (self._types != FREE).tolist(), objective.tolist()
+        places, rows = (np.cumsum(is_constraint) - 1).tolist(), model.rows
+        self.long |= {label: {} for label in ("c", "A", "offset", "row_lower", "row_upper")}
+        for column, row, number in entries.long_entries():
+            if is_objective[row]:
+                self.long["c"][column] = number
+            elif is_constraint[row]:
+                self.long["A"][column * rows + places[row]] = number
+        for owner, row, number in rhs.long_entries():
+            if owner == 0 and is_objective[row]:
+                self.long["offset"][0] = -number
+            elif owner == 0 and is_constraint[row]:
+                self.long["row_lower"][places[row]] = self.long["row_upper"][places[row]] = number
+        stated = np.full(self._types.size, -1)
+        stated[rhs.key[rhs.owner == 0]] = np.flatnonzero(rhs.owner == 0)
+        for k in np.flatnonzero((ranges.owner == 0) & (np.abs(ranges.value) < INFINITE_BOUND)).tolist():
+            if is_constraint[row := ranges.key[k]]:
+                width, kind = ranges.number(k), self._types[row]
+                is_upward = kind == GREATER or (kind == EQUAL and not np.signbit(ranges.value[k]))
+                label, shift = ("row_upper", abs(width)) if is_upward else ("row_lower", -abs(width))
+                side = self.long[label][places[row]] = shift + (rhs.number(stated[row]) if stated[row] >= 0 else 0)
+                getattr(model, label)[places[row]] = saturated(np.array(rounded(side)))
 
     def _objective_row(self) -> Mask:
         """True at the objective row, if there is one."""
@@ -124,7 +156,7 @@ class Interpreter:
         ranged, finite = (range_lines > 0) & (types != FREE), np.isfinite(ranges)
         self._refuse(ranged & finite & np.isinf(rhs), range_lines, "a range needs a finite right-hand side")
         ranged &= np.isfinite(rhs)
-        upward = (types == GREATER) | ((types == EQUAL) & (ranges >= 0))
+        upward = (types == GREATER) | ((types == EQUAL) & ~np.signbit(ranges))
         np.add(rhs, np.abs(ranges), out=upper, where=ranged & upward)
         np.subtract(rhs, np.abs(ranges), out=lower, where=ranged & ~upward)
         return lower, upper
@@ -134,11 +166,13 @@ class Interpreter:
         self._warn_of_other_sets("BOUNDS", self._sections.bounds)
         marked = marks(size, runs.owner[runs.key == 1])
         lower, upper = np.zeros(size), np.where(marked & ~marks(size, bounds.owner), 1.0, np.inf)
-        sets_lower, lower_again = self._apply_bounds(lower, LOWER_SETTERS, np.inf)
-        sets_upper, upper_again = self._apply_bounds(upper, UPPER_SETTERS, -np.inf)
+        sets_lower, lower_again = self._apply_bounds("col_lower", lower, LOWER_SETTERS)
+        sets_upper, upper_again = self._apply_bounds("col_upper", upper, UPPER_SETTERS)
         self._warn(bounds, lower_again | upper_again, "has the same bound set twice; the later line wins")
 
-        negative = (upper < 0) & ~marks(size, bounds.owner[sets_lower])
+        negative = upper < 0
+        negative[[column for column, number in self.long["col_upper"].items() if number < 0]] = True
+        negative[bounds.owner[sets_lower]] = False
         lower[negative] = -np.inf
         message = "has a negative upper bound and no lower one; its lower bound becomes -infinity"
         self._warn(bounds, sets_upper & negative[bounds.owner], message)
@@ -149,16 +183,17 @@ class Interpreter:
         self._integers = int(marked.sum())
         return lower, upper
 
-    def _apply_bounds(self, side: Floats, setters: dict[Bound, float | None], absurd: float) -> tuple[Mask, Mask]:
+    def _apply_bounds(self, label: str, side: Floats, setters: dict[Bound, float | None]) -> tuple[Mask, Mask]:
         """Set one side of the columns. Returns which entries set it, and which of those do so again."""
         bounds = self._sections.bounds.entries
         values, applies = saturated(bounds.value), marks(len(Bound) + 1, list(setters))[bounds.key]
         for kind, implied in setters.items():
             if implied is not None:
                 values[bounds.key == kind] = implied
+        absurd = np.inf if label == "col_lower" else -np.inf
         self._refuse(applies & (values == absurd), bounds.line, "nothing satisfies this bound")
         columns, again = bounds.owner[applies], applies.copy()
-        assign_last(side, columns, values[applies])
+        self.long[label] = assign_last(side, bounds, applies, values)
         again[applies] = repeats(columns)
         return applies, again
 

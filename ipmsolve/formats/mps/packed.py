@@ -19,11 +19,11 @@ def is_packed(head: bytes) -> bool:
     return START.search(head) is not None
 
 
-def parse_packed(source: Source) -> Statement:
+def parse_packed(source: Source, exact: bool) -> Statement:
     """The first problem of a file for whose head `is_packed` holds."""
     start = START.search(source.head)
     assert start
-    lines = Lines(source.file, source.blocks())
+    lines = Lines(source.file, source.blocks(), exact=exact)
     for _ in range(source.head.count(b"\n", 0, start.start()) + 1):
         lines.advance()
     statement = Statement(Sections(lines), name=lines.current().removeprefix("NAME").strip())

@@ -3,6 +3,7 @@
 from ...errors import ReadError
 from ...model import Model
 from ...runtime._deadline import Deadline
+from ..common.meaning import Long
 from ..source import Source
 from .headers import MpsParser
 from .interpret import Interpreter
@@ -10,16 +11,17 @@ from .packed import is_packed, parse_packed
 from .statement import Statement
 
 
-def read_free_fixed_or_packed(source: Source, deadline: Deadline) -> Model:
-    return Interpreter(_parse(source), source.line, deadline).model()
+def read_free_fixed_or_packed(source: Source, deadline: Deadline, exact: bool) -> tuple[Model, Long]:
+    interpreter = Interpreter(_parse(source, exact), source.line, deadline)
+    return interpreter.model(), interpreter.long
 
 
-def _parse(source: Source) -> Statement:
+def _parse(source: Source, exact: bool) -> Statement:
     """Free MPS comes first, as most files are that. It stumbles on a packed file by the line after NAME."""
     failures = []
     for fixed in False, True:
         try:
-            return MpsParser(source, fixed).parse()
+            return MpsParser(source, fixed, exact).parse()
         except ReadError as error:
             if is_packed(source.head):
                 break
@@ -29,4 +31,4 @@ def _parse(source: Source) -> Statement:
     else:
         source.check_compression()
         raise max(failures, key=lambda failure: failure.line or 0)
-    return parse_packed(source)
+    return parse_packed(source, exact)
