@@ -11,6 +11,4 @@ def sqmr(
     relative: float,
     max_steps: int,
     deadline: Deadline,
-    *,
-    patience: int = 0,
 ) -> tuple[int, bool]: ...

@@ -23,14 +23,15 @@ cdef double NOISE = 1e-14
 cdef class Process:
     cdef Operator matrix, inverse
     cdef Deadline deadline
-    cdef Py_ssize_t steps, max_steps, patience
+    cdef Py_ssize_t steps, max_steps
+    cdef Py_ssize_t origin  # the step of the last stagnation, from which patience is reckoned
     cdef const double[::1] weights  # of the norm that is quasi-minimised
     cdef double[::1] x, r  # the iterate and its residual
     cdef double[::1] ahead, r_cg  # CG's iterate less x, and its residual
     cdef double[::1] direction, image
 
-    cdef bint run(self, const Goal* goal, Best* best) except -1 nogil:
-        """Step until the recurred residual meets the goal or the process ends. Returns whether a restart may help."""
+    cdef int run(self, const Goal* goal, Best* best) except -1 nogil:
+        """Step until the recurred residual meets the goal or the process ends."""
         cdef Py_ssize_t i, size = goal.size
         cdef double* p = &self.direction[0]
         cdef double* z = &self.image[0]
@@ -60,14 +61,16 @@ cdef class Process:
             self.follow(tau_square / (square + tau_square), square / (square + tau_square))
             tau_square *= square / (square + tau_square)
             if tau_square < 0.25 * halved:
-                halved, best.step = tau_square, self.steps
+                halved, best.step = tau_square, self.steps - self.origin
             missed_by = excess(goal, &self.r[0])
-            stagnant = hopeless(best, &self.x[0], missed_by, self.steps) and self.steps > self.patience
+            stagnant = hopeless(best, &self.x[0], missed_by, self.steps - self.origin)
             peak = max(peak, square)
             if tau_square < NOISE * NOISE * peak:
                 break
         restore_best(best, &self.x[0], missed_by)
-        return self.steps < self.max_steps and not stagnant
+        if stagnant:
+            self.origin = self.steps
+        return 0
 
     cdef double move_cg(self, double alpha, const double* p, const double* image) noexcept nogil:
         """Take CG's step along p. Returns the squared weighted norm of its new residual."""
@@ -99,41 +102,39 @@ cdef class Process:
 
 def sqmr(
     Operator matrix not None, Operator inverse_preconditioner, const double[::1] b not None, double[::1] x not None,
-    const double[::1] allowed, double relative, Py_ssize_t max_steps, Deadline deadline not None, *,
-    Py_ssize_t patience=0
+    const double[::1] allowed, double relative, Py_ssize_t max_steps, Deadline deadline not None
 ):
     """Solve K x = b, starting from x. Returns (steps, converged); if not converged, x is the best iterate kept.
 
     The arguments and the stopping test, on the true residual, are those of `cg`. The norm divides each entry by what
-    is `allowed`. Stagnation is not declared in the first `patience` steps. After a breakdown it starts again.
+    is `allowed`. After a breakdown it starts again, and after stagnation too: on a singular system, rounding gives CG's
+    residual a part outside the range of K, which no step removes and which the true residual does not have.
     """
     cdef Goal goal = make_goal(matrix, inverse_preconditioner, b, x, allowed, relative)
     if goal.size == 0:
         return 0, True
     cdef Process process = Process()
     process.matrix, process.inverse, process.deadline, process.x = matrix, inverse_preconditioner, deadline, x
-    process.max_steps, process.patience = max_steps, patience
+    process.max_steps = max_steps
     process.weights = norm_weights(allowed, goal.size)
     process.r, process.ahead, process.r_cg, process.direction, process.image = np.empty((5, goal.size))
     cdef double[:, ::1] saved = np.empty((2, goal.size))
     cdef double missed_by
-    cdef bint may_go_on = True
     cdef Best of_run, verified
     with nogil:
         residual(matrix, &b[0], &x[0], &process.r[0])
         missed_by = excess(&goal, &process.r[0])
         verified = start_best(goal.size, &saved[0, 0], &x[0], missed_by)
         # The recurred residual drifts from the true one. Start again from the true one for as long as that helps.
-        while may_go_on and missed_by > 1.0:
+        while missed_by > 1.0 and process.steps < max_steps:
             of_run = start_best(goal.size, &saved[1, 0], &x[0], missed_by)
-            of_run.step = process.steps
-            may_go_on = process.run(&goal, &of_run)
+            of_run.step = process.steps - process.origin
+            process.run(&goal, &of_run)
             residual(matrix, &b[0], &x[0], &process.r[0])
             missed_by = excess(&goal, &process.r[0])
-            if missed_by < 0.5 * verified.excess:
-                verified = start_best(goal.size, verified.x, &x[0], missed_by)
-            else:
-                may_go_on = False
+            if not missed_by < 0.5 * verified.excess:
+                break
+            verified = start_best(goal.size, verified.x, &x[0], missed_by)
         restore_best(&verified, &x[0], missed_by)
     return process.steps, missed_by <= 1.0
 
