@@ -1,6 +1,7 @@
 """Parts for a user's own NewtonSolver: our Krylov methods over Python functions, and a basis chosen by weight."""
 
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import TypeAlias
 
 import numpy as np
@@ -17,6 +18,8 @@ Map: TypeAlias = Callable[[Floats], Floats]
 
 # The relative tolerance of a solve that is given none.
 RELATIVE = 1e-8
+# `spectrum` sets this, to be shown the matrix, the preconditioner and the order of each solve before it begins.
+watcher: ContextVar[Callable[[Map, Map | None, int], None] | None] = ContextVar("watcher", default=None)
 
 
 class KrylovMethod:
@@ -42,6 +45,8 @@ class KrylovMethod:
         run out, or the method breaks down or stagnates, x is the best iterate kept.
         """
         context, rhs = context or Context(), np.ascontiguousarray(b, np.float64)
+        if watch := watcher.get():
+            watch(matrix, precondition, rhs.size)
         x = np.zeros(rhs.size) if start is None else np.array(start, np.float64)
         bounds = np.full(rhs.size, allowed, np.float64) if relative is None and allowed is not None else None
         goal = bounds, relative or (RELATIVE if allowed is None else 0.0)

@@ -1,6 +1,7 @@
 """The table of Newton-system solvers. `--precond`, its help and the conformance test all follow from it."""
 
 from difflib import get_close_matches
+from functools import partial
 from typing import NamedTuple
 
 from ..errors import OptionError
@@ -14,6 +15,7 @@ class Preconditioner(NamedTuple):
 PRECONDITIONERS = {
     "auto": Preconditioner("auto:AutoSolver", "whatever is expected to be fastest; recovers from a failure"),
     "chol": Preconditioner("direct.chol:CholeskySolver", "exact sparse factorisation at every iteration"),
+    "diagonal": Preconditioner("splitting.diagonal:DiagonalSolver", "CG with the diagonal of the normal matrix"),
     "ichol": Preconditioner("splitting.ichol:IncompleteCholeskySolver", "CG with no-fill incomplete Cholesky"),
     "lu": Preconditioner("splitting.lu:SplittingSolver", "the Oliveira-Sorensen splitting preconditioner"),
     "hybrid": Preconditioner("splitting.hybrid:HybridSolver", "ichol first, then lu"),
@@ -38,7 +40,7 @@ def canonical_name(name: object) -> str:
 
     A user's own solver, given as a class or as "MODULE:CLASS", is loaded and checked here, and named the second way.
     """
-    if isinstance(name, type) or (isinstance(name, str) and ":" in name):
+    if isinstance(name, type | partial) or (isinstance(name, str) and ":" in name):
         from .own import own_name
 
         return own_name(name)

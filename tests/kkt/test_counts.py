@@ -15,7 +15,7 @@ from tests.cli.models import FLOW
 from tests.data import ROOT, real_model
 from tests.kkt.conformance import COLUMNS, ROWS, diagonals, random_system, right_hand_side
 
-ITERATIVE = ["ichol", "lu", "gill-m1", "gill-m2", "gill-m3", "gill-m4", "gill-md", "bunch-parlett"]
+ITERATIVE = ["diagonal", "ichol", "lu", "gill-m1", "gill-m2", "gill-m3", "gill-m4", "gill-md", "bunch-parlett"]
 
 
 def history(precond, **options):

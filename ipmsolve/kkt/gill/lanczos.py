@@ -52,7 +52,7 @@ class LanczosSolver(NewtonSolver):
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
         if self._failures.are_too_many(progress):
             method = self.context.options.krylov.upper()
-            raise SolverFailure(f"{method} with {self.name} no longer converges; try --precond auto")
+            raise SolverFailure(f"{method} with {self.name} no longer converges", "try --precond auto")
         self._diagonals = d, e
         self.kkt.update(d, e)
         self._inverse = Counted(self.precondition(progress))

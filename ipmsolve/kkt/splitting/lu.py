@@ -51,7 +51,11 @@ VARIABLE_WORK = 10
 
 
 class SplittingSolver(NewtonSolver):
-    """`work` counts the multiply-adds so far. The first update may come at any iteration."""
+    """`work` counts the multiply-adds so far, and `step_work` those of one Krylov step of the last solve.
+
+    `work` stays below `work_limit`, roughly, which may be changed at any time. The first update may come at any
+    iteration.
+    """
 
     name = "lu"
 
@@ -62,7 +66,8 @@ class SplittingSolver(NewtonSolver):
         self._weights, self._scale = np.ones((2, self._basis.matrix.columns))
         self._settled = np.zeros(self._scale.size, np.bool_)
         self._solution = BasicSolution(self._basis, self._weights, self._scale, self._settled)
-        self._solve_work = self._choice_work = 0.0
+        self.work_limit = inf
+        self.step_work = self._solve_work = self._choice_work = 0.0
         self._costs: list[float] = []  # the work of the first solve after each update since B was chosen
         self._last_y: Floats | None = None  # of the last solve since the update
         self._basis_counts, self._lengths = BasisCounts(self._basis), np.diff(self._basis.matrix.indptr)
@@ -78,6 +83,7 @@ class SplittingSolver(NewtonSolver):
             self._weights[d.size :] = e
             np.sqrt(self._weights, out=self._scale)
             if options.basis == "maxvol" or options.basis_refresh == "always" or not self._still_works():
+                self._chooser.work_limit = self.work_limit - self._solve_work
                 self._chooser.choose(self._weights, options.basis, THOROUGH if options.inner_tol else QUICK)
                 self._choice_work, self._costs = self.work - before, []
         self._last_y = None
@@ -135,6 +141,7 @@ class SplittingSolver(NewtonSolver):
         self._exact = np.flatnonzero((scale == inf) | (scale == 0))  # columns of W whose equations hold exactly
         scale[self._exact] = scale[self._settled[w.basic]] = 0
         self._basic_scale, self._inverse_scale = scale, 1 / np.where(scale > 0, scale, inf)
+        self.step_work = w.step_work
         self._solve_work += w.step_work + VARIABLE_WORK * self._scale.size
 
     def _first_guess(self, tolerance: Tolerance) -> Floats:
@@ -153,7 +160,8 @@ class SplittingSolver(NewtonSolver):
 
     def _refine(self, tolerance: Tolerance) -> Effort:
         """Run the Krylov method on the errors of the solution, and again on what rounding and settling leave."""
-        limit = self.context.options.max_inner or MAX_COUNT
+        affordable = max(self.work_limit - self.work, 0) / self.step_work
+        limit = int(min(self.context.options.max_inner or MAX_COUNT, affordable))
         if tolerance.relative:
             return self._improve(tolerance, limit)
         steps, excess = 0, self._excess(tolerance)
@@ -202,7 +210,7 @@ class SplittingSolver(NewtonSolver):
         # Each form has the preconditioner within it, and multiplies once by W and once by Wᵀ.
         applications = counted.take()
         add(self.counts, applications=applications, products=2 * applications, basis_solves=2 * applications)
-        self._solve_work += (effort.steps + 1) * self._w.step_work
+        self._solve_work += (effort.steps + 1) * self.step_work
         return x, effort
 
     def _correct(self, tolerance: Tolerance) -> None:

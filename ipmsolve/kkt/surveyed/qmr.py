@@ -37,7 +37,7 @@ class QmrSolver(NewtonSolver):
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
         if self._failures.are_too_many(progress):
-            raise SolverFailure(f"QMR with {self.name} no longer converges; try --precond auto")
+            raise SolverFailure(f"QMR with {self.name} no longer converges", "try --precond auto")
         self._d, self._e = d, e
         self._matrix = Counted(Augmented(self.system.a, d, e))
         with self.context.stopwatch.phase("factor"):

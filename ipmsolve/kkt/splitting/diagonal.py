@@ -1,0 +1,27 @@
+"""`--precond diagonal`: CG on the normal equations, preconditioned by their diagonal. It never forms them."""
+
+import numpy as np
+
+from ...linalg.incomplete._gram import Gram
+from ...linalg.krylov._operator import Diagonal, Operator
+from ...runtime.arrays import Floats
+from ..protocol import Context, System
+from .normal import NormalSolver, set_weights
+
+
+class DiagonalSolver(NormalSolver):
+    name = "diagonal"
+    hopeless = "CG with the diagonal no longer converges", "try --precond hybrid"
+
+    def __init__(self, system: System, context: Context) -> None:
+        self._weights = np.empty(system.a.columns)
+        super().__init__(system, context, self._weights, np.arange(system.a.rows, dtype=np.int32))
+
+    def operators(self, d: Floats, e: Floats) -> tuple[Operator, Operator, float]:
+        a, weights = self.system.a, self._weights
+        set_weights(weights, d, e, self.system.free)
+        diagonal = a.squared().dot(weights) + e
+        diagonal[diagonal == 0] = 1.0  # an empty equation
+        self.counts.update(nonzeros=a.rows)
+        self.spend(2 * a.nonzeros + a.columns)
+        return Gram(a, weights, e), Diagonal(1 / diagonal), 2 * a.nonzeros + a.columns + a.rows
