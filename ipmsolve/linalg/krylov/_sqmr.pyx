@@ -67,9 +67,10 @@ cdef class Process:
             peak = max(peak, square)
             if tau_square < NOISE * NOISE * peak:
                 break
-        restore_best(best, &self.x[0], missed_by)
         if stagnant:
-            self.origin = self.steps
+            # Meanwhile x may have drifted along a null vector, which the recurred residual does not show.
+            self.origin, missed_by = self.steps, INFINITY
+        restore_best(best, &self.x[0], missed_by)
         return 0
 
     cdef double move_cg(self, double alpha, const double* p, const double* image) noexcept nogil:
