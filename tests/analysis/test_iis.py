@@ -10,18 +10,8 @@ from ipmsolve.analysis.iis import find_conflict
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.problem import Problem
 from ipmsolve.runtime._deadline import Deadline
+from tests.analysis.support import is_feasible, overloaded
 from tests.data import real_model
-
-
-def is_feasible(model):
-    """In the judgement of HiGHS."""
-    highspy = pytest.importorskip("highspy")
-    highs, a = highspy.Highs(), model.A.tocsr()
-    highs.setOptionValue("output_flag", False)
-    highs.addVars(model.columns, model.col_lower, model.col_upper)
-    highs.addRows(model.rows, model.row_lower, model.row_upper, a.nnz, a.indptr, a.indices, a.data)
-    highs.run()
-    return {"kOptimal": True, "kModelEmpty": True, "kInfeasible": False}[highs.getModelStatus().name]
 
 
 def assert_irreducible(model, conflict):
@@ -41,18 +31,6 @@ def assert_irreducible(model, conflict):
         for side, k in member:
             getattr(rest, side)[k] = -inf if side.endswith("lower") else inf
         assert is_feasible(rest), member
-
-
-def overloaded(seed):
-    """Many rows that a point of the box satisfies, and a few that are moved far from it."""
-    random = np.random.default_rng(seed)
-    m, n = random.integers(15, 40), random.integers(4, 12)
-    a = random.integers(-5, 6, (m, n)) * (random.random((m, n)) < 0.4)
-    activity = a @ random.random(n)
-    lower = activity - random.choice([0, 1, inf], m)
-    upper = activity + random.choice([0, 1, inf], m)
-    lower[:3], upper[:3] = activity[:3] + 8, inf
-    return Model(random.normal(size=n), a, lower, upper, random.choice([0, -inf], n), random.choice([1, inf], n))
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -80,20 +80,21 @@ def iis(file: str, write: Path | None, as_json: bool, quiet: bool, **keywords: A
     with uninterrupted():
         try:
             if write:
-                _write(write, conflict, as_json and not quiet)
+                write_found(write, conflict.model, "no infeasible set was found", as_json and not quiet)
         finally:
             _report(file, conflict, as_json, quiet)
     return EXITS[conflict.status]
 
 
-def _write(path: Path, conflict: Conflict, as_json: bool) -> None:
+def write_found(path: Path, model: Model | None, cause: str, as_json: bool) -> None:
+    """Write the model that a search has made. If there is none, warn with the `cause`."""
     from ...formats.writing import write_model
 
-    if conflict.model is None:
-        terminal.warn([f"{path} was not written: no infeasible set was found"])
+    if model is None:
+        terminal.warn([f"{path} was not written: {cause}"])
         return
     with writing(path):
-        report_warnings(write_model(path, conflict.model), as_json)
+        report_warnings(write_model(path, model), as_json)
 
 
 def _report(file: str, conflict: Conflict, as_json: bool, quiet: bool) -> None:
