@@ -15,6 +15,11 @@ if TYPE_CHECKING:
 BASIS_WORDS = ("basic", "lower", "upper", "free")
 
 
+def relaxation_warning(integers: int) -> str:
+    columns = "1 integer column is" if integers == 1 else f"{integers} integer columns are"
+    return f"{columns} read as continuous: this is the LP relaxation"
+
+
 class Status(StrEnum):
     """Why a run ended. A member equals its string: `result.status == "optimal"`."""
 

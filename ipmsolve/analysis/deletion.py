@@ -109,7 +109,7 @@ class _Part:
             finer = Simplex(self._problem, self._deadline)
             finer.form = self._simplex.form
             finer.start_from(self._simplex.basis)
-            while finding is Finding.UNDECIDED and finer.sharpen():
+            while finding is Finding.UNDECIDED and finer.refine():
                 finding = self._solve(finer)
         return finding
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import TYPE_CHECKING
 
 from ..options import Options
@@ -30,10 +30,12 @@ ACTIVITIES = {"presolve": "presolving", "analyse": "ordering the rows for a spar
 class JsonReport:
     def __init__(self, run: Run, quiet: bool) -> None:
         self.run, self.quiet = run, quiet
+        self._said: list[str] = []  # the reader's warnings, one of which the result repeats
 
     def start(self, model: Model, options: Options) -> None:
         if not self.quiet:
             events.emit(events.start(self.run.file, model, options))
+        self._said = model.warnings
         report_warnings(model, as_json=not self.quiet)
 
     def iteration(self, step: Iteration) -> None:
@@ -47,13 +49,14 @@ class JsonReport:
         """Nothing of this report runs in the background."""
 
     def finish(self, result: Result) -> None:
-        report_warnings(result, as_json=not self.quiet)
+        report_warnings(_without(result, self._said), as_json=not self.quiet)
         events.emit(self.run.event(result))
 
 
 class TextReport:
     def __init__(self, run: Run, quiet: bool) -> None:
         self.run, self.quiet = run, quiet
+        self._said: list[str] = []  # the reader's warnings, one of which the result repeats
         self._heading: str | None = None  # of the table that is being printed
         self._has_missed = False
         self._heartbeat = Heartbeat()
@@ -66,6 +69,7 @@ class TextReport:
         if not self.quiet:
             say_model(self.run.file, model, options.maximizes(model.maximize))
             say_field("Options", _describe_options(options))
+        self._said = model.warnings
         report_warnings(model, as_json=False)
         if not self.quiet:
             say()
@@ -98,7 +102,7 @@ class TextReport:
     def finish(self, result: Result) -> None:
         style = STYLE_OF_STATUS[result.status]
         self.close()
-        report_warnings(result, as_json=False)
+        report_warnings(_without(result, self._said), as_json=False)
         if self.quiet:
             say(f"{result.status} {precise(result.objective)}" if has_objective(result) else result.status, style)
             if result.status == Status.STALLED:
@@ -142,9 +146,14 @@ def iteration_line(step: Iteration) -> str:
     )
 
 
+def _without(result: Result, said: list[str]) -> Result:
+    return replace(result, warnings=tuple(warning for warning in result.warnings if warning not in said))
+
+
 def _describe_options(options: Options) -> str:
     """The preconditioner, and the flags that differ from their defaults, or from what `--paper` sets."""
     implied = Options(precond=options.precond, paper=options.paper)
     changed = [field.name for field in fields(options) if getattr(options, field.name) != getattr(implied, field.name)]
+    changed += ["method"] * (implied.chooses_method and not options.chooses_method)
     names = dict.fromkeys(["precond", *["paper"] * options.paper, *changed])
     return " ".join(spell(name, getattr(options, name)) for name in names)

@@ -1,6 +1,6 @@
-"""From a model to a verified result. Start reading at `decide` in `stages.py`.
+"""From a model to a verified result. Start reading at `climb` in `ladder.py`.
 
-`entry` is `solve`. A `search` sends a problem down the `pipeline` of presolve and the method, or into `pivoting`, and
-`recovery` says what to try when that fails. The `judge` and the `certificates` hold the outcome to the `checks`.
-May import `presolve`, `ipm`, `vertex` and all below them.
+`entry` is `solve`. It states the `task`, and the `rungs` of the `ladder` improve the `findings` until one passes the
+`checks`. The `pipeline` takes a problem through presolve and a method, and `pivoting` into the simplex methods.
+May import `presolve`, `ipm`, `pdhg`, `vertex`, `exact` and all below them.
 """

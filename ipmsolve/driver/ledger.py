@@ -1,11 +1,12 @@
 """What one call of `solve` shares among its attempts: limits, counts and the log of iterations."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..errors import IpmsolveError
+from ..ipm.form import WorkingForm
 from ..ipm.method import State
 from ..kkt.protocol import Context, NewtonSolver, System
 from ..result import Iteration, Pivoting
@@ -27,7 +28,7 @@ class StoppedByCallback(IpmsolveError):
 @dataclass
 class Run:
     context: Context
-    make_solver: SolverMaker
+    make_solver: Callable[[WorkingForm], NewtonSolver]
     callback: Callback | None
     sense: float  # -1 if the user's objective was negated to make a minimisation
     observer: Observer | None = None
@@ -35,12 +36,27 @@ class Run:
     factorizations: int = 0
     pivots: int = 0
     note: str | None = None  # to be shown with the next iteration, or the next report of pivots
-    warnings: list[str] = field(default_factory=list)
+    presolved: tuple[int, int, int] | None = None  # the rows, columns and nonzeros that presolve left
 
     def permit_iteration(self) -> None:
         """Iterations are numbered through all phases, and the limit is on that number."""
         if len(self.history) > self.context.options.max_iter:
             raise IterationLimitReached
+
+    def new_solver(self, form: WorkingForm) -> NewtonSolver:
+        solver = self.make_solver(form)
+        self.factorizations += solver.factorizations
+        return solver
+
+    def advance(self, states: Iterator[State], solver: NewtonSolver) -> State:
+        """One iteration, with its time and its factorisations booked. The caller is to `record` it."""
+        self.permit_iteration()
+        before = solver.factorizations
+        try:
+            with self.context.stopwatch.phase("iterate"):
+                return next(states)
+        finally:
+            self.factorizations += solver.factorizations - before
 
     def record(self, state: State, solver: NewtonSolver, phase: str) -> None:
         sense = self.sense if phase == "optimality" else 1.0

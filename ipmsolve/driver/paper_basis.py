@@ -1,5 +1,6 @@
 """The optimal basis that Gill et al. hold fixed in section 6.3: an input of their experiment, and not its work."""
 
+from collections.abc import Callable
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -8,9 +9,8 @@ from ..ipm.form import WorkingForm
 from ..kkt.protocol import NewtonSolver
 from ..model import Model
 from ..options import Options
-from ..result import Status
+from ..result import Result
 from ..runtime.arrays import Ints
-from .entry import solve_with
 
 
 @runtime_checkable
@@ -19,7 +19,7 @@ class FixesBasis(Protocol):
         """Let these columns of [A I] be B from now on."""
 
 
-def supply_optimal_basis(form: WorkingForm, solver: NewtonSolver) -> None:
+def supply_optimal_basis(form: WorkingForm, solver: NewtonSolver, solve: Callable[[Model, Options], Result]) -> None:
     """If the solver can take one, solve the working form to a vertex, and fix its B at that vertex's basis."""
     if not isinstance(solver, FixesBasis):
         return
@@ -28,8 +28,8 @@ def supply_optimal_basis(form: WorkingForm, solver: NewtonSolver) -> None:
     limit = context.options.time_limit
     left = None if limit is None else max(limit - context.stopwatch.elapsed(), 0.0)
     with context.stopwatch.phase("optimal basis"):
-        result = solve_with(model, Options(crossover=True, threads=context.threads, time_limit=left))
-    if result.status == Status.INTERRUPTED:
+        result = solve(model, Options(crossover=True, threads=context.threads, time_limit=left))
+    if result.interrupted:
         raise KeyboardInterrupt
     context.deadline.check()
     if result.basis is None:

@@ -32,12 +32,21 @@ class Candidate(NamedTuple):
     far_out: bool = False
 
 
+class ReducedPoint(NamedTuple):
+    """A pair of the presolved problem, with the solver's basis there if it keeps one. Crossover is cheapest on it."""
+
+    presolved: Presolved | None
+    x: Floats
+    y: Floats
+    basic: Ints | None
+
+
 class Attempt:
     """Offers points of `problem` for the caller to judge. It can be left and taken up again."""
 
     def __init__(self, run: Run, problem: Problem, phase: str, use_presolve: bool) -> None:
         self._run, self.problem, self._phase = run, problem, phase
-        self.watch = Watch(run.context.options.tol)
+        self._watch = Watch(run.context.options.tol)
         self.failure: str | None = None  # why the solver of Newton systems gave up, if it did
         self.least_error = inf
         self._best: tuple[Floats, Floats] | None = None
@@ -57,11 +66,12 @@ class Attempt:
         with context.stopwatch.phase("scale"):
             self._form = WorkingForm(problem, scale=not context.options.no_scale)
 
-    def candidates(self, accuracy: float, until: float = inf) -> Iterator[Candidate]:
-        """Iterate until the method stalls, yielding a point when it is accurate enough to be judged, or diverging.
+    @property
+    def diverging(self) -> bool:
+        return self._watch.diverging
 
-        It pauses before the run's iteration number `until`.
-        """
+    def candidates(self, accuracy: float) -> Iterator[Candidate]:
+        """Iterate until the method stalls, yielding a point when it is accurate enough to be judged, or diverging."""
         form = self._form
         if form is None:
             return
@@ -69,19 +79,19 @@ class Attempt:
             self._best = _separable_optimum(form)
             yield self._restore(form, *self._best)
             return
-        while not self.watch.stalled and len(self._run.history) < until and (state := self._advance(form)):
+        while not self._watch.stalled and (state := self._advance(form)):
             residual = max(state.primal_residual, state.dual_residual) / NEARLY_FEASIBLE
             # A gap far above complementarity may be rounding in the objective that presolve left.
             gap = min(state.gap, NEARLY_FEASIBLE * state.complementarity)
-            if max(residual, gap, state.complementarity / NEARLY_FEASIBLE) <= accuracy or self.watch.diverging:
+            if max(residual, gap, state.complementarity / NEARLY_FEASIBLE) <= accuracy or self._watch.diverging:
                 yield self._restore(form, state.point.v, state.point.y)
 
     def best(self) -> Candidate | None:
         """The point with the least error so far."""
         return self._restore(self._form, *self._best) if self._form and self._best else None
 
-    def last_offer(self) -> tuple[Floats, Floats, Ints | None]:
-        """The last candidate as (x, y) of the presolved problem, and the solver's basis there if it has one."""
+    def last_offer(self) -> ReducedPoint:
+        """The last candidate, before postsolve."""
         form, basic = self._form, self._solver.basic_columns() if self._solver else None
         assert form and self._last
         if basic is not None:
@@ -91,7 +101,7 @@ class Attempt:
             columns, rows = map(np.isnan, form.recover(marks, marks[form.c.size :]))
             rows |= np.isinf(problem.row_lower) & np.isinf(problem.row_upper)
             basic = np.flatnonzero(np.concatenate([columns, rows])).astype(np.int32)
-        return *self._last, basic
+        return ReducedPoint(self.presolved, *self._last, basic)
 
     def _advance(self, form: WorkingForm) -> State | None:
         """The next iterate. A generator of ours would hold `self` in a cycle, and with it the factor after the run."""
@@ -101,12 +111,7 @@ class Attempt:
         run.permit_iteration()
         try:
             solver = self._solver or self._begin(form)
-            before = solver.factorizations
-            try:
-                with run.context.stopwatch.phase("iterate"):
-                    state = next(self._states)
-            finally:
-                run.factorizations += solver.factorizations - before
+            state = run.advance(self._states, solver)
         except SolverFailure as failure:
             self.failure = str(failure)
             return None
@@ -115,21 +120,15 @@ class Attempt:
         return state
 
     def _begin(self, form: WorkingForm) -> NewtonSolver:
-        run = self._run
-        solver = self._solver = run.make_solver(form.system, run.context)
-        run.factorizations += solver.factorizations
-        if run.context.options.gill_basis == "optimal":
-            from .paper_basis import supply_optimal_basis  # it calls `solve_with`, which imports this module
-
-            supply_optimal_basis(form, solver)
+        solver = self._solver = self._run.new_solver(form)
         self._states = iterate(form, solver)
         return solver
 
     def _observe(self, state: State) -> None:
         if state.widened:
-            self.watch = Watch(self._run.context.options.tol)
+            self._watch = Watch(self._run.context.options.tol)
             self._run.note = "the steps were short: moved the point further from its bounds"
-        self.watch.observe(state)
+        self._watch.observe(state)
         if state.error <= self.least_error:
             self.least_error, self._best = state.error, (state.point.v.copy(), state.point.y.copy())
 

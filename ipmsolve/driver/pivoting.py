@@ -15,7 +15,7 @@ from ..presolve.presolved import Presolved
 from ..problem import Problem
 from ..runtime.arrays import Floats, Ints
 from .ledger import Run
-from .pipeline import Attempt, Candidate
+from .pipeline import ReducedPoint
 
 if TYPE_CHECKING:
     from ..vertex.simplex import Simplex
@@ -59,18 +59,19 @@ def crossed_over(
 
 
 @contextmanager
-def crossed_over_from(run: Run, problem: Problem, attempt: Attempt, x: Floats, y: Floats) -> Iterator[Simplex]:
-    """From (x, y), the attempt's last candidate.
+def crossed_over_from(
+    run: Run, problem: Problem, reduced: ReducedPoint | None, x: Floats, y: Floats
+) -> Iterator[Simplex]:
+    """From (x, y), which is `reduced` after postsolve, if that is given.
 
     Most pushes are made on the presolved problem, where they are fewer and cheaper. Its vertex, postsolved, is an
     exactly complementary pair, from which a second crossover has little to do. So presolve is not undone on bases.
     A folded problem is unfolded first, since a vertex of it is the centre of a face of the whole.
     """
-    small_x, small_y, basic = attempt.last_offer()
-    advice = None
-    if attempt.presolved:
-        presolved, basic = attempt.presolved.unfolded, None if attempt.presolved.folded else basic
-        small_x, small_y = attempt.presolved.unfold(small_x, small_y)
+    basic, advice = reduced.basic if reduced else None, None
+    if reduced and reduced.presolved:
+        presolved, basic = reduced.presolved.unfolded, None if reduced.presolved.folded else basic
+        small_x, small_y = reduced.presolved.unfold(reduced.x, reduced.y)
         if presolved.problem.a.nonzeros:
             with crossed_over(run, presolved.problem, small_x, small_y, basic) as small:
                 if small.is_optimal():
@@ -88,13 +89,3 @@ def _advice(problem: Problem, presolved: Presolved, small: Simplex) -> Floats:
     advice = np.full(problem.a.columns + problem.a.rows, np.nan)
     advice[np.concatenate([columns, problem.a.columns + rows])] = small.tableau.basis.position >= 0
     return advice
-
-
-def optimal_vertices(run: Run, problem: Problem, near: Candidate) -> Iterator[Candidate]:
-    """Of a problem that has an optimum: one vertex for each precision of the simplex steps, the coarsest first."""
-    with crossed_over(run, problem, near.x, near.y) as simplex:
-        while True:
-            if simplex.is_optimal():
-                yield Candidate(simplex.values()[0], simplex.multipliers()[1])
-            if not simplex.sharpen():
-                return

@@ -8,6 +8,8 @@ from ._point cimport Point
 
 import numpy as np
 
+from ..errors import IndexLimitReached
+
 cdef enum:
     # Columns are sorted by length up to this one. The end of a longer loop is not foreseen anyway.
     LONG = 255
@@ -39,7 +41,7 @@ def find_pairs(const double[::1] lower, const double[::1] upper, const int[::1] 
         if lower[j] != upper[j]:
             count += (fabs(lower[j]) < INFINITY) + (fabs(upper[j]) < INFINITY)
     if count >= 2**31:
-        raise MemoryError()
+        raise IndexLimitReached("the model has too many bounds for 32-bit indices")
     found = np.empty(count, np.int32), np.empty(count), np.empty(count), np.zeros(2 * parts + 1, np.int32)
     cdef int[::1] owner = found[0], pair_cuts = found[3]
     cdef double[::1] sign = found[1], bound = found[2]

@@ -30,17 +30,9 @@ def relaxed_bounds(problem: Problem) -> Problem | None:
     return replace(problem, **relaxed) if relaxed else None  # type: ignore[arg-type]
 
 
-def fitted_to(problem: Problem, x: Floats) -> Problem:
-    """The problem with its rows moved just enough for x to satisfy them.
-
-    Data that were rounded can contradict each other by less than the tolerance. The duals then have no optimum.
-    """
-    activity, equation = problem.a.dot(x), problem.row_lower == problem.row_upper
-    return replace(
-        problem,
-        row_lower=np.where(equation, activity, np.minimum(problem.row_lower, activity)),
-        row_upper=np.where(equation, activity, np.maximum(problem.row_upper, activity)),
-    )
+def widened(problem: Problem, margins: Floats) -> Problem:
+    """The problem with both bounds of each row moved outward by its margin."""
+    return replace(problem, row_lower=problem.row_lower - margins, row_upper=problem.row_upper + margins)
 
 
 def feasibility_problem(problem: Problem) -> Problem:

@@ -7,6 +7,8 @@ slack of an equation is a constant and has no pair; nor has a free column, which
 own, so bounds, like rows, need hold only in the limit, and a slack of 1e-12 beside a bound of 1e6 keeps its digits.
 """
 
+from copy import copy
+
 import numpy as np
 
 from ..kkt.protocol import System
@@ -61,6 +63,19 @@ class WorkingForm:
         self.primal_unit = unit * typical_bound(lower / unit, upper / unit)
         self.objective_unit = typical_size(c * self.primal_unit[: a.columns])
         return a.scaled(rows, columns)
+
+    def with_vectors(self, problem: Problem) -> "WorkingForm":
+        """The same system and units for other costs and bounds. They are finite where ours are, and fix columns at 0."""
+        other, rows, columns = copy(self), self._rows, self._columns
+        other.problem, other.offset, other._fixed_x = problem, problem.offset, np.zeros(problem.a.columns)
+        other.c, other.cost_size = problem.c[columns] / self.dual_unit[: columns.size], max_abs(problem.c)
+        other.lower = np.concatenate([problem.col_lower[columns], problem.row_lower[rows]]) / self.primal_unit
+        other.upper = np.concatenate([problem.col_upper[columns], problem.row_upper[rows]]) / self.primal_unit
+        other.bound = np.where(self.sign > 0, other.lower[self.owner], other.upper[self.owner])
+        return other
+
+    def scaled_duals(self, y: Floats) -> Floats:
+        return y[self._rows] / self.dual_unit[self.c.size :]
 
     def new_point(self, team: Team | None = None) -> Point:
         return Point(self.lower.size, self.system.a.rows, self.pair_cuts, team)

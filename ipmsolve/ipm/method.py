@@ -41,12 +41,16 @@ class State(NamedTuple):
     widened: bool  # whether the point is a new, wider start
 
 
-def iterate(form: WorkingForm, solver: NewtonSolver) -> Iterator[State]:
-    """The starting point, then each iterate, for as long as the caller asks."""
+def iterate(form: WorkingForm, solver: NewtonSolver, start: Callable[[Point], None] | None = None) -> Iterator[State]:
+    """The starting point, which `start` sets if it is given, then each iterate, for as long as the caller asks."""
     newton = NewtonSystem(form, solver)
     method = solver.context.options.method
     rule, widener = STEP_RULES[method](newton), Widener()
-    point, primal, dual = unit_start(form) if method == "gill" else starting_point(newton), 0.0, 0.0
+    if start:
+        start(point := newton.new_point())
+    else:
+        point = unit_start(form) if method == "gill" else starting_point(newton)
+    primal = dual = 0.0
     for iteration in count(1):
         may_widen = newton.guarded and iteration > 1
         widened = may_widen and widener.widen_if_creeping(point, min(primal, dual), newton.converged)

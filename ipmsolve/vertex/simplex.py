@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..linalg.lu.condition import condition_estimate
 from ..problem import Problem
 from ..result import Basis
 from ..runtime._deadline import Deadline
-from ..runtime.arrays import Floats, Ints, max_abs
+from ..runtime.arrays import Floats, Ints
 from ._dual import DualSimplex
 from ._method import Method
 from ._primal import PrimalSimplex
@@ -28,24 +29,23 @@ Report = Callable[[str, int, int], object]
 
 
 class Precision(NamedTuple):
-    """How fine the steps look. Sizes are those of the scaled problem."""
+    """How fine the steps look. Sizes are those of the scaled problem; `Tableau` and `LU` explain the fields."""
 
-    tolerance: float  # the most that a value or a reduced cost may be astray
-    least_pivot: float  # this and the next two are explained in `Tableau`
+    least_pivot: float
     noise: float
     refined: bool
-    dependence: float  # see `LU`
+    dependence: float
 
 
-# The first suits ordinary models. The last resolves whatever doubles can state, and is many times slower.
-PRECISIONS = (
-    Precision(1e-9, 1e-9, 1e-15, False, 1e-11),
-    Precision(1e-12, 1e-12, 1e-18, False, 1e-14),
-    Precision(1e-15, 0.0, 1e-24, True, 1e-16),
-    Precision(1e-19, 0.0, 1e-28, True, 1e-16),
-)
-# A tolerance is to hold in the problem's own units too, but is cut by no more than this factor for that.
-MOST_CUT = 1e-3
+# The first suits ordinary models. The second resolves whatever doubles can state, and is many times slower.
+PLAIN, CAREFUL = Precision(1e-9, 1e-15, False, 1e-11), Precision(0.0, 1e-28, True, 1e-16)
+# The feasibility tolerance at the start, primal and dual. It is to hold in the problem's own units too, but is cut by
+# no more than this factor for that.
+TOLERANCE, MOST_CUT = 1e-9, 1e-3
+# A round of refinement makes the tolerance this share of the largest violation that is left, but no less than this.
+REFINEMENT, LEAST_TOLERANCE = 1e-3, 1e-22
+# A tolerance below this is lost in the rounding of plain steps.
+PLAIN_LIMIT = 1e-14
 # The first turn perturbs by this many tolerances. Later ones halve it, since taking it back is what causes them.
 PERTURBATION = 128.0
 MOST_TURNS = 24
@@ -72,9 +72,10 @@ class Simplex:
         self.tableau = t = Tableau(form.a, deadline)
         self.deadline, self._report = deadline, report
         t.side[: form.columns] = np.where(form.cost[: form.columns] < 0, Sides.upper, Sides.lower)
-        self._culprit = -1
-        self._precision = -1
-        self.sharpen()
+        for tolerances, unit in (t.primal_tolerance, form.primal_unit), (t.dual_tolerance, form.dual_unit):
+            np.maximum(TOLERANCE / np.maximum(unit, 1.0), MOST_CUT * TOLERANCE, out=tolerances)
+        self._outcome: Outcome | None = None
+        self._set_precision(PLAIN)
 
     def start_from(self, basis: Basis) -> None:
         """Take a basis of the right lengths. Words that do not suit the bounds are put right, and so is its rank."""
@@ -88,33 +89,63 @@ class Simplex:
         self.assign(basic)
 
     def assign(self, basic: Ints) -> None:
-        self.tableau.assign(basic, PRECISIONS[self._precision].dependence)
+        self.tableau.assign(basic, self._precision.dependence)
 
     def set_bounds(self, variable: int, lower: float, upper: float) -> None:
         """The variables are the columns, then the rows."""
         self.form.set_bounds(variable, lower, upper)
 
-    def sharpen(self) -> bool:
-        """Go on to the next precision, if there is one."""
-        if self._precision + 1 == len(PRECISIONS):
-            return False
-        self._precision += 1
-        t, precision = self.tableau, PRECISIONS[self._precision]
-        tolerance, t.least_pivot, t.noise, t.refined, t.basis.lu.dependence = precision
-        for tolerances, unit in (t.primal_tolerance, self.form.primal_unit), (t.dual_tolerance, self.form.dual_unit):
-            np.maximum(tolerance / np.maximum(unit, 1.0), MOST_CUT * tolerance, out=tolerances)
-        return True
+    def rest_at(self, basis: Basis) -> bool:
+        """Take a basis as it is, however ill-conditioned, and find its solution. False if it cannot be factored."""
+        self._set_precision(CAREFUL)
+        self.start_from(basis)
+        self.restore()
+        self.tableau.refresh(True, True)
+        return not self.tableau.basis.repairs
 
-    def forgive(self) -> None:
-        """After a ray that proves too little: let the variable that led to it stay as far astray as it is."""
-        t, j = self.tableau, self._culprit
-        if t.side[j] == Sides.basic:
-            t.primal_tolerance[j] = 2 * max(t.lower[j] - t.value[j], t.value[j] - t.upper[j], t.primal_tolerance[j])
+    def refine(self) -> bool:
+        """Prepare another `solve`, after an outcome that failed its check. False if nothing is left to try.
+
+        The solution is known to twice the precision, so magnifying its violations, as iterative refinement does, is the
+        same as shrinking the tolerances. An outcome with none to magnify, or a false ray, came from a doubtful pivot.
+        """
+        if self._outcome == Outcome.OPTIMAL and self._shrink_tolerances():
+            return True
+        was_plain = self._precision is PLAIN
+        self._set_precision(CAREFUL)
+        return was_plain
+
+    def tolerate(self, primal: float, dual: float) -> None:
+        """Widen the tolerances of the side that the last ray came from, to these in the problem's own units."""
+        t, form = self.tableau, self.form
+        if self._outcome == Outcome.INFEASIBLE:
+            np.maximum(t.primal_tolerance, primal / form.primal_unit, out=t.primal_tolerance)
         else:
-            t.dual_tolerance[j] = 2 * max(abs(t.reduced[j]), t.dual_tolerance[j])
+            np.maximum(t.dual_tolerance, dual / form.dual_unit, out=t.dual_tolerance)
+
+    def _shrink_tolerances(self) -> bool:
+        t, shrunk = self.tableau, False
+        signs = [t.side == Sides.lower, t.side == Sides.upper, t.side == Sides.superbasic]
+        primal = np.maximum(t.lower - t.value, t.value - t.upper)
+        dual = np.select(signs, [-t.reduced, t.reduced, np.abs(t.reduced)])
+        for tolerances, violations in (t.primal_tolerance, primal), (t.dual_tolerance, dual):
+            if (wanted := REFINEMENT * violations.max()) >= LEAST_TOLERANCE:
+                np.minimum(tolerances, wanted, out=tolerances)
+                shrunk = True
+                if wanted < PLAIN_LIMIT:
+                    self._set_precision(CAREFUL)
+        return shrunk
+
+    def _set_precision(self, precision: Precision) -> None:
+        t, self._precision = self.tableau, precision
+        t.least_pivot, t.noise, t.refined, t.basis.lu.dependence = precision
 
     def solve(self, most_work: float = inf) -> Outcome:
         """`most_work` is in multiply-adds, and counts from the first call."""
+        self._outcome = self._take_turns(most_work)
+        return self._outcome
+
+    def _take_turns(self, most_work: float) -> Outcome:
         t = self.tableau
         most_steps = t.steps + STEPS_PER_VARIABLE * t.side.size + SPARE_STEPS
         for turn in range(MOST_TURNS):
@@ -153,10 +184,10 @@ class Simplex:
     def basis(self) -> Basis:
         return basis_words(self.tableau, self.form.rows)
 
-    def magnification(self) -> float:
-        """About the most by which B⁻¹ magnifies an error. Any vector without a pattern shows it."""
+    def condition(self) -> float:
+        """An estimate of the condition number of the scaled basis, in the 1-norm."""
         basis = self.tableau.basis
-        return max_abs(basis.lu.solve(np.sin(np.arange(1.0, basis.lu.size + 1))))
+        return condition_estimate(basis.matrix.take_columns(basis.basic), basis.lu)
 
     def values(self) -> tuple[Floats, Floats]:
         """x, and the activities of the rows."""
@@ -177,7 +208,7 @@ class Simplex:
         return stop
 
     def _take_ray(self, culprit: int) -> Outcome:
-        t, form, self._culprit = self.tableau, self.form, culprit
+        t, form = self.tableau, self.form
         if t.side[culprit] == Sides.basic:
             sign = 1.0 if t.value[culprit] > t.upper[culprit] else -1.0
             self.ray = sign * t.ray[: form.rows] * form.dual_unit[form.columns : form.columns + form.rows]

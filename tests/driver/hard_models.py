@@ -206,6 +206,29 @@ def wide_entries(rng):
     return Model(model.c, a, model.row_lower, model.row_upper, 0, rng.choice([INF, 1e3]))
 
 
+def rounded_rows(rng):
+    """Many more tight rows than columns, through a point whose activities were rounded. Entries span seven powers."""
+    n = rng.integers(10, 40)
+    m = n * rng.integers(2, 5)
+    a = rng.normal(size=(m, n)) * 10 ** rng.uniform(-3, 2, (m, n)) * (rng.random((m, n)) < 2.5 / n)
+    x, kinds = rng.integers(0, 5, n) * rng.random(n), rng.choice([-1, 0, 1], m, p=[0.5, 0.3, 0.2])
+    tight = (kinds == 0) | (rng.random(m) < 0.5)
+    b = a @ x - kinds * ~tight * rng.random(m)
+    y = np.where(kinds == 0, rng.normal(size=m), kinds * tight * rng.random(m))
+    c = a.T @ y + (x == 0) * rng.random(n)
+    return Model(c, a, np.where(kinds >= 0, b, -INF), np.where(kinds <= 0, b, INF)), c @ x
+
+
+def poisson_rows(rng):
+    """Bounds on yields in [0, 1] from their Poisson mixtures, whose tails fall to 1e-50. The optimum is under 1."""
+    means, terms = 10 ** rng.uniform(-3.5, -0.2, rng.integers(3, 7)), np.arange(rng.integers(8, 25))
+    weights = np.exp(-means)[:, None] * means[:, None] ** terms / np.cumprod(np.maximum(terms, 1.0))
+    yields = 1 - (1 - power(rng, -7, -5)) * (1 - 10 ** rng.uniform(-3, -0.5)) ** terms
+    gains, tails = weights @ yields, np.maximum(1 - weights.sum(1), 0)
+    lower, upper = np.r_[np.full(means.size, -INF), gains - tails], np.r_[gains, np.full(means.size, INF)]
+    return Model(np.eye(terms.size)[1] / yields[1], np.r_[weights, weights], lower, upper, 0, 1)
+
+
 @kind
 def klee_minty(rng):
     n = rng.integers(4, 9)

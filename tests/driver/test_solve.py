@@ -9,8 +9,8 @@ import pytest
 
 import ipmsolve
 from ipmsolve import Model, Options, solve
-from ipmsolve.driver.certificates import Prover
 from ipmsolve.driver.entry import solve_with
+from ipmsolve.driver.rungs import auxiliary
 from ipmsolve.errors import SolverFailure
 from ipmsolve.kkt.direct.chol import CholeskySolver
 from ipmsolve.kkt.protocol import create
@@ -77,8 +77,8 @@ def test_a_model_whose_only_points_are_huge_is_not_called_infeasible(no_presolve
     assert result.objective == pytest.approx(1e11, rel=1e-4)
 
 
-def test_diverging_iterates_give_a_ray_when_the_auxiliary_problem_does_not(monkeypatch):
-    monkeypatch.setattr(Prover, "_find_direction", lambda self: None)
+def test_simplex_steps_give_a_ray_when_the_auxiliary_problem_does_not(monkeypatch):
+    monkeypatch.setattr(auxiliary, "_find_direction", lambda task, best: best)
     model = Model([-1, -1, 1], [[1, -1, 1], [-2, 1, 1]], None, [1, 2])
     result = solve(model, no_presolve=True)
     assert result.status == "unbounded" and np.isnan(result.objective)
@@ -172,6 +172,7 @@ def test_a_callback_or_ctrl_c_stops_the_run(stop):
     result = solve(dense_model(), callback=lambda step: stop() if step.iteration == 4 else 17)
     assert (result.status, result.iterations) == ("interrupted", 4)
     assert result.primal_residual < result.history[0].primal_residual
+    assert result.interrupted == (result.message == "interrupted")
 
 
 def test_a_failing_solver_ends_as_stalled_with_its_message():

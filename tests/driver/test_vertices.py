@@ -99,8 +99,10 @@ def test_a_stop_during_crossover_leaves_the_interior_optimum(stop, cause):
     result = solve_with(model, options, observer=lambda event: isinstance(event, Pivoting) and stop())
     assert (result.status, result.vertex, result.basis, result.ranging) == ("optimal", False, None, None)
     assert np.array_equal(result.x, solve(model).x) and cause in result.warnings[0]
+    assert result.interrupted == (cause == "interrupted")
     result = solve_with(model, options, observer=lambda event: event == "ranging" and stop())
     assert result.vertex and result.ranging is None and cause in result.warnings[0]
+    assert result.interrupted == (cause == "interrupted")
 
 
 def test_so_does_a_failure(monkeypatch):
@@ -165,8 +167,8 @@ def test_real_models(name, precond):
     assert solve(model, start=result.basis).pivots == 0
 
 
-@pytest.mark.parametrize(("links", "has_basis"), [(8, True), (120, False)])
-def test_a_basis_that_no_other_lu_could_use_is_withheld(links, has_basis):
+@pytest.mark.parametrize(("links", "ill"), [(8, False), (120, True)])
+def test_an_ill_conditioned_basis_comes_with_its_ranges_and_a_warning(links, ill):
     """Each x is at most three times the one before, and the first is 0. The duals grow like that along the chain."""
     rng = np.random.default_rng(0)
     chain = np.c_[np.eye(links) - 3 * np.eye(links, k=-1), np.zeros((links, links))]
@@ -174,6 +176,21 @@ def test_a_basis_that_no_other_lu_could_use_is_withheld(links, has_basis):
     totals = links * rng.uniform(1, 2, links)
     costs = -np.eye(2 * links)[links - 1]
     model = Model(costs, np.r_[chain, sums], np.r_[np.full(links, -np.inf), totals], np.r_[np.zeros(links), totals])
-    result = solve(model, crossover=True)
-    assert (result.status, result.objective, result.vertex) == ("optimal", 0, has_basis)
-    assert any("singular to working precision" in warning for warning in result.warnings) != has_basis
+    result = solve(model, ranging=True)
+    assert (result.status, result.objective, result.vertex) == ("optimal", 0, True) and result.ranging
+    assert any("ill-conditioned" in warning for warning in result.warnings) == ill == (result.condition > 1e9)
+
+
+def test_the_condition_is_that_of_the_basis():
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        left, right = (np.linalg.qr(rng.normal(size=(20, 20)))[0] for _ in range(2))
+        a = left * np.geomspace(1, 10.0 ** -rng.integers(1, 9), 20) @ right
+        result = solve(Model(np.ones(20), a, a.sum(1), a.sum(1), None), crossover=True)
+        assert 0.05 < result.condition / np.linalg.cond(a, 1) < 5
+    assert solve(dense_model()).condition is None
+
+
+def test_relaxed_integers_are_counted_and_warned_of():
+    result = solve(Model([1, 1], [[1, 1]], 0.5, relaxed=2))
+    assert result.relaxed == 2 and "2 integer columns" in result.warnings[0]

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from ipmsolve import Model, read_mps
-from ipmsolve.driver.checks.verify import infeasibility_margin, unboundedness_gain
+from ipmsolve.driver.checks.verify import unboundedness_gain
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.problem import Problem
 from ipmsolve.runtime._deadline import Deadline
-from ipmsolve.vertex.simplex import PRECISIONS, Outcome, Simplex
+from ipmsolve.vertex.simplex import Outcome, Simplex
 from tests.data import real_model
 from tests.exact import solve_exactly
 from tests.random_models import dense_model
@@ -23,16 +23,15 @@ def objective(model, simplex):
     return model.c @ simplex.values()[0] + model.offset
 
 
-@pytest.mark.parametrize("precision", range(len(PRECISIONS)))
+@pytest.mark.parametrize("precision", range(2))
 def test_the_steps_agree_with_exact_arithmetic(precision):
     seen = set()
     for seed in range(120):
         model = random_model(np.random.default_rng([precision, seed]))
         simplex, (status, best) = simplex_for(model), solve_exactly(model)
         for _ in range(precision):
-            simplex.sharpen()
-        while (outcome := simplex.solve()) == Outcome.INFEASIBLE and not infeasibility_margin(model, simplex.ray).valid:
-            simplex.forgive()
+            simplex.refine()
+        outcome = simplex.solve()
         assert outcome.name.lower() == status, seed
         if status == "optimal":
             assert objective(model, simplex) == pytest.approx(best) and is_optimal(model, simplex.basis)

@@ -76,7 +76,7 @@ def crossover(progress: Pivoting) -> Event:
 
 def result(file: str, outcome: Result, read_seconds: float) -> Event:
     copied = ("precond", "status", "objective", "dual_objective", "primal_residual", "dual_residual", "gap")
-    counts = ("iterations", "inner_iterations", "factorizations", "vertex", "pivots")
+    counts = ("iterations", "inner_iterations", "factorizations", "vertex", "pivots", "condition", "relaxed")
     left = outcome.presolved
     return {
         "event": "result",

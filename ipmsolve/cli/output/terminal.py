@@ -1,7 +1,7 @@
 """Everything that is printed passes through here: flushed at once, coloured only on a terminal, and never markup."""
 
-import io
 import errno
+import io
 import os
 import shutil
 import sys

@@ -120,6 +120,10 @@ class Conditions:
         limits = ROUNDING, self.cost_size, ALLOWANCE
         return Violations.joined(rows, misfit_multipliers(z, reduced_costs.values, *self.columns, terms, x, *limits))
 
+    def allowances(self, tol: float) -> tuple[float, float]:
+        """A primal and a dual violation, in the model's units, that any row and any column may have."""
+        return tol * min(self.bound_size, ALLOWANCE), tol * min(self.cost_size, ALLOWANCE)
+
     def primal_residual(self, x: Floats) -> float:
         return self.primal_violations(x, np.zeros(self.problem.a.rows), np.zeros(x.size), self.activities(x)).residual
 

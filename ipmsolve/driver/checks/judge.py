@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..result import Basis, Ranging, Status
-from ..runtime.arrays import Floats, max_abs
-from ..runtime.lazy import lazy
-from .checks._violations import magnifications, spread
-from .checks.reported_point import Answer, make_answer
-from .checks.verify import ROUNDING, Conditions
-from .ledger import Run
+from ...runtime.arrays import Floats, max_abs
+from ...runtime.clocks import Stopwatch
+from ...runtime.lazy import lazy
+from ._violations import magnifications, spread
+from .reported_point import Answer, make_answer
+from .verify import ROUNDING, Conditions
 
 # At the point's own prices, its violations may be worth this many times the gap that is allowed.
 WORTH = 20.0
@@ -24,25 +23,19 @@ MAGNIFIED = 1e5
 FAR_OUT_SHARE = 0.01
 
 
-class Verdict(NamedTuple):
-    status: Status
-    message: str | None = None
-    ray: Floats | None = None
-    basis: Basis | None = None
-    ranging: Ranging | None = None
+class Judged(NamedTuple):
+    answer: Answer
+    error: float  # the largest residual or doubt
+    passes: bool
+    far_out: bool = False  # whether it is so large that its rounding could hide a violation
 
 
 class Judge:
-    """Keeps the best point that it has seen, so that a run that is cut short still has one to report."""
+    def __init__(self, conditions: Conditions, tol: float, stopwatch: Stopwatch) -> None:
+        self._conditions, self._tol, self._stopwatch = conditions, tol, stopwatch
 
-    def __init__(self, run: Run, conditions: Conditions) -> None:
-        self._run, self._conditions, self._tol = run, conditions, run.context.options.tol
-        self.best: Answer | None = None
-        self.least_error = np.inf
-
-    def error(self, x: Floats, y: Floats, far_out: bool = False) -> float:
-        """The largest residual or doubt of an interior point."""
-        with self._run.context.stopwatch.phase("verify"):
+    def interior(self, x: Floats, y: Floats, far_out: bool = False) -> Judged:
+        with self._stopwatch.phase("verify"):
             answer = make_answer(self._conditions, x, y, self._tol)
             error = answer.residuals.worst
             if error <= self._tol:
@@ -50,28 +43,22 @@ class Judge:
                 error = max(error, worth, answer.blur / WORTH, self._magnified(answer))
                 if far_out:
                     error = max(error, FAR_OUT_SHARE * self._unexcused(answer))
-        if error <= self.least_error:
-            self.best, self.least_error = answer, error
-        return error
+        return Judged(answer, error, error <= self._tol, far_out)
 
-    def accepts_vertex(self, x: Floats, y: Floats, z: Floats) -> bool:
-        """Its values are right to the last digit, so their rounding says nothing about its objective."""
-        with self._run.context.stopwatch.phase("verify"):
+    def vertex(self, x: Floats, y: Floats, z: Floats, activity: Floats) -> Judged:
+        """Its values are right to the last digit, so their rounding says nothing about its objective.
+
+        The `activity` is reported as it is given, so that an active row is exactly on its bound.
+        """
+        with self._stopwatch.phase("verify"):
             answer = make_answer(self._conditions, x, y, self._tol, z)
             worth = _relative(answer.primal.unexplained_worth + answer.dual.unexplained_worth, answer)
             error = max(answer.residuals.worst, worth, self._magnified(answer))
-        if error <= self._tol:
-            self.best, self.least_error = answer, error
-        return error <= self._tol
+        answer = answer._replace(activities=answer.activities._replace(values=activity))
+        return Judged(answer, error, error <= self._tol)
 
-    def came_within(self, factor: float) -> bool:
-        """Whether the best point misses the tolerance by no more than this factor, and hides no larger violation."""
-        near = self.least_error <= factor * self._tol
-        return bool(near and self.best and self._magnified(self.best) <= self._tol)
-
-    def report_instead(self, x: Floats) -> None:
-        """Make x the point to report, with no duals."""
-        self.best = make_answer(self._conditions, x, np.zeros(self._conditions.problem.a.rows), self._tol)
+    def hides_violation(self, point: Judged) -> bool:
+        return self._magnified(point.answer) > self._tol
 
     def _magnified(self, answer: Answer) -> float:
         """With 1e11 (x + y) + z = 1e11 - 2 and x + y = 1, missing the second row by 2e-11 hides a miss of 2."""

@@ -1,0 +1,42 @@
+"""From a model to its status. "From iterates to a status" in the docs is `climb` in words."""
+
+from ..result import Basis, Status
+from .checks.verify import crossed_bounds
+from .findings import Findings, Stop
+from .rungs.pivot import add_ranges, pivot, restart
+from .rungs.refine import refine
+from .rungs.solve import solve
+from .task import Task
+
+
+def climb(task: Task, start: Basis | None) -> Findings:
+    """Climb until an answer passes on the model as read. A stop leaves what was found before it."""
+    crossed = crossed_bounds(task.model)
+    best = Findings(Status.INFEASIBLE, crossed) if crossed else Findings(basis=start)
+    try:
+        if best.is_open and start:
+            best = restart(task, best)
+        if best.is_open:
+            best = solve(task, best)
+        if best.is_open:
+            best = refine(task, best)
+        if _needs_pivots(task, best):
+            best = pivot(task, best)
+        if best.vertex and task.options.ranging:
+            best = add_ranges(task, best)
+    except BaseException as error:
+        return best._replace(stop=Stop.of(error))
+    return _by_marginal_ray(task, best) if best.is_open else best
+
+
+def _needs_pivots(task: Task, best: Findings) -> bool:
+    """Only `auto` may have its work finished by simplex steps: a named preconditioner does its own, or says so."""
+    if best.is_open:
+        return task.options.precond == "auto"
+    return best.status == Status.OPTIMAL and task.wants_vertex and not best.vertex
+
+
+def _by_marginal_ray(task: Task, best: Findings) -> Findings:
+    """It counts only now, and not against a point that is all but optimal and hides no larger violation."""
+    near = best.point and best.error <= task.tolerances.all_but_optimal and not task.judge.hides_violation(best.point)
+    return best._replace(status=best.ray.status) if best.ray and not near else best
