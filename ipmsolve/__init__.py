@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from .adapters.scipy import linprog as linprog
     from .analysis.iis import Conflict as Conflict
     from .analysis.iis import iis as iis
+    from .analysis.relax import Relaxation as Relaxation
+    from .analysis.relax import Shift as Shift
+    from .analysis.relax import relax as relax
     from .driver.entry import solve as solve
     from .driver.live.solver import Solver as Solver
     from .errors import IpmsolveError as IpmsolveError
@@ -66,6 +69,9 @@ _HOMES = {
     "Solver": "driver.live.solver",
     "Conflict": "analysis.iis",
     "iis": "analysis.iis",
+    "Relaxation": "analysis.relax",
+    "Shift": "analysis.relax",
+    "relax": "analysis.relax",
     "linprog": "adapters.scipy",
 }
 __all__ = list(_HOMES)

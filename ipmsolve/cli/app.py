@@ -23,6 +23,7 @@ COMMANDS = {
     "spectrum": "Condition numbers and eigenvalues, by iteration.",
     "check": "Verify a solution or a ray against its model.",
     "iis": "Name the rows and bounds that make a model infeasible.",
+    "relax": "The least shift of bounds that makes a model feasible.",
     "info": "Sizes, kinds of rows and bounds, and coefficient ranges.",
     "convert": "Write a model as free MPS or in the LP format.",
 }

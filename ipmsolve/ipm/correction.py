@@ -4,7 +4,7 @@ With Δ the magnification, and ŷ the part of y that belongs to equations, it is
 
     minimise Δ (c - Aᵀŷ)·d   subject to   Δ (bounds of rows - A x) on A d,   Δ (bounds of columns - x) on d,
 
-and its solution (d, w) gives the pair (x + d/Δ, ŷ + w/Δ). The two residuals are formed in double-double arithmetic. What
+and its solution (d, w) gives the pair (x + d/Δ, ŷ + w/Δ). The residuals are formed in double-double arithmetic. What
 was lost in the last digits of x and y is then in the first digits of d and w.
 """
 
@@ -17,7 +17,6 @@ from ..problem import Problem
 from ..runtime.arrays import Floats, max_abs
 from ._point import Point
 from .form import WorkingForm
-from .method import State
 
 # The method starts at a μ this many times the largest error of the pair, in the scaled problem. From much nearer to
 # the boundary it could not remove that error but by short steps.
@@ -44,7 +43,8 @@ class Correction:
         error = max(_error(shifted, duals), LEAST_ERROR)
         # Complementarity is magnified by Δ², and so starts at 1.
         self.magnification = 2.0 ** round(-log2(ROOM * error) / 2)
-        self.form = form.with_vectors(Problem(problem.a, *(self.magnification * vector for vector in vectors)))
+        c, row_lower, row_upper, col_lower, col_upper = (self.magnification * vector for vector in vectors)
+        self.form = form.with_vectors(Problem(problem.a, c, row_lower, row_upper, col_lower, col_upper))
         self._duals = self.magnification * duals
 
     def start(self, point: Point) -> None:
@@ -56,10 +56,6 @@ class Correction:
     def corrected(self, point: Point) -> tuple[Floats, Floats]:
         d, w = self.form.recover(point.v, point.y)
         return self._x + d / self.magnification, self._y + w / self.magnification
-
-    def mu_of(self, state: State) -> float:
-        """In the units of the problem that is being corrected."""
-        return state.mu / self.magnification**2
 
 
 def _pairs(form: WorkingForm, y: Floats) -> tuple[Floats, Floats, Floats]:

@@ -65,7 +65,7 @@ class WorkingForm:
         return a.scaled(rows, columns)
 
     def with_vectors(self, problem: Problem) -> "WorkingForm":
-        """The same system and units for other costs and bounds. They are finite where ours are, and fix columns at 0."""
+        """The same system and units for other costs and bounds, finite where ours are, and with fixed columns at 0."""
         other, rows, columns = copy(self), self._rows, self._columns
         other.problem, other.offset, other._fixed_x = problem, problem.offset, np.zeros(problem.a.columns)
         other.c, other.cost_size = problem.c[columns] / self.dual_unit[: columns.size], max_abs(problem.c)

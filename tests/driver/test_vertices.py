@@ -187,7 +187,7 @@ def test_the_condition_is_that_of_the_basis():
         left, right = (np.linalg.qr(rng.normal(size=(20, 20)))[0] for _ in range(2))
         a = left * np.geomspace(1, 10.0 ** -rng.integers(1, 9), 20) @ right
         result = solve(Model(np.ones(20), a, a.sum(1), a.sum(1), None), crossover=True)
-        assert 0.05 < result.condition / np.linalg.cond(a, 1) < 5
+        assert 0.05 < result.condition / np.linalg.cond(a, 1) < 20  # it is that of the scaled basis
     assert solve(dense_model()).condition is None
 
 

@@ -46,7 +46,8 @@ def pivot(task: Task, best: Findings) -> Findings:
         with crossed_over(run, widened(task.problem, _margins(task, feasible)), feasible, y) as simplex:
             best = take_steps(task, simplex, best)
     if was_open and best.status:
-        return best.with_warning("the interior-point method gave no verified answer; simplex steps finished the run")
+        finished = "the interior-point method gave no verified answer; simplex steps finished the run"
+        return best._replace(warnings=(finished, *best.warnings))
     return best
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import SolverFailure
 from ...ipm.correction import Correction
 from ...ipm.form import WorkingForm
-from ...ipm.method import iterate
+from ...ipm.method import State, iterate
 from ...ipm.watch import Watch
 from ...kkt.protocol import NewtonSolver
 from ..checks.judge import Judged
@@ -79,10 +79,19 @@ def _correct(task: Task, form: WorkingForm, solver: NewtonSolver, base: Judged, 
             break
         point = task.judge.interior(*correction.corrected(state.point))
         watch.observe(state)
-        objective, dual_objective, primal, dual, gap = point.answer.residuals
-        measures = {"primal_residual": primal, "dual_residual": dual, "gap": gap, "mu": correction.mu_of(state)}
-        shown = state._replace(primal_objective=objective, dual_objective=dual_objective, **measures)
-        run.record(shown, solver, "optimality")
+        run.record(_on_the_model(state, point, correction), solver, "optimality")
         idle = idle + 1 if best.error <= task.tolerances.guide and not point.error < best.error / 2 else 0
         best = point if point.error < best.error else best
     return best
+
+
+def _on_the_model(state: State, point: Judged, correction: Correction) -> State:
+    measures = point.answer.residuals
+    return state._replace(
+        primal_objective=measures.objective,
+        dual_objective=measures.dual_objective,
+        primal_residual=measures.primal_residual,
+        dual_residual=measures.dual_residual,
+        gap=measures.gap,
+        mu=state.mu / correction.magnification**2,
+    )
