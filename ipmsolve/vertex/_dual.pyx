@@ -1,33 +1,42 @@
-"""The bounded dual simplex method, with Devex pricing and a ratio test that flips bounds.
+"""The bounded dual simplex method, with steepest-edge pricing and a ratio test that flips bounds.
 
-It needs no first phase: a reduced cost of the wrong sign is mended by shifting the cost. That cannot void a proof of
-infeasibility, and the primal method takes the shifts back.
+A reduced cost of the wrong sign is mended by a flip to the other bound, or else by shifting the cost. That cannot void
+a proof of infeasibility, and the primal method takes the shifts back.
+
+The weights are Forrest and Goldfarb's. They may start out wrong: each is put right when its row is chosen.
 """
 
 cimport cython
 from libc.math cimport INFINITY, fabs
+from libc.stdlib cimport free
 
-import numpy as np
-
+from ..linalg.lu._storage cimport Packed
+from ..runtime._allocate cimport reallocate
 from ._method cimport PATIENCE, Method
-from ._pricing cimport Pricing, offer, withdraw
-from ._ratios cimport Block, dual_room
+from ._pricing cimport Pricing, rate
+from ._ratios cimport Block
 from ._tableau cimport (
-    SUPERBASIC, LOWER, UPPER, Tableau, dual_excess, entry_at, jitter, move_basics, move_duals, primal_excess, shift_cost
+    SUPERBASIC, LOWER, UPPER, Tableau, dual_excess, jitter, move_basics, move_duals, primal_excess, shift_cost
 )
 
 # A pivot below this size is refined before it is believed.
 cdef double DOUBTFUL_PIVOT = 1e-6
 # Bounds are flipped no further than leaves a pivot of this share of the largest on the way.
 cdef double FLIP_PIVOT_SHARE = 0.05
+# A reduced cost is not mended by a flip longer than this, which would cost the basic values their digits.
+cdef double LONGEST_FLIP = 1e6
+# The choice is made again if the weight of its row proves this many times larger than was thought.
+cdef double WRONG_WEIGHT = 4.0
+# No weight falls below this, to which cancellation in the update could take it.
+cdef double LEAST_WEIGHT = 1e-4
 
 cdef enum:
-    MOST_FLIP_GROUPS = 40  # each takes a pass over the candidates that are left
+    HEAP_WORK = 20  # what taking a candidate from the heap costs, in multiply-adds
 
 
 cdef struct Candidate:
+    double ratio, entry
     int variable
-    double size, room
 
 
 @cython.final
@@ -38,52 +47,60 @@ cdef class DualSimplex(Method):
     infeasibility, up to their sign.
     """
 
-    cdef Candidate[::1] candidates
-    cdef int flips  # the first so many candidates
+    cdef Candidate* candidates
+    cdef int first_flip, end_of_flips  # among the candidates
+    cdef double* overlap  # by position: the product of that row of B⁻¹ with the leaving one; 0 between steps
+    cdef Packed overlaps  # the same, packed
 
     def __init__(self, Tableau t not None, double perturbation):
-        self.t, self.pricing, self.perturbation = t, Pricing(t.rows), perturbation
-        self.candidates = np.empty(t.size, np.dtype([("variable", "i4"), ("size", "f8"), ("room", "f8")], align=True))
+        cdef int position
+        self.t, self.pricing, self.perturbation = t, Pricing(t.edge_weights), perturbation
+        self.candidates = <Candidate*>reallocate(self.candidates, t.size, sizeof(Candidate))
+        self.overlap, self.overlaps = <double*>reallocate(self.overlap, t.rows, sizeof(double)), Packed(2 * t.rows)
+        for position in range(t.rows):
+            self.overlap[position] = 0.0
         t.prepare()
+        if self.mend_reduced_costs():
+            t.find_values(t.refined)
         self.survey()
 
-    cdef int renew(self) except -1 nogil:
-        self.t.find_values(True)
+    def __dealloc__(self):
+        free(self.candidates)
+        free(self.overlap)
+
+    cdef int renew(self, bint refined) except -1 nogil:
         self.t.find_reduced_costs(self.t.refined)
+        self.mend_reduced_costs()
+        self.t.find_values(refined)
         self.survey()
         return 0
 
-    cdef void survey(self) noexcept nogil:
-        """Mend the reduced costs, and list the infeasible positions."""
-        cdef int j, position
+    cdef bint mend_reduced_costs(self) noexcept nogil:
+        """Returns whether a bound was flipped. What a perturbation could have caused is not worth a flip."""
+        cdef bint flipped = False
+        cdef double excess
+        cdef int j
         for j in range(self.t.size):
-            if dual_excess(self.t, j) > 0.0:
+            excess = dual_excess(self.t, j)
+            if excess > 2 * self.perturbation * self.t.dual_tolerance_[j] and reach(self.t, j) <= LONGEST_FLIP:
+                flip_bound(self.t, j)
+                flipped = True
+            elif excess > 0.0:
                 shift_cost(self.t, j, 0.0)
                 self.perturb(j)
+        return flipped
+
+    cdef void survey(self) noexcept nogil:
+        """List the infeasible positions."""
+        cdef int position
         for position in range(self.t.rows):
-            if primal_excess(self.t, self.t.basic_[position]) > 0.0:
-                offer(self.pricing, position)
+            rate(self.pricing, position, primal_excess(self.t, self.t.basic_[position]))
 
     cdef inline void perturb(self, int j) noexcept nogil:
         """Move a reduced cost that is about 0 to a random size, so that ratios do not tie and steps are not 0."""
         cdef double size = self.perturbation * self.t.dual_tolerance_[j]
         if (self.t.side_[j] == LOWER or self.t.side_[j] == UPPER) and fabs(self.t.reduced_[j]) < size:
             shift_cost(self.t, j, (size if self.t.side_[j] == LOWER else -size) * jitter(self.t))
-
-    cdef int choose(self) noexcept nogil:
-        cdef int place = 0, position, best = -1
-        cdef double excess, merit = 0.0
-        self.t.own_work += 4 * self.pricing.count
-        while place < self.pricing.count:
-            position = self.pricing.listed[place]
-            excess = primal_excess(self.t, self.t.basic_[position])
-            if excess == 0.0:
-                withdraw(self.pricing, place)
-                continue
-            if best < 0 or excess * excess > merit * self.pricing.weight[position]:
-                best, merit = position, excess * excess / self.pricing.weight[position]
-            place += 1
-        return best
 
     cdef int step(self, int position) except -1 nogil:
         """Let the variable at `position` leave. Returns 0 if it cannot."""
@@ -92,16 +109,20 @@ cdef class DualSimplex(Method):
         cdef Block block = Block(-1, 0.0, 0.0)
         cdef bint refined = self.t.refined
         if not refined:
-            self.t.pivot_row(position)
+            self.t.btran(position)
+            if not self.confirm_weight(position):
+                return 1
+            self.t.multiply_row()
             block = self.choose_entering(leaving, sign, self.t.least_pivot)
             refined = fabs(block.pivot) < DOUBTFUL_PIVOT
         if refined:
             if not self.t.refined and block.index < 0:
-                self.recompute()
+                self.recompute(True)
                 if self.t.basic_[position] != leaving or primal_excess(self.t, leaving) == 0.0:
                     return 1
                 sign = 1.0 if self.t.value_[leaving] > self.t.upper_[leaving] else -1.0
             self.t.pivot_row_refined(position)
+            self.confirm_weight(position)
             block = self.choose_entering(leaving, sign, self.t.least_pivot)
             if block.index < 0:
                 block = self.choose_entering(leaving, sign, 0.0)
@@ -109,6 +130,7 @@ cdef class DualSimplex(Method):
                 self.culprit = leaving
                 return 0
         self.flip()
+        self.t.lu.solve_packed(self.t.inverse_row, self.overlaps)
         self.t.ftran(block.index)
         if self.t.exchange(block.index, position, block.pivot, UPPER if sign > 0.0 else LOWER):
             self.move_primal(position, leaving, block)
@@ -120,86 +142,103 @@ cdef class DualSimplex(Method):
         self.move_dual(leaving, sign, block)
         return 1
 
-    cdef Block choose_entering(self, int leaving, double sign, double least_pivot) noexcept nogil:
-        """Pass groups of Harris's test, flipping their bounds, for as long as `leaving` would stay infeasible."""
-        cdef Candidate* candidates = &self.candidates[0]
-        cdef int[MOST_FLIP_GROUPS] begin, best
-        cdef int count = self.collect(sign, least_pivot), passed = 0, groups = 0, k, j
-        cdef double slope = primal_excess(self.t, leaving) - self.t.primal_tolerance_[leaving], longest, largest = 0.0
-        while slope > 0.0 and passed < count and groups < MOST_FLIP_GROUPS:
-            longest = INFINITY
-            for k in range(passed, count):
-                j = candidates[k].variable
-                longest = min(longest, (candidates[k].room + self.t.dual_tolerance_[j]) / candidates[k].size)
-            begin[groups] = best[groups] = passed
-            for k in range(begin[groups], count):
-                if candidates[k].room / candidates[k].size <= longest:
-                    candidates[passed], candidates[k] = candidates[k], candidates[passed]
-                    j = candidates[passed].variable
-                    slope -= candidates[passed].size * reach(self.t, j)
-                    if candidates[passed].size > candidates[best[groups]].size:
-                        best[groups] = passed
-                    passed += 1
-            largest = max(largest, candidates[best[groups]].size)
-            groups += 1
-            self.t.own_work += 4 * (count - passed)
-        if groups == 0 or (slope > 0.0 and passed == count):
-            return Block(-1, 0.0, 0.0)
-        groups -= 1
-        while candidates[best[groups]].size < FLIP_PIVOT_SHARE * min(largest, 1.0):
-            groups -= 1
-        self.flips, k = begin[groups], best[groups]
-        j = candidates[k].variable
-        return Block(j, entry_at(self.t.row, j), candidates[k].room / candidates[k].size)
+    cdef bint confirm_weight(self, int position) noexcept nogil:
+        """Take the weight from the row of B⁻¹, and tell whether it was near enough for the choice to stand."""
+        cdef double thought = self.pricing.weight[position], weight = 0.0
+        cdef int k
+        for k in range(self.t.inverse_row.count):
+            weight += self.t.inverse_row.value[k] * self.t.inverse_row.value[k]
+        self.pricing.weight[position] = weight if weight > 0.0 else LEAST_WEIGHT
+        rate(self.pricing, position, primal_excess(self.t, self.t.basic_[position]))
+        return not weight > WRONG_WEIGHT * thought or self.pricing.best() == position
 
-    cdef int collect(self, double sign, double least_pivot) noexcept nogil:
-        """List the variables whose reduced costs move toward the wrong sign."""
-        cdef int k, j, count = 0
-        cdef double size, room
+    cdef Block choose_entering(self, int leaving, double sign, double least_pivot) noexcept nogil:
+        """Pass groups of Harris's test, flipping their bounds, for as long as `leaving` would stay infeasible.
+
+        The candidates are a heap with the least ratio on top, and those that have been passed pile up behind it.
+        """
+        cdef double slope = primal_excess(self.t, leaving) - self.t.primal_tolerance_[leaving], largest = 0.0, longest
+        cdef int count = self.collect(sign, least_pivot, slope), begin, k
+        cdef Block block = Block(-1, 0.0, 0.0)
+        cdef Candidate passed, best
+        self.end_of_flips = count
+        for k in range(count // 2 - 1, -1, -1):
+            sift_down(self.candidates, count, k, self.candidates[k])
+        while slope > 0.0 and count:
+            begin, best, longest = count, self.candidates[0], INFINITY
+            while count and not self.candidates[0].ratio > longest:
+                count -= 1
+                passed = self.candidates[0]
+                sift_down(self.candidates, count, 0, self.candidates[count])
+                self.candidates[count] = passed
+                longest = min(longest, passed.ratio + self.t.dual_tolerance_[passed.variable] / fabs(passed.entry))
+                slope -= fabs(passed.entry) * reach(self.t, passed.variable)
+                if fabs(passed.entry) > fabs(best.entry):
+                    best = passed
+            largest = max(largest, fabs(best.entry))
+            if fabs(best.entry) >= FLIP_PIVOT_SHARE * min(largest, 1.0):
+                block, self.first_flip = Block(best.variable, best.entry, best.ratio), begin
+        self.t.own_work += 2 * self.t.row.count + HEAP_WORK * (self.end_of_flips - count)
+        return Block(-1, 0.0, 0.0) if slope > 0.0 else block
+
+    cdef int collect(self, double sign, double least_pivot, double slope) noexcept nogil:
+        """List the variables whose reduced costs move toward the wrong sign, up to the first that no flip can pass."""
+        cdef const int* index = self.t.row.index
+        cdef const double* value = self.t.row.value
+        cdef Candidate* candidates = self.candidates
+        cdef double longest = INFINITY, fall, size, room
+        cdef int k, j, count = 0, kept = 0
         for k in range(self.t.row.count):
-            j, size = self.t.row.index[k], fabs(self.t.row.value[k])
-            room = dual_room(self.t, j, sign * self.t.row.value[k])
-            if size > least_pivot and room < INFINITY:
-                self.candidates[count] = Candidate(j, size, max(room, 0.0))
-                count += 1
+            j, fall = index[k], sign * value[k]
+            candidates[count].variable, candidates[count].entry = j, value[k]
+            count += (self.t.side_[j] != LOWER + <int>(fall > 0.0)) & (fabs(fall) > least_pivot)
+        for k in range(count):
+            j, fall = candidates[k].variable, sign * candidates[k].entry
+            size, room = fabs(fall), max(self.t.reduced_[j] if fall > 0.0 else -self.t.reduced_[j], 0.0)
+            if room <= longest * size:
+                candidates[kept] = Candidate(room / size, candidates[k].entry, j)
+                kept += 1
+                if size * reach(self.t, j) >= slope:
+                    longest = min(longest, (room + self.t.dual_tolerance_[j]) / size)
+        count = 0
+        for k in range(kept):
+            candidates[count] = candidates[k]
+            count += candidates[k].ratio <= longest
         return count
 
     cdef void flip(self) noexcept nogil:
         cdef int k, j
-        cdef double target
-        if self.flips == 0:
+        if self.first_flip == self.end_of_flips:
             return
-        for k in range(self.flips):
+        for k in range(self.first_flip, self.end_of_flips):
             j = self.candidates[k].variable
-            self.t.side_[j] = UPPER if self.t.side_[j] == LOWER else LOWER
-            target = self.t.lower_[j] if self.t.side_[j] == LOWER else self.t.upper_[j]
-            self.t.lu.gather(self.t.matrix, j, target - self.t.value_[j])
-            self.t.value_[j] = target
+            self.t.lu.gather(self.t.matrix, j, flip_bound(self.t, j))
         self.t.lu.solve_gathered(self.t.column)
         move_basics(self.t, 1.0)
         for k in range(self.t.column.count):
-            if primal_excess(self.t, self.t.basic_[self.t.column.index[k]]) > 0.0:
-                offer(self.pricing, self.t.column.index[k])
+            rate(self.pricing, self.t.column.index[k], primal_excess(self.t, self.t.basic_[self.t.column.index[k]]))
 
     cdef void move_primal(self, int position, int leaving, Block block) noexcept nogil:
-        """After the exchange. A weight estimates the squared norm of a row of B⁻¹, and that of the pivot's is known."""
+        """After the exchange, which takes entry / pivot times the leaving row of B⁻¹ from each other row."""
         cdef double bound = self.t.lower_[leaving] if self.t.side_[leaving] == LOWER else self.t.upper_[leaving]
-        cdef double step = (self.t.value_[leaving] - bound) / block.pivot, weight = 0.0, entry
+        cdef double step = (self.t.value_[leaving] - bound) / block.pivot, twice = 2.0 / block.pivot, entry
         cdef double entering_value = self.t.value_[block.index] + step
         cdef double* value = self.t.value_
+        cdef double* weight = self.pricing.weight
+        cdef double new_weight = weight[position] / (block.pivot * block.pivot)
         cdef int k, p, j
-        for k in range(self.t.inverse_row.count):
-            weight += self.t.inverse_row.value[k] * self.t.inverse_row.value[k]
-        weight /= block.pivot * block.pivot
+        for k in range(self.overlaps.count):
+            self.overlap[self.overlaps.index[k]] = self.overlaps.value[k]
         for k in range(self.t.column.count):
             p, entry = self.t.column.index[k], self.t.column.value[k]
             j = self.t.basic_[p]
             value[j] -= step * entry
-            self.pricing.weight[p] = max(self.pricing.weight[p], weight * entry * entry)
-            if primal_excess(self.t, j) > 0.0:
-                offer(self.pricing, p)
-        self.t.value_[block.index], self.pricing.weight[position] = entering_value, weight
-        offer(self.pricing, position)
+            weight[p] = max(weight[p] + entry * (entry * new_weight - twice * self.overlap[p]), LEAST_WEIGHT)
+            rate(self.pricing, p, primal_excess(self.t, j))
+        for k in range(self.overlaps.count):
+            self.overlap[self.overlaps.index[k]] = 0.0
+        value[block.index], weight[position] = entering_value, max(new_weight, LEAST_WEIGHT)
+        rate(self.pricing, position, primal_excess(self.t, block.index))
 
     cdef void move_dual(self, int leaving, double sign, Block block) noexcept nogil:
         cdef int j
@@ -218,3 +257,22 @@ cdef class DualSimplex(Method):
 cdef inline double reach(Tableau t, int j) noexcept nogil:
     """How far a flip moves j."""
     return INFINITY if t.side_[j] == SUPERBASIC else t.upper_[j] - t.lower_[j]
+
+
+cdef inline double flip_bound(Tableau t, int j) noexcept nogil:
+    """Put j on its other bound, and return its move."""
+    cdef double before = t.value_[j]
+    t.side_[j] = UPPER if t.side_[j] == LOWER else LOWER
+    t.value_[j] = t.lower_[j] if t.side_[j] == LOWER else t.upper_[j]
+    return t.value_[j] - before
+
+
+cdef inline void sift_down(Candidate* heap, int count, int gap, Candidate candidate) noexcept nogil:
+    """Put the candidate in the gap, or as far below it as its ratio demands."""
+    cdef int child = 2 * gap + 1
+    while child < count:
+        child += child + 1 < count and heap[child + 1].ratio < heap[child].ratio
+        if not heap[child].ratio < candidate.ratio:
+            break
+        heap[gap], gap, child = heap[child], child, 2 * child + 1
+    heap[gap] = candidate

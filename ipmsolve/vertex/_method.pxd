@@ -13,7 +13,6 @@ cdef class Method:
     cdef readonly int culprit
 
     cdef Stop iterate(self, double most_work) except? PAUSED nogil
-    cdef int recompute(self) except -1 nogil
-    cdef int renew(self) except -1 nogil
-    cdef int choose(self) noexcept nogil
+    cdef int recompute(self, bint refined) except -1 nogil
+    cdef int renew(self, bint refined) except -1 nogil
     cdef int step(self, int chosen) except -1 nogil

@@ -22,27 +22,24 @@ cdef class Method:
             self.t.deadline.poll()
             self.t.steps += 1
             if self.t.needs_factors() or self.t.refined:
-                self.recompute()
-            chosen = self.choose()
+                self.recompute(self.t.refined)
+            self.t.own_work += self.pricing.count
+            chosen = self.pricing.best()
             if chosen < 0:
                 return DONE
             if not self.step(chosen):
                 return RAY
         return PAUSED
 
-    cdef int recompute(self) except -1 nogil:
+    cdef int recompute(self, bint refined) except -1 nogil:
         if self.t.needs_factors():
             self.t.factorize()
-        return self.renew()
+        return self.renew(refined)
 
-    cdef int renew(self) except -1 nogil:
+    cdef int renew(self, bint refined) except -1 nogil:
         """Find the values and the reduced costs afresh, and list the candidates."""
         with gil:
             raise NotImplementedError
-
-    cdef int choose(self) noexcept nogil:
-        """The best candidate, or -1 if none is left."""
-        return -1
 
     cdef int step(self, int chosen) except -1 nogil:
         """Returns 0 if a ray was found instead."""

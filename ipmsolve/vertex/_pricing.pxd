@@ -4,21 +4,27 @@ cimport cython
 @cython.final
 cdef class Pricing:
     cdef readonly int count
-    cdef int[::1] listed
-    cdef unsigned char[::1] is_listed
-    cdef double[::1] weight
+    cdef int* listed
+    cdef double* merit  # of each listed item
+    cdef int* place  # of each item in the list, or -1
+    cdef double* weight
+    cdef double[::1] weights
 
-    cdef void reset_weights(self) noexcept nogil
-
-
-cdef inline void offer(Pricing pricing, int item) noexcept nogil:
-    if not pricing.is_listed[item]:
-        pricing.is_listed[item], pricing.listed[pricing.count] = True, item
-        pricing.count += 1
+    cdef int best(self) noexcept nogil
 
 
-cdef inline void withdraw(Pricing pricing, int place) noexcept nogil:
-    """Take out the item at this place of the list. The last item takes the place."""
-    pricing.is_listed[pricing.listed[place]] = False
-    pricing.count -= 1
-    pricing.listed[place] = pricing.listed[pricing.count]
+cdef inline void rate(Pricing pricing, int item, double excess) noexcept nogil:
+    """To be called whenever the infeasibility of an item changes, or its weight."""
+    cdef int place = pricing.place[item], last
+    if excess > 0.0:
+        if place < 0:
+            place = pricing.place[item] = pricing.count
+            pricing.listed[place] = item
+            pricing.count += 1
+        pricing.merit[place] = excess * excess / pricing.weight[item]
+    elif place >= 0:
+        pricing.count -= 1
+        last = pricing.listed[pricing.count]
+        pricing.listed[place], pricing.merit[place] = last, pricing.merit[pricing.count]
+        pricing.place[last] = place
+        pricing.place[item] = -1

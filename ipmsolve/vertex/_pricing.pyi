@@ -1,3 +1,5 @@
+from ..runtime.arrays import Floats
+
 class Pricing:
     count: int
-    def __init__(self, size: int) -> None: ...
+    def __init__(self, weights: Floats) -> None: ...

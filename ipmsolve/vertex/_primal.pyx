@@ -6,7 +6,7 @@ from libc.math cimport INFINITY, fabs
 import numpy as np
 
 from ._method cimport PATIENCE, Method
-from ._pricing cimport Pricing, offer, withdraw
+from ._pricing cimport Pricing, rate
 from ._ratios cimport Block, primal_room, primal_test
 from ._tableau cimport BASIC, LOWER, UPPER, Side, Tableau, dual_excess, jitter, move_basics
 
@@ -30,15 +30,14 @@ cdef class PrimalSimplex(Method):
     cdef int wrong_weights
 
     def __init__(self, Tableau t not None, double perturbation):
-        self.t, self.pricing, self.perturbation = t, Pricing(t.size), perturbation
+        self.t, self.pricing, self.perturbation = t, Pricing(np.empty(t.size)), perturbation
         self.in_frame = np.empty(t.size, np.uint8)
         t.prepare()
         self.reset_frame()
-        self.survey()
 
-    cdef int renew(self) except -1 nogil:
+    cdef int renew(self, bint refined) except -1 nogil:
         self.t.find_values(self.t.refined)
-        self.t.find_reduced_costs(True)
+        self.t.find_reduced_costs(refined)
         self.survey()
         return 0
 
@@ -46,14 +45,13 @@ cdef class PrimalSimplex(Method):
         """List the variables that would improve the objective."""
         cdef int j
         for j in range(self.t.size):
-            if dual_excess(self.t, j) > 0.0:
-                offer(self.pricing, j)
+            rate(self.pricing, j, dual_excess(self.t, j))
 
     cdef void reset_frame(self) noexcept nogil:
         cdef int j
         for j in range(self.t.size):
-            self.in_frame[j] = self.t.side_[j] != BASIC
-        self.pricing.reset_weights()
+            self.in_frame[j], self.pricing.weight[j] = self.t.side_[j] != BASIC, 1.0
+        self.survey()
         self.wrong_weights = 0
         self.t.own_work += self.t.size
 
@@ -65,21 +63,6 @@ cdef class PrimalSimplex(Method):
                 self.t.lower_[j] = value - size * jitter(self.t)
             if self.t.upper_[j] - value < size:
                 self.t.upper_[j] = value + size * jitter(self.t)
-
-    cdef int choose(self) noexcept nogil:
-        cdef int place = 0, j, best = -1
-        cdef double excess, merit = 0.0
-        self.t.own_work += 4 * self.pricing.count
-        while place < self.pricing.count:
-            j = self.pricing.listed[place]
-            excess = dual_excess(self.t, j)
-            if excess == 0.0:
-                withdraw(self.pricing, place)
-                continue
-            if best < 0 or excess * excess > merit * self.pricing.weight[j]:
-                best, merit = j, excess * excess / self.pricing.weight[j]
-            place += 1
-        return best
 
     cdef int step(self, int j) except -1 nogil:
         """Move j as far as it can go. Returns 0 if that is for ever."""
@@ -93,7 +76,7 @@ cdef class PrimalSimplex(Method):
             refined = block.step == INFINITY or (block.index >= 0 and fabs(block.pivot) < DOUBTFUL_PIVOT)
         if refined:
             if not self.t.refined and block.index < 0:
-                self.recompute()
+                self.recompute(True)
                 if dual_excess(self.t, j) == 0.0 or sign * self.t.reduced_[j] > 0.0:
                     return 1
             self.t.ftran_refined(j)
@@ -107,6 +90,7 @@ cdef class PrimalSimplex(Method):
             move_basics(self.t, sign * block.step)
             self.t.side_[j] = UPPER if sign > 0.0 else LOWER
             self.t.value_[j] = self.t.upper_[j] if sign > 0.0 else self.t.lower_[j]
+            rate(self.pricing, j, 0.0)
         else:
             self.pivot(j, sign, block, refined)
         return 1
@@ -153,7 +137,7 @@ cdef class PrimalSimplex(Method):
             j, entry = self.t.row.index[k], self.t.row.value[k]
             reduced[j] -= step * entry
             self.pricing.weight[j] = max(self.pricing.weight[j], weight * entry * entry)
-            if dual_excess(self.t, j) > 0.0:
-                offer(self.pricing, j)
+            rate(self.pricing, j, dual_excess(self.t, j))
         self.t.reduced_[entering], self.t.reduced_[leaving] = 0.0, -step
         self.pricing.weight[leaving] = max(weight, 1.0)
+        rate(self.pricing, entering, 0.0)

@@ -39,6 +39,8 @@ cdef class Tableau:
     cdef double* primal_tolerance_  # how far it may lie beyond a bound
     cdef double* dual_tolerance_  # how far its reduced cost may have the wrong sign
     cdef int* basic_
+    # By position: about the squared norm of that row of B⁻¹, which the dual method prices with.
+    cdef readonly object edge_weights
     cdef readonly object y
     cdef readonly object ray  # by row after `pivot_row_refined`, and by variable after `ftran_refined`
 
@@ -62,6 +64,8 @@ cdef class Tableau:
     cdef void find_reduced_costs(self, bint refined) noexcept nogil
     cdef void ftran(self, int j) noexcept nogil
     cdef void ftran_refined(self, int j) noexcept nogil
+    cdef void btran(self, int position) noexcept nogil
+    cdef void multiply_row(self) noexcept nogil
     cdef void pivot_row(self, int position) noexcept nogil
     cdef void pivot_row_refined(self, int position) noexcept nogil
     cdef int exchange(self, int j, int position, double pivot, Side leaving_side) except -1 nogil
@@ -109,11 +113,3 @@ cdef inline double jitter(Tableau t) noexcept nogil:
     """A random number between 1 and 2, the same in every run."""
     t.draws += 1
     return 1.0 + (random_bits(0, t.draws) >> 11) * 2.0 ** -53
-
-
-cdef inline double entry_at(Packed vector, int index) noexcept nogil:
-    cdef int k
-    for k in range(vector.count):
-        if vector.index[k] == index:
-            return vector.value[k]
-    return 0.0

@@ -3,6 +3,7 @@ from numpy.typing import NDArray
 
 from ..linalg._sparse import Csc
 from ..linalg.lu._basis import Basis
+from ..linalg.lu._lu import LU
 from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Ints
 
@@ -28,6 +29,7 @@ class Tableau:
     side: NDArray[np.int8]
     primal_tolerance: Floats
     dual_tolerance: Floats
+    edge_weights: Floats
     y: Floats
     ray: Floats
     least_pivot: float
@@ -35,10 +37,11 @@ class Tableau:
     refined: bool
     pivots: int
     steps: int
-    def __init__(self, a: Csc, deadline: Deadline) -> None: ...
+    def __init__(self, a: Csc, deadline: Deadline, lu: LU | None = None) -> None: ...
     @property
     def work(self) -> float: ...
+    def heed(self, deadline: Deadline) -> None: ...
     def prepare(self) -> None: ...
     def assign(self, basic: Ints, dependence: float) -> None: ...
-    def refresh(self, values: bool, reduced_costs: bool) -> None: ...
+    def refresh(self, values: bool, reduced_costs: bool, refined: bool = True) -> None: ...
     def infeasibilities(self) -> tuple[int, int]: ...

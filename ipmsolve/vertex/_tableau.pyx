@@ -16,6 +16,7 @@ import numpy as np
 from ..linalg._sparse cimport Csc, column_add, column_dot
 from ..linalg._double_double cimport DoubleDouble, add, add_product, subtract_column_dot
 from ..linalg.lu._basis cimport Basis
+from ..linalg.lu._lu cimport LU
 from ..linalg.lu._storage cimport Packed
 from ..runtime._deadline cimport Deadline
 
@@ -57,8 +58,9 @@ cdef double* address(double[::1] vector):
 cdef class Tableau:
     """Starts with B = I, and with every array 0 for the caller to fill in. A has at least one row."""
 
-    def __init__(self, Csc a not None, Deadline deadline not None):
-        self.basis, self.deadline = Basis(a, deadline, factored=False), deadline
+    def __init__(self, Csc a not None, Deadline deadline not None, LU lu=None):
+        self.basis, self.deadline = Basis(a, deadline, False, lu), deadline
+        self.edge_weights = np.ones(a.rows)
         self.lu, self.matrix = self.basis.lu, self.basis.matrix
         self.rows, self.size, self.basic_ = a.rows, self.matrix.columns, &self.basis.basic_view[0]
         self.cost, self.lower, self.upper, self.value, self.reduced = np.zeros((5, self.size))
@@ -79,6 +81,10 @@ cdef class Tableau:
         """Multiply-adds so far."""
         return self.spent()
 
+    def heed(self, Deadline deadline not None):
+        self.deadline = deadline
+        self.basis.heed(deadline)
+
     def prepare(self):
         """Before `pivot_row`, or anything exact but `refresh`: make the copy by rows. An optimal start needs none."""
         self.by_row = self.matrix.transpose()
@@ -88,16 +94,17 @@ cdef class Tableau:
         self.basis.assign(basic, dependence)
         np.asarray(self.side)[basic] = BASIC
         follow_repairs(self)
+        self.edge_weights.fill(1.0)
 
-    def refresh(self, bint values, bint reduced_costs):
-        """Find the basic values from the others, and y and the reduced costs from the costs, to the last digit."""
+    def refresh(self, bint values, bint reduced_costs, bint refined=True):
+        """Find the basic values from the others, and y and the reduced costs from the costs."""
         with nogil:
             if self.needs_factors():
                 self.factorize()
             if values:
-                self.find_values(True)
+                self.find_values(refined)
             if reduced_costs:
-                self.find_reduced_costs(True)
+                self.find_reduced_costs(refined)
 
     def infeasibilities(self):
         """How many variables are primal infeasible, and how many dual infeasible. NaN counts as both."""
@@ -159,9 +166,16 @@ cdef class Tableau:
             else:
                 push(self.column, p, -direction[k])
 
-    cdef void pivot_row(self, int position) noexcept nogil:
-        cdef Py_ssize_t k, i, scattering = 0
+    cdef void btran(self, int position) noexcept nogil:
         self.lu.solve_row(position, self.inverse_row)
+
+    cdef void pivot_row(self, int position) noexcept nogil:
+        self.btran(position)
+        self.multiply_row()
+
+    cdef void multiply_row(self) noexcept nogil:
+        """Find `row` from `inverse_row`."""
+        cdef Py_ssize_t k, i, scattering = 0
         for k in range(self.inverse_row.count):
             i = self.inverse_row.index[k]
             scattering += SCATTER_WORK * (self.by_row.start[i + 1] - self.by_row.start[i])

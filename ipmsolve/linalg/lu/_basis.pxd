@@ -16,7 +16,7 @@ cdef class Basis:
     cdef Packed column, inverse_row
     cdef Deadline deadline
     cdef double next_poll
-    cdef bint stale
+    cdef readonly bint stale  # whether `lu` is not of B, or not good enough
 
     cdef int factorize(self) except -1 nogil
     cdef int solve_column(self, int j) except -1 nogil

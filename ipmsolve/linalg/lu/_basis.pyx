@@ -22,17 +22,33 @@ cdef class Basis:
     `basic[p]` is the column of `matrix` at position p of B, and `position` is its inverse, with -1 for the others.
     """
 
-    def __init__(self, Csc a not None, Deadline deadline not None, bint factored=True):
-        """Without `factored`, B is `stale`, which saves the work for a caller that is about to `assign` another."""
+    def __init__(self, Csc a not None, Deadline deadline not None, bint factored=True, LU lu=None):
+        """Without `factored`, B is `stale`, which saves the work for a caller that is about to `assign` another.
+
+        `lu` are factors of the right size that another basis has no more use for.
+        """
         units = np.arange(a.rows, dtype=np.int32)
         self.matrix = a.with_units(units)
         self.basic_view = self.basic = a.columns + units
         self.position_view = self.position = np.concatenate([np.full(a.columns, -1, np.int32), units])
-        self.lu, self.deadline = LU(a.rows, deadline=deadline), deadline
+        self.lu = lu or LU(a.rows, deadline=deadline)
+        self.heed(deadline)
         self.column, self.inverse_row = Packed(2 * a.rows), Packed(2 * a.rows)
         self.stale = True
         if factored:
             self.factorize()
+
+    def heed(self, Deadline deadline not None):
+        self.deadline = self.lu.elimination.deadline = deadline
+
+    def place(self, const int[::1] columns, bint factored):
+        """Make B of these distinct columns. If `factored`, the caller vouches that `lu` holds their factors."""
+        cdef int p
+        for p in range(self.lu.size):
+            self.position_view[self.basic_view[p]] = -1
+        for p in range(self.lu.size):
+            self.basic_view[p], self.position_view[columns[p]] = columns[p], p
+        self.stale = not factored
 
     def refresh(self):
         """Make sure that the factors carry no updates and obey the current threshold."""
@@ -43,9 +59,7 @@ cdef class Basis:
     def assign(self, const int[::1] columns, double dependence):
         """Make B of these distinct columns. Those that depend on others to within `dependence` give way to units."""
         cdef double usual = self.lu.dependence
-        self.position[self.basic] = -1
-        self.basic[:] = columns
-        self.position[self.basic] = np.arange(self.lu.size)
+        self.place(columns, False)
         self.lu.dependence = dependence
         try:
             with nogil:

@@ -45,6 +45,8 @@ cdef class LU:
     cdef void gather(self, Csc a, int j, double factor) noexcept nogil
     cdef void solve_gathered(self, Packed x) noexcept nogil
     cdef void solve_column(self, Csc a, int j, Packed x) noexcept nogil
+    cdef void solve_packed(self, Packed b, Packed x) noexcept nogil
+    cdef void solve_packed_transposed(self, Packed b, Packed x) noexcept nogil
     cdef void solve_row(self, int column, Packed row) noexcept nogil
     cdef int replace(self, int column, double pivot, Packed inverse_row) except -1 nogil
     cdef bint worn(self) noexcept nogil

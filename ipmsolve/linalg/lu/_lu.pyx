@@ -181,10 +181,30 @@ cdef class LU:
             count += self.inverse_pivot[k] != 0.0
         x.count = count
 
+    cdef void solve_packed(self, Packed b, Packed x) noexcept nogil:
+        """x = B⁻¹b. The two vectors may be one."""
+        cdef int p
+        for p in range(b.count):
+            scatter(self.scattered, self.step_of_row[b.index[p]], b.value[p])
+            self.gathered = max(self.gathered, fabs(b.value[p]))
+        self.solve_gathered(x)
+
+    cdef void solve_packed_transposed(self, Packed b, Packed x) noexcept nogil:
+        """x = B⁻ᵀb likewise."""
+        cdef double largest = 0.0
+        cdef int p, k
+        for p in range(b.count):
+            k = self.step_of_column[b.index[p]]
+            scatter(self.scattered, k, b.value[p] * self.inverse_pivot[k])
+            largest = max(largest, fabs(b.value[p] * self.inverse_pivot[k]))
+        sweep_to_eta(self, NEGLIGIBLE * largest)
+        self.eta_step = -1
+        finish_inverse_row(self, 1.0, NEGLIGIBLE * largest, x)
+
     cdef void solve_row(self, int column, Packed row) noexcept nogil:
         """row = the row of B⁻¹ that belongs to `column`. Replacing that column next reuses half of the work."""
         find_eta(self, self.step_of_column[column])
-        finish_inverse_row(self, self.step_of_column[column], row)
+        finish_inverse_row(self, self.inverse_pivot[self.step_of_column[column]], NEGLIGIBLE, row)
 
     cdef int replace(self, int column, double pivot, Packed inverse_row) except -1 nogil:
         """Put the vector of the last `solve_column` in place of `column`, where its solution had the entry `pivot`.
@@ -200,7 +220,7 @@ cdef class LU:
         if inverse_row is None:
             self.scattered.clear(self.eta)
         else:
-            finish_inverse_row(self, k, inverse_row)
+            finish_inverse_row(self, self.inverse_pivot[k], NEGLIGIBLE, inverse_row)
         if not fabs(new_pivot * self.inverse_pivot[k] - pivot) <= PIVOT_MISMATCH * fabs(pivot):
             return 0
         border(self, k, new_pivot)
@@ -285,14 +305,20 @@ cdef inline void sweep(LU self, Triangle triangle, double negligible, Packed non
 
 cdef void find_eta(LU self, int k) noexcept nogil:
     """eta = Ū⁻ᵀe_k, packed and scattered: the combination of rows that leaves only the pivot in row k of U."""
-    cdef int p, step, count = 0
+    cdef int p
     if self.eta_step == k:
         for p in range(self.eta.count):
             self.scattered.value[self.eta.index[p]] = self.eta.value[p]
         return
     self.eta_step = k
     scatter(self.scattered, k, 1.0)
-    sweep(self, self.upper_transposed, NEGLIGIBLE, self.eta)
+    sweep_to_eta(self, NEGLIGIBLE)
+
+
+cdef void sweep_to_eta(LU self, double negligible) noexcept nogil:
+    """Solve with Ūᵀ on the scattered vector, and pack it without the retired steps."""
+    cdef int p, step, count = 0
+    sweep(self, self.upper_transposed, negligible, self.eta)
     for p in range(self.eta.count):
         step = self.eta.index[p]
         if self.inverse_pivot[step] == 0.0:
@@ -303,17 +329,17 @@ cdef void find_eta(LU self, int k) noexcept nogil:
     self.eta.count = count
 
 
-cdef void finish_inverse_row(LU self, int k, Packed row) noexcept nogil:
-    """row = L⁻ᵀ·eta / pivot k, from the scattered eta, which is cleared."""
+cdef void finish_inverse_row(LU self, double factor, double negligible, Packed row) noexcept nogil:
+    """row = factor·L⁻ᵀ·eta, from the scattered eta, which is cleared."""
     cdef int p, step, count = 0
     self.solves += 1
     self.scattered.mark_all(self.eta)
-    sweep(self, self.lower_transposed, NEGLIGIBLE, row)
+    sweep(self, self.lower_transposed, negligible, row)
     self.scattered.clear(row)
     for p in range(row.count):
         step = row.index[p]
         if step < self.size:
-            row.index[count], row.value[count] = self.row_of[step], row.value[p] * self.inverse_pivot[k]
+            row.index[count], row.value[count] = self.row_of[step], row.value[p] * factor
             count += 1
     row.count = count
 

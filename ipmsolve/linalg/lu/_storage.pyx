@@ -5,6 +5,7 @@ from libc.limits cimport INT_MAX
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
+from ...errors import IndexLimitReached
 from ...runtime._allocate cimport reallocate
 
 
@@ -34,7 +35,7 @@ cdef class Lines:
         if needed > self.room:
             if needed > INT_MAX // 2:
                 with gil:
-                    raise MemoryError()
+                    raise IndexLimitReached("the LU factors have too many entries for 32-bit indices")
             self.index = <int*>reallocate(self.index, 2 * needed, sizeof(int))
             self.value = <double*>reallocate(self.value, 2 * needed, sizeof(double))
             self.room = 2 * needed

@@ -35,23 +35,26 @@ cdef enum:
     ENTRY_WORK = 2
     # After this much work for each row, a sparse solve drops its marks and looks at every entry that is left.
     DENSE_WORK = 4
+    GROUP_WORDS = (1 << GROUP_BITS) // 64
 
 
 @cython.final
 cdef class Scattered:
     """A vector that is mostly zero, with one bit to mark each entry that the next solve must visit.
 
-    A solve skips 64 zeros with one test. That is cheaper than a depth-first search for the nonzeros, and it does not
-    follow entries that cancel.
+    A solve skips 64 zeros with one test, and a whole group of marks with another. That is cheaper than a depth-first
+    search for the nonzeros, and it does not follow entries that cancel.
     """
 
     def __init__(self, int size):
-        self.value, self.mark = np.zeros(size), np.zeros(size // 64 + 1, np.uint64)
+        cdef int groups = (size >> GROUP_BITS) + 1
+        self.value = np.zeros(size)
+        self.mark, self.group = np.zeros(groups * GROUP_WORDS, np.uint64), np.zeros(groups, np.uint64)
 
     cdef void mark_all(self, Packed nonzeros) noexcept nogil:
         cdef int p
         for p in range(nonzeros.count):
-            set_mark(&self.mark[0], nonzeros.index[p])
+            set_mark(&self.mark[0], &self.group[0], nonzeros.index[p])
 
     cdef void clear(self, Packed nonzeros) noexcept nogil:
         cdef int p
@@ -105,24 +108,30 @@ cdef class Triangle(Lines):
         Entries up to `negligible` become 0.
         """
         cdef uint64_t* mark = &x.mark[0]
+        cdef uint64_t* group = &x.group[0]
         cdef double* entries = &x.value[0]
-        cdef Py_ssize_t words = size // 64 + 1, work = words, step, word, k, meeting = -1
+        cdef Py_ssize_t groups = (size >> GROUP_BITS) + 1, work = groups, turn, g, step, word, k, meeting = -1
         nonzeros.count = 0
         if self.core.size:
             meeting = self.core.first + (0 if self.lower else self.core.size - 1)
-            set_mark(mark, meeting)
-        for step in range(words):
-            word = step if self.lower else words - 1 - step
-            while mark[word]:
-                k = 64 * word + (lowest_bit(mark[word]) if self.lower else highest_bit(mark[word]))
-                if work > DENSE_WORK * <Py_ssize_t>size:
-                    memset(mark, 0, words * sizeof(uint64_t))
-                    while 0 <= k < size:
-                        work += visit(self, k, meeting, negligible, entries, NULL, nonzeros)
-                        k += 1 if self.lower else -1
-                    return work
-                work += visit(self, k, meeting, negligible, entries, mark, nonzeros)
-                mark[word] ^= <uint64_t>1 << (k & 63)
+            set_mark(mark, group, meeting)
+        for turn in range(groups):
+            g = turn if self.lower else groups - 1 - turn
+            for step in range(GROUP_WORDS if group[g] else 0):
+                word = GROUP_WORDS * g + (step if self.lower else GROUP_WORDS - 1 - step)
+                while mark[word]:
+                    k = 64 * word + (lowest_bit(mark[word]) if self.lower else highest_bit(mark[word]))
+                    if work > DENSE_WORK * <Py_ssize_t>size:
+                        memset(mark, 0, groups * GROUP_WORDS * sizeof(uint64_t))
+                        memset(group, 0, groups * sizeof(uint64_t))
+                        while 0 <= k < size:
+                            work += visit(self, k, meeting, negligible, entries, NULL, NULL, nonzeros)
+                            k += 1 if self.lower else -1
+                        return work
+                    work += visit(self, k, meeting, negligible, entries, mark, group, nonzeros)
+                    mark[word] ^= <uint64_t>1 << (k & 63)
+            work += GROUP_WORDS * group[g]
+            group[g] = 0
         return work
 
 
@@ -148,12 +157,13 @@ cdef inline void solve_columns(Triangle triangle, double* x, int begin, int end)
 
 
 cdef inline Py_ssize_t visit(
-    Triangle triangle, Py_ssize_t k, Py_ssize_t meeting, double negligible, double* x, uint64_t* mark, Packed nonzeros
+    Triangle triangle, Py_ssize_t k, Py_ssize_t meeting, double negligible, double* x, uint64_t* mark, uint64_t* group,
+    Packed nonzeros
 ) noexcept nogil:
     """List x[k] and eliminate it, marking what that changes unless `mark` is NULL. Returns the work done."""
     cdef const int* index = triangle.index
     cdef const double* value = triangle.value
-    cdef Py_ssize_t p, work = meet_core(triangle, x, mark) if k == meeting else 0
+    cdef Py_ssize_t p, work = meet_core(triangle, x, mark, group) if k == meeting else 0
     cdef double known = x[k]
     if fabs(known) <= negligible:
         x[k] = 0.0
@@ -164,11 +174,11 @@ cdef inline Py_ssize_t visit(
     for p in range(span.start, span.end):
         x[index[p]] -= value[p] * known
         if mark != NULL:
-            set_mark(mark, index[p])
+            set_mark(mark, group, index[p])
     return work + VISIT_WORK + ENTRY_WORK * (span.end - span.start)
 
 
-cdef Py_ssize_t meet_core(Triangle triangle, double* x, uint64_t* mark) noexcept nogil:
+cdef Py_ssize_t meet_core(Triangle triangle, double* x, uint64_t* mark, uint64_t* group) noexcept nogil:
     """Solve with the core and mark all of it, unless x is 0 there. Returns the work done."""
     cdef int first = triangle.core.first, end = first + triangle.core.size, k = first
     while k < end and x[k] == 0.0:
@@ -178,5 +188,5 @@ cdef Py_ssize_t meet_core(Triangle triangle, double* x, uint64_t* mark) noexcept
     solve_core(triangle.core, triangle.lower, triangle.transposed, x)
     if mark != NULL:
         for k in range(first, end):
-            set_mark(mark, k)
+            set_mark(mark, group, k)
     return <Py_ssize_t>solve_work(triangle.core)
