@@ -9,7 +9,7 @@ from tests.data import ROOT
 
 PACKAGE = ROOT / "ipmsolve"
 DATA = {"", "errors", "model", "options", "result", "runtime", "settings"}
-BELOW_THE_METHODS = DATA | {"linalg", "problem"}
+BELOW_THE_METHODS = DATA | {"linalg", "problem", "units"}
 BELOW_THE_DRIVER = BELOW_THE_METHODS | {"kkt", "presolve", "ipm", "pdhg", "vertex", "exact"}
 # What each part of the package may import, besides itself.
 ALLOWED = {
@@ -21,6 +21,7 @@ ALLOWED = {
     "options": DATA,
     "result": DATA,
     "problem": DATA | {"linalg"},
+    "units": DATA | {"linalg", "problem"},
     "formats": DATA,
     "kkt": DATA | {"linalg"},
     "presolve": BELOW_THE_METHODS,

@@ -18,7 +18,7 @@ def climb(task: Task, start: Basis | None) -> Findings:
             best = restart(task, best)
         if best.is_open:
             best = solve(task, best)
-        if best.is_open:
+        if best.is_open and task.options.method not in ("pdhg", "simplex"):
             best = refine(task, best)
         if _needs_pivots(task, best):
             best = pivot(task, best)
@@ -30,9 +30,9 @@ def climb(task: Task, start: Basis | None) -> Findings:
 
 
 def _needs_pivots(task: Task, best: Findings) -> bool:
-    """Only `auto` may have its work finished by simplex steps: a named preconditioner does its own, or says so."""
+    """Only `auto` may have its work finished by simplex steps: a named preconditioner or `pdhg` does its own."""
     if best.is_open:
-        return task.options.precond == "auto"
+        return task.options.precond == "auto" and task.options.method != "pdhg"
     return best.status == Status.OPTIMAL and task.wants_vertex and not best.vertex
 
 

@@ -12,11 +12,10 @@ from copy import copy
 import numpy as np
 
 from ..kkt.protocol import System
-from ..linalg._sparse import Csc
-from ..linalg.scaling import equilibrate, typical_bound, typical_size
 from ..problem import Problem
 from ..runtime._team import Team
 from ..runtime.arrays import Floats, max_abs
+from ..units import choose_units
 from ._bounds import find_pairs, movable_columns
 from ._point import PART_SIZE, Point
 
@@ -43,7 +42,8 @@ class WorkingForm:
 
         # What one unit of a scaled variable, of its dual equation and of the objective is in the problem's own units.
         if scale:
-            a = self._scale(a, c, lower, upper)
+            units = choose_units(a, c, lower, upper)
+            a, self.primal_unit, self.objective_unit = a.scaled(units.rows, units.columns), *units[2:]
         else:
             self.primal_unit, self.objective_unit = np.ones(lower.size), 1.0
         self.dual_unit = self.objective_unit / self.primal_unit
@@ -55,14 +55,6 @@ class WorkingForm:
         # Passes take the variables in parts. Each has a part of the lower bounds' pairs, and one of the upper bounds'.
         self.cuts = np.concatenate([a.cuts(PART_SIZE), a.transpose().cuts(PART_SIZE)[1:] + n])
         self.owner, self.sign, self.bound, self.pair_cuts = find_pairs(self.lower, self.upper, self.cuts)
-
-    def _scale(self, a: Csc, c: Floats, lower: Floats, upper: Floats) -> Csc:
-        """Equilibrate A, then make the typical bound and the typical cost 1."""
-        rows, columns = equilibrate(a)
-        unit = np.concatenate([columns, 1 / rows])
-        self.primal_unit = unit * typical_bound(lower / unit, upper / unit)
-        self.objective_unit = typical_size(c * self.primal_unit[: a.columns])
-        return a.scaled(rows, columns)
 
     def with_vectors(self, problem: Problem) -> "WorkingForm":
         """The same system and units for other costs and bounds, finite where ours are, and with fixed columns at 0."""

@@ -161,3 +161,16 @@ def typical_ends(const double[::1] lower, const double[::1] upper):
         _count(&ends, upper[k])
         _count(&distances, min(max(lower[k], 0.0), upper[k]))
     return _median(&ends, 1.0), _median(&distances, INFINITY)
+
+
+def extreme_sizes(*vectors):
+    """The least and the largest magnitude that is finite and not 0; infinity and 0 if there is none."""
+    cdef const double[::1] vector
+    cdef double least = INFINITY, largest = 0.0, size
+    cdef Py_ssize_t k
+    for vector in vectors:
+        for k in range(vector.shape[0]):
+            size = fabs(vector[k])
+            if 0.0 < size < INFINITY:
+                least, largest = min(least, size), max(largest, size)
+    return least, largest

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..linalg._double_double import compensated_remainder
 from ..linalg._sparse import Csc
-from ..linalg.scaling import equilibrate, typical_bound, typical_size
 from ..problem import Problem
 from ..runtime.arrays import Floats
+from ..units import choose_units
 
 # A reduced cost below this share of its terms is their rounding. Beside huge duals it can be of any size.
 ROUNDING = 1e-14
@@ -24,13 +24,11 @@ class TableauForm:
         self.rows, self.columns = a.rows, a.columns
         if a.rows == 0:
             a, row_lower, row_upper = Csc(1, a.indptr, a.indices, a.data), np.array([-np.inf]), np.array([np.inf])
-        rows, columns = equilibrate(a)
-        self.a = a.scaled(rows, columns)
         lower, upper = np.concatenate([problem.col_lower, -row_upper]), np.concatenate([problem.col_upper, -row_lower])
-        cost, unit = np.concatenate([problem.c, np.zeros(a.rows)]), np.concatenate([columns, 1 / rows])
+        cost, units = np.concatenate([problem.c, np.zeros(a.rows)]), choose_units(a, problem.c, lower, upper)
+        self.a = a.scaled(units.rows, units.columns)
         # What one unit of a variable, and of its reduced cost, is in the problem's own units.
-        self.primal_unit = unit * typical_bound(lower / unit, upper / unit)
-        self.dual_unit = typical_size(cost * self.primal_unit) / self.primal_unit
+        self.primal_unit, self.dual_unit = units.primal, units.objective / units.primal
         self.lower, self.upper, self.cost = lower / self.primal_unit, upper / self.primal_unit, cost / self.dual_unit
 
     def set_bounds(self, variable: int, lower: float, upper: float) -> None:

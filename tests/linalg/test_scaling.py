@@ -3,7 +3,8 @@ import pytest
 
 from ipmsolve import Model, solve
 from ipmsolve.linalg._sparse import Csc
-from ipmsolve.linalg.scaling import equilibrate, typical_bound, typical_size
+from ipmsolve.linalg.scaling import equilibrate, typical_size
+from ipmsolve.units import typical_bound
 
 
 def scaled(dense):

@@ -4,6 +4,7 @@ from math import inf
 
 from ...ipm.auxiliary import HUGE_BOUND, relaxed_bounds
 from ...problem import Problem
+from ...units import without_residues
 from ..findings import Findings, Stop
 from ..pipeline import Attempt
 from ..task import Task
@@ -16,7 +17,7 @@ PATIENCE, PROGRESS = 5, 0.5
 
 def solve(task: Task, best: Findings) -> Findings:
     run = task.run
-    problem = _without_huge_bounds(task)
+    problem = without_residues(_without_huge_bounds(task))
     attempt = Attempt(run, problem, "optimality", not task.options.no_presolve)
     if attempt.presolved:
         a = attempt.presolved.problem.a
