@@ -1,33 +1,44 @@
 """Compile every Cython kernel in the package. IPMSOLVE_BOUNDSCHECK=1 turns bounds checks on."""
 
-import multiprocessing
 import os
+import runpy
 import sys
+import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 CHECKED = os.environ.get("IPMSOLVE_BOUNDSCHECK") == "1"
 # Cython's memoryview support is compiled once into this module instead of into every kernel.
 SHARED_UTILITY = "ipmsolve._cyutility"
-# No flag changes a result. -fno-math-errno lets sqrt be inlined and vectorised.
-FLAGS = ["/utf-8"] if sys.platform == "win32" else ["-O3", "-fno-math-errno", "-g0"]
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+# No flag changes a result. -fno-math-errno lets sqrt be inlined and vectorised. Clang and mingw take GCC's flags.
+GCC_FLAGS = ["-O3", "-fno-math-errno", "-g0"]
+MSVC_FLAGS = ["/utf-8"]
+CORES = runpy.run_path("ipmsolve/runtime/cores.py")["usable_cores"]()
+# A wheel uses only the limited API of Python 3.11, and so serves every later version. Free-threaded Python has none.
+ABI3 = "bdist_wheel" in sys.argv and not sysconfig.get_config_var("Py_GIL_DISABLED")
+ABI3_MACRO = ("Py_LIMITED_API", "0x030B0000")
+# A folder of its own keeps the binaries of a build in place out of the wheel, where Python would prefer them.
+ABI3_OPTIONS = {"bdist_wheel": {"py_limited_api": "cp311"}, "build": {"build_base": "build/abi3"}}
 
-kernels = [
-    Extension(".".join(source.with_suffix("").parts), [str(source)], extra_compile_args=FLAGS)
-    for source in sorted(Path("ipmsolve").rglob("*.pyx"))
-]
-utility = Extension(SHARED_UTILITY, ["ipmsolve/_cyutility.c"], extra_compile_args=FLAGS)
 
-setup(
-    ext_modules=cythonize(
-        [*kernels, utility],
+class BuildKernels(build_ext):
+    def build_extension(self, ext):
+        ext.extra_compile_args = MSVC_FLAGS if self.compiler.compiler_type == "msvc" else GCC_FLAGS
+        super().build_extension(ext)
+
+
+def extensions():
+    """Cython's C is the same for every Python, compiler and platform, so all builds share it."""
+    sources = sorted(Path("ipmsolve").rglob("*.pyx"))
+    kernels = [Extension(".".join(source.with_suffix("").parts), [str(source)]) for source in sources]
+    translated = cythonize(
+        [*kernels, Extension(SHARED_UTILITY, ["ipmsolve/_cyutility.c"])],
         build_dir="build/checked" if CHECKED else "build/c",
         shared_utility_qualified_name=SHARED_UTILITY,
-        # A process that is spawned, not forked, would run this file again.
-        nthreads=CORES if multiprocessing.get_start_method() == "fork" else 0,
+        nthreads=CORES if CORES > 1 else 0,
         cache=os.environ.get("CYTHON_CACHE_DIR", False),
         compiler_directives={
             "language_level": 3,
@@ -37,6 +48,18 @@ setup(
             "cdivision": True,
             "auto_pickle": False,
         },
-    ),
-    options={"build_ext": {"parallel": CORES}},
-)
+    )
+    if ABI3:
+        for extension in translated:
+            extension.py_limited_api = True
+            extension.define_macros = [*extension.define_macros, ABI3_MACRO]
+    return translated
+
+
+# Cython's processes import this file again, unless they are forked.
+if __name__ == "__main__":
+    setup(
+        ext_modules=extensions(),
+        cmdclass={"build_ext": BuildKernels},
+        options={"build_ext": {"parallel": CORES}} | (ABI3_OPTIONS if ABI3 else {}),
+    )
