@@ -28,6 +28,7 @@ STANDARD_OUTPUT = Path("-")
 FORMATS = ("table", "json", "csv", "markdown", "latex")
 # What each extra installs. A hint names that, since a user with a wheel has no folder to install the extra from.
 EXTRAS = {"plot": "matplotlib", "cholmod": "'scikit-sparse<0.5'", "cluster": "distributed"}
+WITHOUT_NEWTON_SYSTEMS = ("pdhg", "simplex")
 _DEFAULTS = Options()
 _METAVARS = {"time_limit": "SECONDS", "dump_systems": "DIR"}
 _METAVAR_OF_KIND = {int: "N", float: "X", str: "NAME"}
@@ -95,6 +96,16 @@ def make_options(keywords: Mapping[str, Any]) -> Options:
             "--factor cholmod", "sksparse", "cholmod", "install SuiteSparse (Debian: libsuitesparse-dev), then "
         )
     return options
+
+
+def require_newton_systems(options: Options) -> None:
+    """For the commands that study those systems."""
+    if options.method in WITHOUT_NEWTON_SYSTEMS:
+        command = click.get_current_context().info_name
+        raise click.UsageError(
+            f"{command} needs an interior-point method, and --method {options.method} solves no Newton system; "
+            "batch --sweep method=A,B compares methods"
+        )
 
 
 def require_extra(feature: str, module: str, extra: str, first: str = "") -> None:

@@ -56,8 +56,9 @@ def write_options(
 
 def write_preconditioners(formatter: click.HelpFormatter) -> None:
     with formatter.section("Preconditioners"):
+        own = "your own subclass of ipmsolve.NewtonSolver; add :NAME=VALUE for each of its parameters"
         rows = [(name, entry.summary) for name, entry in PRECONDITIONERS.items()]
-        formatter.write_dl([*rows, ("MODULE:CLASS", "your own subclass of ipmsolve.NewtonSolver")])
+        formatter.write_dl([*rows, ("MODULE:CLASS", own)])
 
 
 def write_examples(formatter: click.HelpFormatter, examples: str) -> None:

@@ -10,8 +10,9 @@ class OwnSolver(Relay):
     """Holds a user's solver to the contract, so that a slip shows in their code and not deep inside ours."""
 
     def __init__(self, name: str, system: System, context: Context) -> None:
+        own = own_name(name)
         with blamed(__file__):
-            solver: NewtonSolver = own_name(name).solver(system, context)
+            solver: NewtonSolver = own.solver(system, context, **own.parameters)
             if not hasattr(solver, "counts"):
                 raise TypeError(f"{type(solver).__name__}.__init__ must call super().__init__(system, context)")
         if not hasattr(solver, "name"):

@@ -5,39 +5,58 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import reduce
+from functools import partial, reduce
 from importlib import import_module, invalidate_caches
 from traceback import TracebackException
 from types import ModuleType
 
 from ..errors import OptionError, SolverFailure, TimeLimitReached
+from . import parameters
 from .spec import Nameable
 
 
 class OwnName(str):
-    """MODULE:CLASS, which also holds the class: one that was made in a function cannot be found by its name.
+    """MODULE:CLASS, and then :NAME=VALUE for each parameter that is given.
 
-    In JSON and in a pickle it is the plain string.
+    It also holds the class, since one that was made in a function cannot be found by its name. In JSON and in a
+    pickle it is the plain string.
     """
 
     solver: type
+    parameters: dict[str, object]
 
     def __reduce__(self) -> tuple[type[str], tuple[str]]:
         return str, (str(self),)
 
 
-def own_name(given: str | type) -> OwnName:
-    """The name for a class, or for "MODULE:CLASS" once that is loaded. Raises OptionError if it is no solver."""
+def own_name(given: str | type | partial[object]) -> OwnName:
+    """The name for a class, a `partial` of one with keywords, or such a name as text. Raises OptionError."""
     if isinstance(given, OwnName):
         return given
-    name = OwnName(given if isinstance(given, str) else f"{given.__module__}:{given.__name__}")
-    found = _find(given) if isinstance(given, str) else given
+    if isinstance(given, str):
+        module, path, *settings = given.split(":")
+        place = f"{module}:{path}"
+        solver = _checked(_find(place), place)
+        values = parameters.parse(solver, settings)
+    else:
+        bound = partial(given)  # of a partial, this too has the class itself
+        place = f"{bound.func.__module__}:{getattr(bound.func, '__name__', bound.func)}"
+        solver, values = _checked(bound.func, place), bound.keywords
+        if bound.args:
+            raise OptionError(f"the parameters of {place!r} must be given as keywords")
+    parameters.require_known(solver, values)
+    name = OwnName(":".join([place, *parameters.spell(values)]))
+    name.solver, name.parameters = solver, values
+    return name
+
+
+def _checked(found: object, name: str) -> type:
     if not (isinstance(found, type) and issubclass(found, Nameable)):
         raise OptionError(f"{name!r} is not a subclass of ipmsolve.NewtonSolver")
     if inspect.isabstract(found):
-        raise OptionError(f"{name!r} must define {' and '.join(map(repr, sorted(found.__abstractmethods__)))}")
-    name.solver = found
-    return name
+        missing = sorted(vars(found)["__abstractmethods__"])
+        raise OptionError(f"{name!r} must define {' and '.join(map(repr, missing))}")
+    return found
 
 
 def _find(name: str) -> object:

@@ -1,11 +1,14 @@
-"""The pictures of `spectrum`, after Figure 2 of Gill et al. and Figures 1 and 2 of Baryamureeba et al."""
+"""The pictures of `spectrum`: Figure 2 of Gill et al., Figures 1 and 2 of Baryamureeba et al., and a user's own."""
 
 from collections.abc import Mapping, Sequence
+from math import ceil, floor, log10
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator
 
+from ...analysis.own import OwnSpectra
 from ...analysis.spectra import Spectra
 from ...runtime.arrays import Floats
 from . import plots
@@ -20,6 +23,11 @@ CORRECTION_LABELS = {
     "corrected_ratios": "$K^{-1}G$",
     "corrected": "$(AKA^T)^{-1}AGA^T$",
 }
+OWN_TITLES = {"matrix": "$K$", "preconditioned": "$M^{-1}K$"}
+# An axis shows so many decades below the largest eigenvalue. They span the weights of a whole run.
+DECADES = 32
+# On each side of 0.
+MOST_TICKS = 3
 
 
 def compress(values: Floats) -> Floats:
@@ -47,6 +55,42 @@ def eigenvalues(name: str, found: Mapping[int, Spectra]) -> Figure:
     picture.supxlabel(f"eigenvalue (compressed beyond ±{EXACT}, in grey)", fontsize="medium")
     picture.supylabel("interior-point iteration", fontsize="medium")
     return picture
+
+
+def own_eigenvalues(name: str, precond: str, found: Mapping[int, OwnSpectra]) -> Figure:
+    """A panel for a user's matrix and one for that preconditioned, with a row of strokes for each iteration."""
+    picture, panels = plots.figure(1, 2, size=(7.2, 4.0), sharex=False)
+    first, last = min(found, default=0), max(found, default=1)
+    for (key, title), panel in zip(OWN_TITLES.items(), panels, strict=True):
+        rows = [spectra.eigenvalues[key] for spectra in found.values()]
+        if rows:
+            panel.eventplot(rows, lineoffsets=list(found), linelengths=0.7, linewidths=0.6, colors=plots.COLOURS[0])
+            _scale_by_decades(panel, np.concatenate(rows))
+        is_complex = any(key in spectra.imaginary for spectra in found.values())
+        panel.grid(axis="y", visible=False)
+        panel.set(xlabel="real part of the eigenvalue" if is_complex else "eigenvalue", ylim=(last + 0.7, first - 0.7))
+        panel.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+        panel.tick_params(labelsize="small")
+        panel.set_title(title, fontsize="medium")
+    panels[0].set_ylabel("interior-point iteration")
+    picture.suptitle(f"{plots.literal(name)}\n{plots.literal(precond)}", fontsize="medium")
+    return picture
+
+
+def _scale_by_decades(panel: Axes, values: Floats) -> None:
+    """Logarithmic, on both sides of 0 unless all are positive."""
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    if not sizes.size:
+        return
+    high = ceil(log10(sizes.max()))
+    low = min(floor(log10(sizes[sizes >= 10.0 ** (high - DECADES)].min())), high - 1)
+    if not (values <= 0).any():
+        panel.set(xscale="log", xlim=(10.0**low / 2, 2 * 10.0**high))
+        return
+    stride = ceil((high - low + 1) / MOST_TICKS)
+    ticks = [10.0**power for power in range(high, low - 1, -stride)]
+    panel.set_xscale("symlog", linthresh=10.0**low, linscale=0.9 * stride)
+    panel.xaxis.set(major_locator=FixedLocator([*(-tick for tick in ticks), 0, *ticks]), minor_locator=NullLocator())
 
 
 def corrections(name: str, found: Mapping[int, Spectra], iterations: Sequence[int]) -> Figure:

@@ -22,10 +22,12 @@ TITLE_LENGTH = 60
 DOTS_PER_INCH = 150
 
 
-def figure(rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.4, 4.0)) -> tuple[Figure, list[Axes]]:
-    """A figure of `size` inches, and its panels row by row. They share the horizontal axis. No screen is needed."""
+def figure(
+    rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.4, 4.0), sharex: bool = True
+) -> tuple[Figure, list[Axes]]:
+    """A figure of `size` inches, and its panels row by row. No screen is needed."""
     picture = Figure(figsize=size, layout="constrained")
-    panels = list(picture.subplots(rows, columns, sharex=True, squeeze=False).flat)
+    panels = list(picture.subplots(rows, columns, sharex=sharex, squeeze=False).flat)
     for panel in panels:
         panel.spines[["top", "right"]].set_visible(False)
         panel.grid(color="0.9", linewidth=0.6)

@@ -3,7 +3,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ipmsolve.cli.commands.spectrum import HEADINGS, MAX_ORDER
+from ipmsolve.cli.commands.spectrum.command import MAX_ORDER
+from ipmsolve.cli.commands.spectrum.tables import HEADINGS
 from tests.cli.models import EXAMPLES, PLANNING
 
 BAKERY = EXAMPLES / "nondegenerate.mps"
