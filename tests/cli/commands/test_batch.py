@@ -11,7 +11,10 @@ from types import SimpleNamespace
 
 import pytest
 
+from ipmsolve import Options
 from ipmsolve.cli.commands.batch import pool, report, store
+from ipmsolve.cli.commands.batch.plan import Job
+from ipmsolve.cli.commands.batch.variants import Variant
 from ipmsolve.runtime.threads import thread_count
 from tests.cli.models import FLOW, INFEASIBLE, PLANNING, write_model
 from tests.data import data_path
@@ -65,6 +68,28 @@ def test_every_run_is_stored_printed_and_summed(batch):
     assert summary[1:7] == ["3/3", "0", "0", "0", *map(str, totals)]
     assert runs_in(table("out.csv")) == ALL_RUNS
     assert max(map(len, done.out.splitlines())) < 80
+
+
+def test_totals_are_over_the_models_that_every_variant_solved(batch):
+    batch()
+    records = stored()
+    for record in records:
+        if (record["model"], record["precond"]) == ("multicommodity", "chol"):
+            record["status"] = "stalled"
+    RESULTS.write_text("".join(json.dumps(record) + "\n" for record in records))
+    shown = batch("--resume", "--quiet").out
+    (summary,) = (line.split() for line in shown.splitlines() if line.startswith("lu "))
+    common = [record for record in records if record["precond"] == "lu" and record["model"] != "multicommodity"]
+    assert summary[1] == "3/3" and "over the 2 models that every variant solved" in shown
+    assert summary[5:7] == [str(sum(r[field] for r in common)) for field in ("iterations", "inner_iterations")]
+
+
+def test_exact_runs_read_the_numbers_as_written(monkeypatch):
+    asked = []
+    monkeypatch.setattr(pool.Run, "read", lambda run, limit, exact: asked.append(exact))
+    for exact in (False, True):
+        pool.perform(Job(str(PLANNING), "planning", None, None, Variant(Options(exact=exact))))
+    assert asked == [False, True]
 
 
 def test_shifted_geometric_mean():

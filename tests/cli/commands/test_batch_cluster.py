@@ -19,7 +19,7 @@ import pytest
 from ipmsolve import Options
 from ipmsolve.cli.commands.batch import pool, remote
 from ipmsolve.cli.commands.batch.plan import Job
-from ipmsolve.cli.commands.batch.variants import Variant
+from ipmsolve.cli.commands.batch.variants import Variant, options_from
 from tests.cli.models import FLOW, PLANNING
 from tests.data import ROOT
 
@@ -155,8 +155,60 @@ def test_wrong_usage(cli, arguments, cause):
     assert refused.code == 2 and cause in refused.err
 
 
+# Makes a batch for each address and TLS settings on standard input, and prints its exit code after its complaints.
+TLS_BATCHES = """
+import dask, json, sys
+from ipmsolve.cli import main
+for address, settings in json.load(sys.stdin):
+    with dask.config.set({f"distributed.comm.tls.{name}": file for name, file in settings.items()}):
+        print("exit", main(["batch", sys.argv[1], "--quiet", "--cluster", address, "--resume"]), file=sys.stderr)
+"""
+
+
+def certify(name):
+    """Settings that name a new key and its certificate, which is its own CA."""
+    key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1", "-nodes", "-keyout", f"{name}.key"]
+    subprocess.run(["openssl", "req", "-x509", *key, "-subj", f"/CN={name}", "-out", f"{name}.pem"], check=True)
+    pem = os.path.abspath(f"{name}.pem")
+    return {"ca-file": pem, "client.cert": pem, "client.key": os.path.abspath(f"{name}.key")}
+
+
+@needs_dask
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl")
+def test_a_certificate_that_bars_the_way_is_named(cli, dask):
+    good, other = certify("good"), certify("other")
+    files = "--tls-ca-file", good["ca-file"], "--tls-cert", good["client.cert"], "--tls-key", good["client.key"]
+    dask("scheduler", "--port", "0", "--protocol", "tls", *files)
+    assert cli("batch", PLANNING, "--threads", 1).code == 0  # so that the batch which gets through needs no worker
+    wait_for(lambda: Path("at.json").exists() and Path("at.json").read_text().endswith("}"))
+    address = json.loads(Path("at.json").read_text())["address"]
+    cases = {
+        "needs TLS certificates": (address, {}),
+        "absent.key: the TLS client key cannot be read": (address, good | {"client.key": "absent.key"}),
+        "key values mismatch": (address, good | {"client.key": other["client.key"]}),
+        "cannot be loaded": (address, good | {"ca-file": "at.json"}),
+        "the scheduler's certificate is not trusted": (address, other),
+        "refused the client certificate": ("at.json", other | {"ca-file": good["ca-file"]}),
+        "tls://, if it has certificates": (address.replace("tls", "tcp"), {}),
+    }
+    batches = json.dumps([*cases.values(), (address, good)])
+    settings = {"env": os.environ | {"PYTHONPATH": str(ROOT)}, "capture_output": True, "text": True, "timeout": 120}
+    *lines, last = subprocess.run(
+        [sys.executable, "-c", TLS_BATCHES, PLANNING], input=batches, **settings
+    ).stderr.splitlines()
+    assert lines[1::2] == ["exit 1"] * len(cases) and last == "exit 0", lines
+    for cause, line in zip(cases, lines[::2], strict=True):
+        assert cause in line
+
+
 def order(**options):
     return remote.pack(Job(str(PLANNING), "planning", None, None, Variant(Options(**options))))
+
+
+@pytest.mark.parametrize("given", [{}, {"method": "mehrotra"}, {"precond": "lu"}, {"paper": True}])
+def test_a_worker_knows_whether_a_method_was_named(given):
+    arrived = options_from(json.loads(json.dumps(order(**given)["options"])))
+    assert arrived == Options(**given) and arrived.chooses_method == (not given)
 
 
 def test_a_worker_of_another_version_makes_no_run():

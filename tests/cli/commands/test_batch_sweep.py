@@ -72,6 +72,25 @@ def test_paper_itself_can_be_swept_and_resumed(batch):
     assert batch("--precond lu --sweep paper=false,true --json --resume").events == made
 
 
+def test_naming_the_default_method_is_another_run(batch):
+    (chosen,) = batch("--json").events
+    refused = batch("--resume --method mehrotra")
+    assert refused.code == 2 and "with no --method, not --method mehrotra" in refused.err
+    again, named = batch("--resume --sweep method=none,mehrotra --json").events
+    assert again["seconds"] == chosen["seconds"] and chosen["options"]["method"] == "mehrotra"
+    found = [(record["variant"], record["chooses_method"]) for record in (again, named)]
+    assert found == [("auto method=none", True), ("auto method=mehrotra", False)]
+    assert batch("--resume --method mehrotra --json").events[0]["seconds"] == named["seconds"]
+
+
+@pytest.mark.parametrize("line", ["", "--method mehrotra", "--sweep method=mehrotra,newton"])
+def test_results_that_do_not_say_whether_a_method_was_named_resume(batch, line):
+    old = [{k: v for k, v in record.items() if k != "chooses_method"} for record in batch(f"{line} --json").events]
+    RESULTS.write_text("".join(json.dumps(record) + "\n" for record in old))
+    resumed = batch(f"{line} --resume --json")
+    assert resumed.events == old and not resumed.err
+
+
 def test_solves_that_missed_their_tolerance_are_marked(batch):
     shown = batch("--precond ichol --sweep max-inner=1,none").out
     capped, free = stored()

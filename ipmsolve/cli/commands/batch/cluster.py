@@ -47,10 +47,14 @@ def connect(address: str) -> Iterator[Client]:
     with _quiet_dask():
         try:
             client = _open_client(address)
+        except IpmsolveError:
+            raise
         except ValueError as error:
             raise OptionError(f"{address!r} is not the address of a Dask scheduler: {error}") from None
         except Exception:  # refusal, silence and another kind of server each raise something else
             advice = "start one with 'dask scheduler', and give the address that it prints"
+            if not address.startswith("tls://"):
+                advice += " (tls://, if it has certificates)"
             raise IpmsolveError(f"no Dask scheduler answers at {address}; {advice}") from None
         try:
             yield client
@@ -72,6 +76,9 @@ def _open_client(address: str) -> Client:
     with uninterrupted():
         from distributed import Client
 
+        from .tls import check_certificates
+
+    check_certificates(address, ANSWER_SECONDS)
     opened: Promise[Client] = Promise()
 
     def attempt() -> None:

@@ -19,6 +19,7 @@ from ...output.terminal import counted
 from ...startup import load_reader
 from . import report
 from .cluster import ClusterPool, connect
+from .grid import solve_seconds
 from .plan import Job, find_models, plan
 from .pool import Pool
 from .references import SOLVED, TABLE_NAME
@@ -48,12 +49,11 @@ REDRAW_SECONDS = 0.25
 )
 @flag(
     "--sweep",
-    "sweeps",
+    "sweep_texts",
     group="Batch",
     multiple=True,
     metavar="OPTION=A,B",
-    callback=parse_sweeps,
-    help="Run each of these values of a solver option. Several sweeps multiply.",
+    help="Run each of these values of a solver option, or of a parameter of your own class. Several sweeps multiply.",
 )
 @flag("--cluster", group="Batch", metavar="ADDRESS", help="Make the runs on the workers of this Dask scheduler.")
 @flag(
@@ -81,7 +81,7 @@ REDRAW_SECONDS = 0.25
 def batch(
     paths: Sequence[str],
     processes: int | None,
-    sweeps: Sweeps,
+    sweep_texts: Sequence[str],
     cluster: str | None,
     results: Path,
     resume: bool,
@@ -100,6 +100,7 @@ def batch(
     """
     if "-" in paths:
         raise click.UsageError("batch cannot read standard input; name files or folders")
+    sweeps = parse_sweeps(sweep_texts, preconds)
     variants = make_variants(keywords, preconds, sweeps)
     if cluster is not None and keywords["dump_systems"]:
         raise click.UsageError("--dump-systems would write to the workers' disks; use it without --cluster")
@@ -136,7 +137,7 @@ def batch(
             report.say_summary(records, None if None in limits else max(limit or 0.0 for limit in limits))
         if interrupted:
             terminal.complain(f"Interrupted after {len(records)} of {len(jobs)} runs; --resume goes on from here.")
-        _save(records, len(jobs), list(sweeps), csv, plot)
+        _save(records, len(jobs), sweeps, csv, plot)
     if interrupted:
         return Exit.INTERRUPTED
     return Exit.OK if all(record["verdict"] in SOLVED for record in records) else Exit.REJECTED
@@ -196,15 +197,15 @@ def _run(pool: Pool | ClusterPool, store: Store, show: Callable[[Event], None], 
                     events.complain(record)
 
 
-def _save(records: Sequence[Event], planned: int, swept: Sequence[str], csv: Path | None, plot: Path | None) -> None:
+def _save(records: Sequence[Event], planned: int, sweeps: Sweeps, csv: Path | None, plot: Path | None) -> None:
     if csv and records:
         with writing(csv):
-            write_atomically(csv, report.as_csv(records, swept))
+            write_atomically(csv, report.as_csv(records, sweeps))
         if len(records) < planned:
             terminal.warn([f"{csv} holds only the {counted(len(records), 'run')} so far"])
     elif csv:
         terminal.warn([f"{csv} was not written: no run had ended"])
-    if plot and (times := report.solve_times(records)):
+    if plot and (times := report.grid_of(records).costs(solve_seconds)):
         from ...output import charts, plots
 
         plots.save(charts.performance_profile(times), plot)

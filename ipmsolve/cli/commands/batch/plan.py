@@ -43,6 +43,10 @@ class Job:
         """A `result` or `error` event with what is needed to trust it later: where it came from, and its verdict."""
         # A resumed run keeps the options that it was swept over: they tell it from its neighbours in the file.
         sweep = outcome.get("sweep", {}) | self.variant.sweep
+        # It also keeps what its own version recorded of them.
+        own = getattr(self.options.precond, "parameters", None)
+        made = {"options": asdict(self.options), "chooses_method": self.options.chooses_method}
+        made |= {"parameters": own} if own else {}
         return outcome | {
             "file": self.file,
             "precond": self.options.precond,
@@ -53,7 +57,7 @@ class Job:
             "version": outcome.get("version", __version__),
             "path": self.key[0],
             "sha256": self.sha256,
-            "options": outcome.get("options", asdict(self.options)),
+            **({} if "options" in outcome else made),
             **({"variant": self.variant.label, "sweep": sweep} if sweep else {}),
         }
 

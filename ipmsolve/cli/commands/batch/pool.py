@@ -12,8 +12,11 @@ from math import inf
 from multiprocessing.connection import Connection, wait
 from time import monotonic
 from types import TracebackType
+from typing import SupportsFloat
 
 from ....errors import IpmsolveError, TimeLimitReached
+from ....kkt.counts import LEVELS
+from ....result import Iteration
 from ...exits import uninterrupted
 from ...output import events
 from ...output.events import Event
@@ -40,15 +43,25 @@ def perform(job: Job) -> Event:
     """The `result` or `error` of one run."""
     run = Run(job.file)
     try:
-        model = run.read(job.options.time_limit)
+        model = run.read(job.options.time_limit, job.options.exact)
         result = run.solve(model, job.options)
         missed = sum(step.converged.count(False) for step in result.history)
         more = {"relaxed": model.relaxed, "missed_solves": missed, "warnings": (*model.warnings, *result.warnings)}
-        return run.event(result) | events.sizes(model) | more
+        return run.event(result) | events.sizes(model) | more | {"work": _work(result.history)}
     except TimeLimitReached as stop:
         return run.event(stopped(stop, job.options))
     except Exception as error:
         return events.error(error, job.file)
+
+
+def _work(history: Iterable[Iteration]) -> dict[str, float]:
+    """Each count over the whole run: the highest of a level, such as `nonzeros`, and the sum of any other."""
+    by_name: dict[str, list[float]] = {}
+    for step in history:
+        for name, count in step.work.items():
+            if isinstance(count, SupportsFloat):  # a user's solver may leave anything here
+                by_name.setdefault(name, []).append(count)
+    return {name: max(counts) if name in LEVELS else sum(counts) for name, counts in by_name.items()}
 
 
 def overdue_at(time_limit: float | None) -> float:

@@ -13,20 +13,18 @@ import tempfile
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
 from time import monotonic
 from typing import TypedDict
 
 from .... import __version__
 from ....errors import ReadError
-from ....options import Options
 from ....settings.preconditioners import PRECONDITIONERS
 from ...output import events
 from ...output.events import Event
 from .plan import Job
 from .pool import OVERDUE, describe_death, overdue_at, perform
-from .variants import Variant
+from .variants import Variant, options_from, settings_of
 
 # Names in the run's temporary folder. No module can have one of them.
 MODEL_FOLDER, ORDER_FILE, OUTCOME_FILE = "the-model", "order.json", "outcome.json"
@@ -49,7 +47,7 @@ def pack(job: Job) -> Order:
         files = {name: Path(file).read_bytes() for name, file in (sources | {model: job.file}).items()}
     except OSError as error:
         raise ReadError(error.filename or job.file, None, error.strerror or str(error)) from None
-    return Order(version=__version__, model=model, options=asdict(job.options), files=files)
+    return Order(version=__version__, model=model, options=settings_of(job.options), files=files)
 
 
 def _own_modules() -> dict[str, str]:
@@ -95,9 +93,9 @@ def serve() -> None:
     """The run's process, started in its temporary folder."""
     threading.Thread(target=_exit_with_worker, args=(os.getcwd(),), daemon=True).start()
     outcome_file = Path(OUTCOME_FILE).resolve()
-    model, keywords = json.loads(Path(ORDER_FILE).read_text())
+    model, settings = json.loads(Path(ORDER_FILE).read_text())
     try:
-        outcome = perform(Job(model, model, None, None, Variant(Options(**keywords))))
+        outcome = perform(Job(model, model, None, None, Variant(options_from(settings))))
     except Exception as error:  # in loading the user's own solver
         outcome = events.error(error, model)
     outcome_file.write_text(events.encode(outcome))

@@ -10,9 +10,11 @@ from ...output import events, terminal
 from ...output.events import Event
 from ...output.tables import Table
 from ...output.terminal import precise, scientific, seconds
+from .grid import Grid, solve_seconds
 from .plan import Job
+from .records import variant_of
 from .references import SOLVED, Verdict
-from .variants import spell_value
+from .variants import OWN, Sweeps, spell_value
 
 # Added to each time before the geometric mean and taken off after it, so that the quickest runs do not rule the mean.
 SHIFT_SECONDS = 0.1
@@ -21,6 +23,7 @@ SHIFT_SECONDS = 0.1
 NAMES_WIDTH, LEAST_NAME_WIDTH = 24, 10
 # Follows a count of inner iterations that includes a solve which missed its tolerance.
 MISSED = "*"
+MISSED_NOTE = f"A count with {MISSED} includes solves that missed their tolerance."
 LINE = "{} {} {:<15} {:>13} {:>4} {:>7} {:>6} {}"
 MARKS = {Verdict.AGREES: "ok", Verdict.DISAGREES: "NO"}
 STYLES = {Verdict.DISAGREES: "bold red", Verdict.ERROR: "red", Verdict.GAVE_UP: "yellow"}
@@ -32,8 +35,8 @@ CSV_COLUMNS = (
 )
 
 
-def variant_of(record: Event) -> str:
-    return str(record.get("variant", record["precond"]))
+def grid_of(records: Sequence[Event]) -> Grid:
+    return Grid((record["path"], variant_of(record), record) for record in records)
 
 
 def _inner(records: Sequence[Event]) -> str:
@@ -73,31 +76,34 @@ class RunLines:
 
 
 def say_summary(records: Sequence[Event], time_limit: float | None) -> None:
-    times = solve_times(records)
-    slowest = max((record["seconds"]["solve"] for record in records if record["event"] == "result"), default=0.0)
+    grid = grid_of(records)
+    times, common = grid.costs(solve_seconds), grid.common()
+    slowest = max((solve_seconds(record) for record in records if record["event"] == "result"), default=0.0)
     penalty = slowest if time_limit is None else time_limit
     rows = []
-    for variant in dict.fromkeys(map(variant_of, records)):
-        own = [record for record in records if variant_of(record) == variant]
-        solved = [record for record in own if record["verdict"] in SOLVED]
-        count = Counter(record["verdict"] for record in own)
+    for variant, own in grid.columns.items():
+        solved = len(grid.solved(variant))
+        count = Counter(record["verdict"] for record in own.values())
         failures = (count[verdict] for verdict in (Verdict.GAVE_UP, Verdict.DISAGREES, Verdict.ERROR))
-        totals = sum(record["iterations"] for record in solved), _inner(solved)
+        compared = [own[model] for model in common if solved]
+        totals = (sum(record["iterations"] for record in compared), _inner(compared)) if compared else ("-", "-")
         charged = [penalty if time == inf else time for time in times.get(variant, ())]
         mean = seconds(shifted_geometric_mean(charged)) if charged and solved else "-"
-        rows.append([variant, f"{len(solved)}/{len(own)}", *map(str, (*failures, *totals)), mean])
+        rows.append([variant, f"{solved}/{len(own)}", *map(str, (*failures, *totals)), mean])
     header = ["precond", "solved", "gave up", "wrong", "errors", "iterations", "inner", "mean s"]
-    Table(header, rows, notes=_notes(records, "the slowest run" if time_limit is None else "the time limit")).show()
+    basis = f"Iterations and inner are totals over {grid.describe_common()}."
+    notes = _notes(records, "the slowest run" if time_limit is None else "the time limit")
+    Table(header, rows, notes=[basis, *notes]).show()
 
 
 def _notes(records: Sequence[Event], penalty: str) -> list[str]:
     unsolved = [record for record in records if record["verdict"] not in SOLVED]
     checked = sum(record["verdict"] in (Verdict.AGREES, Verdict.DISAGREES) for record in records)
     mean = f"Mean s is the geometric mean of solve times, shifted by {SHIFT_SECONDS} s."
-    charge = f"A run not solved costs as much as {penalty}, and adds no iterations." * bool(unsolved)
+    charge = f"In it, a run not solved costs as much as {penalty}." * bool(unsolved)
     notes = [f"{mean} {charge}", f"Checked against a reference: {checked} of {terminal.counted(len(records), 'run')}."]
     if any(_inner([record]).endswith(MISSED) for record in records if record["event"] == "result"):
-        notes.append(f"A count with {MISSED} includes solves that missed their tolerance.")
+        notes.append(MISSED_NOTE)
     models: dict[tuple[str, str], list[str]] = {}
     for record in unsolved:
         models.setdefault((variant_of(record), _trouble(record)), []).append(record["model"])
@@ -119,29 +125,18 @@ def shifted_geometric_mean(times: Sequence[float]) -> float:
     return geometric_mean(time + SHIFT_SECONDS for time in times) - SHIFT_SECONDS
 
 
-def solve_times(records: Sequence[Event]) -> dict[str, list[float]]:
-    """For each variant, its time on each model that all of them ran; infinite if it did not solve it.
-
-    A model on which every run erred, such as a broken file, says nothing of them and is left out.
-    """
-    variants = set(map(variant_of, records))
-    by_model: dict[str, list[Event]] = {}
-    for record in records:
-        by_model.setdefault(record["path"], []).append(record)
-    times: dict[str, list[float]] = {}
-    for runs in by_model.values():
-        if len(runs) == len(variants) and any(run["event"] == "result" for run in runs):
-            for run in runs:
-                times.setdefault(variant_of(run), []).append(
-                    run["seconds"]["solve"] if run["verdict"] in SOLVED else inf
-                )
-    return times
-
-
-def as_csv(records: Sequence[Event], swept: Sequence[str]) -> str:
-    """The usual columns, then one for each option that is swept."""
-    rows = [[*_csv_row(record), *(spell_value(record["sweep"][name]) for name in swept)] for record in records]
-    return Table([*CSV_COLUMNS, *swept], rows).csv()
+def as_csv(records: Sequence[Event], sweeps: Sweeps) -> str:
+    """The usual columns, then one for each option and each parameter that is swept."""
+    rows = [
+        [
+            *_csv_row(record),
+            *(spell_value(record["sweep"][name]) for name in sweeps.options),
+            *(str(record.get("parameters", {}).get(name, "")) for name in sweeps.parameters),
+        ]
+        for record in records
+    ]
+    header = [*CSV_COLUMNS, *sweeps.options]
+    return Table([*header, *(OWN * (name in header) + name for name in sweeps.parameters)], rows).csv()
 
 
 def _csv_row(record: Event) -> list[str]:

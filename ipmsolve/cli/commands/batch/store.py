@@ -5,31 +5,24 @@ import json
 import sys
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import BinaryIO
 
 from .... import __version__
-from ....errors import OptionError, ReadError
+from ....errors import OptionError
 from ....formats.atomic import write_atomically
-from ....options import SPECS, Options
-from ....settings.paper import PAPER_SETTINGS
+from ....options import SPECS
 from ...exits import WriteError, writing
 from ...flags import spell
 from ...output import events, terminal
-from ...output.events import SCHEMA, Event
+from ...output.events import Event
 from .plan import Job, Key
+from .records import SET_BY_PAPER, parse, stored_settings
+from .variants import settings_of
 
 BACKUP_SUFFIX = ".bak"
-# Every line begins so. It tells a line that a kill has torn from the content of some other file.
-LINE_START = b'{"event": "'
-FIELDS = {"path": str, "precond": str, "version": str, "options": dict}
 # On Windows a lock bars readers too, so it is put on a byte far past the end of the file.
 LOCKED_BYTE = 2**31 - 2
-DEFAULTS = asdict(Options())
-# The options that `--paper` sets, each preconditioner in its own way.
-SET_BY_PAPER = {name for settings in PAPER_SETTINGS.values() for name in settings}
-RESULT_FIELDS = {"status": str, "iterations": int, "inner_iterations": int, "seconds": dict}
 
 
 class Store:
@@ -56,7 +49,7 @@ def open_store(path: Path, jobs: Sequence[Job], resume: bool) -> Iterator[Store]
         with writing(path):
             stream = streams.enter_context(_locked(path))
             content = _content(stream) if path.is_file() else b""  # it may be /dev/null, say
-            records = _parse(content, str(path))
+            records = parse(content, str(path))
             kept, done = _still_valid(records, jobs, path) if resume else ([], {})
             if records and not resume:
                 write_atomically(f"{path}{BACKUP_SUFFIX}", content)
@@ -101,33 +94,6 @@ def _content(stream: BinaryIO) -> bytes:
     return stream.read()
 
 
-def _parse(content: bytes, file: str) -> list[Event]:
-    """The records, leaving out a last line that was cut short. Anything else is refused, and so left untouched."""
-    lines = content.rstrip(b"\0").rstrip().split(b"\n")  # a crash of the machine can leave zeros
-    records = []
-    for number, line in enumerate(lines, 1):
-        try:
-            record = json.loads(line)
-        except (ValueError, RecursionError):
-            if not line.strip() or (number == len(lines) and LINE_START.startswith(line[: len(LINE_START)])):
-                continue
-            record = None
-        if isinstance(record, dict) and record.get("schema", SCHEMA) != SCHEMA:
-            raise ReadError(file, number, f"this version of ipmsolve reads only results of schema {SCHEMA}")
-        if not _is_record(record):
-            raise ReadError(file, number, "not a result of ipmsolve batch; the file is left as it is")
-        records.append(record)
-    return records
-
-
-def _is_record(record: object) -> bool:
-    if not isinstance(record, dict) or record.get("event") not in ("result", "error"):
-        return False
-    fields = FIELDS | (RESULT_FIELDS if record["event"] == "result" else {})
-    swept = isinstance(record.get("sweep", {}), dict)
-    return swept and all(isinstance(record.get(name), kind) for name, kind in fields.items())
-
-
 def _still_valid(records: Sequence[Event], jobs: Sequence[Job], path: Path) -> tuple[list[Event], dict[Key, Event]]:
     """One record for each run, and those of them that belong to this batch, judged afresh.
 
@@ -135,14 +101,14 @@ def _still_valid(records: Sequence[Event], jobs: Sequence[Job], path: Path) -> t
     """
     varying = _varying(records, jobs)
 
-    def identity(model: str, precond: str, options: Mapping[str, object]) -> str:
-        return json.dumps([model, precond, *(options.get(name, DEFAULTS[name]) for name in varying)])
+    def identity(model: str, precond: str, settings: Mapping[str, object]) -> str:
+        return json.dumps([model, precond, *(settings[name] for name in varying)])
 
-    kept = {identity(record["path"], record["precond"], record["options"]): record for record in records}
+    kept = {identity(record["path"], record["precond"], stored_settings(record)): record for record in records}
     _require_same_settings(kept.values(), jobs, varying, path)
     done = {}
     for job in jobs:
-        run = identity(job.key[0], job.options.precond, vars(job.options))
+        run = identity(job.key[0], job.options.precond, settings_of(job.options))
         record = kept.get(run)
         if record and record["event"] == "result" and record.get("sha256") == job.sha256:
             kept[run] = done[job.key] = job.record(record)
@@ -174,10 +140,15 @@ def _require_same_settings(
         free = {"precond", "threads", "dump_systems", *varying}
         if first.paper and record["precond"] not in options_of:
             free |= SET_BY_PAPER
+        options, stored = options_of.get(record["precond"], first), stored_settings(record)
+        # Whether the default method was named is unknown in an old record, and matters only to `auto`.
+        unknown = "chooses_method" not in record or record["precond"] not in options_of
+        if unknown and record["options"].get("method") == options.method:
+            free.add("method")
         changes = [
-            f"with {spell(name, stored)}, not {spell(name, value)}"
-            for name, value in vars(options_of.get(record["precond"], first)).items()
-            if name not in free and (stored := record["options"].get(name, DEFAULTS[name])) != value
+            f"with {spell(name, stored[name])}, not {spell(name, value)}"
+            for name, value in settings_of(options).items()
+            if name not in free and stored[name] != value
         ]
         if record["version"] != __version__:
             doubts.append("; ".join([f"{path} has runs of version {record['version']}, not {__version__}", *changes]))
