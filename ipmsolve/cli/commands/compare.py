@@ -18,11 +18,21 @@ from ...result import Iteration, Result, Status
 from ...settings.paper import OUTER_METHOD, PAPER_SETTINGS
 from ...settings.preconditioners import PRECONDITIONERS
 from ..exits import EXIT_OF_STATUS, Exit, WriteError, uninterrupted
-from ..flags import check_outputs, flag, format_flag, make_options, plot_flag, preconds_flag, solver_flags, spell
+from ..flags import (
+    check_outputs,
+    flag,
+    format_flag,
+    make_options,
+    plot_flag,
+    preconds_flag,
+    require_newton_systems,
+    solver_flags,
+    spell,
+)
 from ..helptext import Command
 from ..output import events, terminal
 from ..output.progress import progress_line
-from ..output.tables import Table
+from ..output.tables import Table, figure
 from ..reports import MISSED
 from ..runs import STOPS, Run, has_objective, report_warnings, say_model, stopped, warn_unwritten
 
@@ -110,7 +120,7 @@ def compare(
     check_outputs([file], plot)
     run = Run(file)
     try:
-        model = run.read(options.time_limit)
+        model = run.read(options.time_limit, options.exact)
     except STOPS as stop:
         result = stopped(stop, options)
         if form == "json":
@@ -152,9 +162,12 @@ def _options_of_runs(keywords: Mapping[str, Any], preconds: Sequence[str]) -> li
     """One outer method for all. Under `--paper` it is that of the first preconditioner to have a paper."""
     leader = next((precond for precond in preconds if precond in PAPER_SETTINGS), preconds[0])
     first = make_options({**keywords, "precond": leader})
+    require_newton_systems(first)
     # Left to itself, the outer method takes more correctors the dearer a solver's update is.
     outer = {name: getattr(first, name) for name in OUTER_METHOD} | {"correctors": first.correctors or 0}
     runs = [make_options({**keywords, **outer, "precond": precond}) for precond in preconds]
+    # Unless they are named, `auto` would choose the method, and whether it works on the dual.
+    runs = [replace(own, method=str(own.method), dualize=own.dualize or "off") for own in runs]
     if first.dump_systems is None:
         return runs
     with uninterrupted():
@@ -237,7 +250,7 @@ def comparison(columns: Sequence[Column], marked: bool) -> Table:
 
 def _cells(column: Column, notes: list[str] | None) -> dict[int, str]:
     counts = column.counts()
-    cells = {step.iteration: _figure(counts.get(step.iteration)) for step in column.history}
+    cells = {step.iteration: figure(counts[k]) if (k := step.iteration) in counts else "" for step in column.history}
     if notes is None:
         return cells
     for number in column.missed():
@@ -248,12 +261,6 @@ def _cells(column: Column, notes: list[str] | None) -> dict[int, str]:
             notes.append(f"{mark} {column.precond}, iteration {step.iteration}: {step.note}")
             cells[step.iteration] = f"{mark} {cells[step.iteration]}".rstrip()
     return cells
-
-
-def _figure(count: float | None) -> str:
-    if count is None:
-        return ""
-    return str(int(count)) if float(count).is_integer() and abs(count) < 1e15 else f"{count:.3g}"
 
 
 def _average(column: Column) -> str:

@@ -1,21 +1,23 @@
-"""The pictures of `solve`, `compare` and `batch`."""
+"""The pictures of `solve`, `compare`, `batch` and `report`."""
 
 from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
-from math import inf, isfinite, nan
+from math import ceil, floor, inf, isfinite, log10, nan
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
 from ...result import Iteration, Result
 from . import plots
 from .terminal import counted
 
 MEASURES = {"primal_residual": "primal residual", "dual_residual": "dual residual", "gap": "gap"}
-# Step counts, or ratios of times, that go beyond these get a logarithmic axis.
+# Step counts, or ratios of costs, that go beyond these get a logarithmic axis.
 LINEAR_STEPS = 100
 LINEAR_RATIO = 4
+# On a logarithmic axis of counts.
+MOST_TICKS = 9
 # Markers are hollow and take these sizes in turn, so that a run which repeats another's counts does not hide it.
 MARKER_SIZES = (6.0, 4.5, 3.0)
 MISSED_LABEL = "a solve missed\nits tolerance"
@@ -85,13 +87,7 @@ def by_iteration(
         panel.plot(list(own), list(own.values()), label=plots.literal(label), clip_on=False, **style)
     _mark_missed(panel, [(k, counts[label][k]) for label, own in missed.items() for k in own if k in counts[label]])
     values = [count for own in counts.values() for count in own.values() if isfinite(count)]
-    least = min((abs(value) for value in values if value), default=1.0)
-    if max(values, default=0) > LINEAR_STEPS * min(least, 1):
-        panel.set_yscale("symlog", linthresh=least, linscale=0.3)  # a direct solve takes 0 steps
-        panel.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    else:
-        panel.yaxis.set_major_locator(MaxNLocator(integer=all(float(value).is_integer() for value in values)))
-    panel.set_ylim(bottom=min([0, *values]))
+    _scale_counts(panel, values)
     panel.set_ylabel(plots.literal(meaning))
     panel.set_title(plots.literal(name), fontsize="medium")
     plots.label_iterations(panel)
@@ -99,22 +95,42 @@ def by_iteration(
     return picture
 
 
-def performance_ratios(times: Mapping[str, Sequence[float]]) -> dict[str, list[float]]:
-    """For each solver, its time over the best time on each model that it solved, in rising order."""
-    best = [min(model) for model in zip(*times.values(), strict=True)]
+def _scale_counts(panel: Axes, values: Sequence[float]) -> None:
+    least, most = min((abs(value) for value in values if value), default=1.0), max(values, default=0)
+    if most <= LINEAR_STEPS * min(least, 1):
+        panel.yaxis.set_major_locator(MaxNLocator(integer=all(float(value).is_integer() for value in values)))
+        panel.set_ylim(bottom=min([0, *values]))
+        return
+    low, high = floor(log10(least)), floor(log10(most))
+    stride = max(ceil((high - low + 1) / MOST_TICKS), 1)  # in decades
+    multiples = (1, 2, 5) if 3 * (high - low + 1) <= MOST_TICKS else (1,)
+    ticks = [multiple * 10.0**power for power in range(low, high + 2, stride) for multiple in multiples]
+    if min(values) > 0:
+        panel.set_yscale("log")
+    else:  # a direct solve takes 0 steps, and 0 lies as far below the first tick as the second lies above it
+        panel.set_yscale("symlog", linthresh=ticks[0], linscale=log10(ticks[1] / ticks[0]))
+        ticks.insert(0, 0)
+    panel.yaxis.set(major_locator=FixedLocator(ticks), minor_locator=NullLocator())
+    panel.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    panel.set_ylim(bottom=min(*values, max(tick for tick in ticks if tick <= max(min(values), 0))))
+
+
+def performance_ratios(costs: Mapping[str, Sequence[float]]) -> dict[str, list[float]]:
+    """For each solver, its cost over the least cost on each model that it solved, in rising order."""
+    best = [min(model) for model in zip(*costs.values(), strict=True)]
     return {
         solver: sorted(
-            time / least if time > least else 1.0 for time, least in zip(own, best, strict=True) if isfinite(time)
+            cost / least if cost > least else 1.0 for cost, least in zip(own, best, strict=True) if isfinite(cost)
         )
-        for solver, own in times.items()
+        for solver, own in costs.items()
     }
 
 
-def performance_profile(times: Mapping[str, Sequence[float]]) -> Figure:
-    """Dolan and Moré's profile. Each solver has a positive time for every model, infinite where it failed."""
+def performance_profile(costs: Mapping[str, Sequence[float]], measure: str = "solve time") -> Figure:
+    """Dolan and Moré's profile. Each solver has a positive cost for every model, infinite where it failed."""
     picture, (panel,) = plots.figure(size=(7.2, 4.0))
-    models = len(next(iter(times.values())))
-    ratios = performance_ratios(times)
+    models = len(next(iter(costs.values())))
+    ratios = performance_ratios(costs)
     end = 1.25 * max([2.0, *(ratio for own in ratios.values() for ratio in own)])
     for series, (solver, own) in enumerate(ratios.items()):
         shares = [count / models for count in (own.count(1.0), *range(1, len(own) + 1), len(own))]
@@ -127,7 +143,9 @@ def performance_profile(times: Mapping[str, Sequence[float]]) -> Figure:
         panel.set_xscale("log", base=2)
     panel.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     panel.set(xlim=(1, end), ylim=(0, 1.02))
-    panel.set(xlabel="τ: solve time over that of the fastest", ylabel="share of models solved within τ")
+    panel.set(
+        xlabel=f"τ: {plots.literal(measure)}, as a multiple of the best", ylabel="share of models solved within τ"
+    )
     panel.set_title(f"Performance profile on {counted(models, 'model')}", fontsize="medium")
     _legend(panel)
     return picture

@@ -37,6 +37,20 @@ def test_the_table_holds_the_counts_of_solve(cli, count, systems):
         assert float(table["Objective"][k]) == pytest.approx(FLOW_OPTIMUM)
 
 
+def test_auto_keeps_to_the_outer_method_of_the_others(cli, monkeypatch):
+    given, real = [], entry.solve_with
+    monkeypatch.setattr(entry, "solve_with", lambda *call, **more: given.append(call[1]) or real(*call, **more))
+    assert cli("compare", FLOW, "--precond", "auto", "--time-limit", 100).code == 0
+    assert not given[0].chooses_method and given[0].dualize == "off"
+
+
+@pytest.mark.parametrize("command", ["compare", "spectrum"])
+@pytest.mark.parametrize("method", ["pdhg", "simplex"])
+def test_a_method_without_newton_systems_is_refused(cli, command, method):
+    refused = cli(command, FLOW, "--method", method)
+    assert refused.code == 2 and f"{command} needs an interior-point method" in refused.err
+
+
 def test_json_tells_the_runs_apart(cli):
     events = cli("compare", FLOW, "--precond", "chol,lu", "--json").events
     for run in ("chol", "lu"):

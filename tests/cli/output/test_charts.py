@@ -39,6 +39,15 @@ def test_the_profile_is_dolan_and_mores():
     assert [share_within(second, tau) for tau in (1, 2, 4, 99)] == [0.5, 0.75, 0.75, 0.75]
 
 
+@pytest.mark.parametrize("counts", [[0, 1, 2, 900], [1, 150], [3, 7e4], [0, 1e-13, 0.1], [0, 40, 300]])
+def test_the_ticks_of_a_logarithmic_axis_keep_apart(counts):
+    (panel,) = charts.by_iteration("m", {"a": dict(enumerate(counts))}, "steps", {}).axes
+    low, high = panel.get_ylim()
+    ticks = [(0, tick) for tick in panel.get_yticks() if low <= tick <= high]
+    heights = (panel.transData + panel.transAxes.inverted()).transform(ticks)[:, 1]
+    assert low <= min(counts) and max(counts) <= high and min(heights[1:] - heights[:-1]) > 0.07
+
+
 def test_missed_solves_get_a_cross():
     def crosses(panel):
         return [x for line in panel.lines if line.get_label() == charts.MISSED_LABEL for x in line.get_xdata()]

@@ -13,6 +13,7 @@ from ipmsolve.cli.output.tables import Table
         ("$x$", "$x$", r"\$x\$", r"\$x\$"),
         ("a|b,&", '"a|b,&"', r"a\|b,\&", r"a\textbar{}b,\&"),
         ("\x1b\n", r"\x1b\n", r"\\x1b\\n", r"\textbackslash{}x1b\textbackslash{}n"),
+        ("é線--", "é線--", "é線--", r"é\textbackslash{}u7dda-{}-"),
         ("-1.5e+30", "-1.5e+30", "-1.5e+30", "$-$1.5e+30"),
     ],
 )
@@ -32,6 +33,13 @@ def test_a_wide_table_goes_on_in_blocks_and_loses_no_figure(capsys, monkeypatch)
     lines = capsys.readouterr().out.splitlines()
     assert max(map(len, lines)) <= 30
     assert [cell for line in lines if line.startswith("first") for cell in line.split()[1:]] == figures
+
+
+def test_bold_cells_keep_their_columns_in_line(capsys, monkeypatch):
+    monkeypatch.setattr(terminal, "is_terminal", lambda stream: True)
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    Table(["name", "a", "b"], [["x", "1", "20"], ["y", "30", "4"]], bold={(0, 1)}).show()
+    assert capsys.readouterr().out.splitlines()[2:] == ["x      \x1b[1m1\x1b[0m  20", "y     30   4"]
 
 
 def test_wide_characters_keep_columns_in_line(capsys):
