@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 INFINITE_BOUND = 1e20
 # Kernels index with 32 bits, and the augmented system holds every row, every column and each entry twice.
 MAX_SIZE = 2**29
+# Slots that a reader may fill, and that copies and pickles keep.
+FROM_THE_FILE = ("_as_read", "_ranged_g_rows")
 VECTORS = ("c", "row_lower", "row_upper", "col_lower", "col_upper")
 
 
@@ -76,9 +78,10 @@ class Model:
 
     # A matrix given as CscArrays waits in this slot until `A` is asked for. From then on `A` is the matrix, so that
     # edits count. `vars(model)` holds only arguments.
-    __slots__ = ("__dict__", "__weakref__", "_as_read", "_waiting")
+    __slots__ = ("__dict__", "__weakref__", "_waiting", *FROM_THE_FILE)
     _waiting: CscArrays
     _as_read: "dict[str, AsRead]"  # only after `read(exact=True)`
+    _ranged_g_rows: frozenset[str]  # only after MPS, for the sake of Gurobi's bases
 
     c: Floats
     A: Any  # a csc_array
@@ -154,7 +157,8 @@ class Model:
 
     def __getstate__(self) -> Any:
         state = {"A": self.A, **vars(self)}
-        return (state, {"_as_read": self._as_read}) if hasattr(self, "_as_read") else state
+        slots = {label: getattr(self, label) for label in FROM_THE_FILE if hasattr(self, label)}
+        return (state, slots) if slots else state
 
     def rationals(self) -> Rationals:
         """The numbers that an exact solve is about: the doubles, or after `read(exact=True)` those of the file.

@@ -18,39 +18,56 @@ LABEL_WIDTH = 12
 GAP = "  "
 
 Field = tuple[str, Sequence[str]]
+# By attribute of the model or the result, the figures that are shown as fractions.
+Fractions = dict[str, list[str | None]]
 
 
 def solution_table(model: Model, result: Result, maximize: bool, *, with_outcome: bool = True) -> str:
     """`with_outcome` begins it with the status and the objective."""
     basis, ranging = result.basis, result.ranging
-    columns = [_figures("Value", result.x), _figures("Lower", model.col_lower), _figures("Upper", model.col_upper)]
+    fractions = _fractions(model, result)
+
+    def field(heading: str, owner: Model | Result, label: str) -> Field:
+        return _figures(heading, getattr(owner, label), fractions.get(label))
+
+    columns = [field("Value", result, "x"), field("Lower", model, "col_lower"), field("Upper", model, "col_upper")]
     rows = [
-        _figures("Activity", result.activity),
-        _figures("Lower", model.row_lower),
-        _figures("Upper", model.row_upper),
+        field("Activity", result, "activity"),
+        field("Lower", model, "row_lower"),
+        field("Upper", model, "row_upper"),
     ]
     if result.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
-        columns += [_figures("Cost", model.c), _figures("Reduced cost", result.z)]
-        rows.append(_figures("Dual", result.y))
+        columns += [field("Cost", model, "c"), field("Reduced cost", result, "z")]
+        rows.append(field("Dual", result, "y"))
     elif result.ray is not None:
-        (rows if result.status == Status.INFEASIBLE else columns).append(_figures("Ray", result.ray))
+        (rows if result.status == Status.INFEASIBLE else columns).append(field("Ray", result, "ray"))
     if basis:
         columns.insert(0, ("Basis", basis.columns))
         rows.insert(0, ("Basis", basis.rows))
     if ranging:
         columns += [_figures("Cost from", ranging.cost_lower), _figures("Cost to", ranging.cost_upper)]
         rows += [_figures("Bound from", ranging.bound_lower), _figures("Bound to", ranging.bound_upper)]
-    facts = [*(_outcome(model, result, maximize) if with_outcome else ()), *_caveats(model, result)]
+    facts = [*(_outcome(model, result, maximize, fractions) if with_outcome else ()), *_caveats(model, result)]
     lines = [f"{label:{LABEL_WIDTH}}{printable(text)}" for label, text in facts if text]
     return "\n".join([*lines, *_table("Column", model.col_names, columns), *_table("Row", model.row_names, rows), ""])
 
 
-def _outcome(model: Model, result: Result, maximize: bool) -> Iterator[tuple[str, str | None]]:
+def _fractions(model: Model, result: Result) -> Fractions:
+    if result.exact is None:
+        return {}
+    from .proof import short_fractions
+
+    return short_fractions(model, result.exact, DIGITS)
+
+
+def _outcome(model: Model, result: Result, maximize: bool, fractions: Fractions) -> Iterator[tuple[str, str | None]]:
     yield "Model", model.name
     yield "Status", result.status
     yield "", result.message if result.message != result.status else None
     if not isnan(result.objective):
-        yield "Objective", f"{result.objective + 0.0:.{DIGITS}g} ({'maximise' if maximize else 'minimise'})"
+        figure, (fraction,) = f"{result.objective + 0.0:.{DIGITS}g}", fractions.get("objective", [None])
+        figure = figure if fraction in (None, figure) else f"{fraction} = {figure}"
+        yield "Objective", f"{figure} ({'maximise' if maximize else 'minimise'})"
 
 
 def _caveats(model: Model, result: Result) -> Iterator[tuple[str, str | None]]:
@@ -60,8 +77,9 @@ def _caveats(model: Model, result: Result) -> Iterator[tuple[str, str | None]]:
         yield "Relaxed", f"{model.relaxed} of the columns, which the file marks as integer"
 
 
-def _figures(heading: str, values: Floats) -> Field:
-    return heading, ["-" if isnan(value) else f"{value:.{DIGITS}g}" for value in np.add(values, 0.0).tolist()]
+def _figures(heading: str, values: Floats, fractions: Sequence[str | None] | None = None) -> Field:
+    cells = ["-" if isnan(value) else f"{value:.{DIGITS}g}" for value in np.add(values, 0.0).tolist()]
+    return heading, [fraction or cell for fraction, cell in zip(fractions, cells, strict=True)] if fractions else cells
 
 
 def _table(kind: str, names: Sequence[str], fields: Sequence[Field]) -> Iterator[str]:

@@ -1,10 +1,12 @@
-"""The endings of the names of model files. They choose what is written and searched for, but not how a file is read."""
+"""The endings of the names of files. They choose what is written and searched for, but not how a file is read."""
 
 import os
 
 from ..errors import OptionError
 
 MODEL_SUFFIXES = (".mps", ".lp")
+SOLUTION_SUFFIXES = (".json", ".csv", ".txt", ".sol")
+BASIS_FORMATS = ("mps", "highs")
 # For each, the standard module that compresses.
 COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 COMPRESSED_SUFFIXES = tuple(COMPRESSORS)

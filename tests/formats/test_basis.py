@@ -28,7 +28,8 @@ def read(text, model=MODEL):
 def test_the_file_has_the_fixed_layout_and_reads_back(tmp_path):
     write_basis(tmp_path / "b.bas", MODEL, BASIS)
     text = (tmp_path / "b.bas").read_text("utf-8")
-    assert text.splitlines()[2:] == [" XU a         b c", " XL a b       c", " UL größe", " UL x", "ENDATA"]
+    uppers = [" UL größe     _dummy_", " UL x         _dummy_"]
+    assert text.splitlines()[2:] == [" XU a         b c", " XL a b       c", *uppers, "ENDATA"]
     assert read_basis(tmp_path / "b.bas", MODEL) == BASIS
     assert read_basis(io.BytesIO(gzip.compress(text.replace("\n", "\r\n").encode())), MODEL) == BASIS
 
@@ -69,7 +70,6 @@ def test_bad_files(text, cause):
         ("xy", Basis(["basic", "low"], ["lower"]), "not 'low'"),
         ("xy", Basis(["basic", "basic"], ["lower"]), "has 2 basic entries"),
         ("xx", Basis(["basic", "lower"], ["lower"]), "2 columns are called 'x'"),
-        ("x\n", Basis(["basic", "lower"], ["lower"]), "cannot hold the column name"),
     ],
 )
 def test_what_cannot_be_written(tmp_path, names, basis, cause):

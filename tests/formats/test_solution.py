@@ -42,7 +42,7 @@ VERTEX = replace(
 def test_writes_schema_1(tmp_path):
     write_solution(tmp_path / "s.json", MODEL, RESULT, maximize=True)
     written, stored = (json.loads(path.read_text()) for path in (tmp_path / "s.json", STORED))
-    assert written == stored | {"version": __version__, "relaxed": 0, "basis": None}
+    assert written == stored | {"version": __version__, "relaxed": 0, "basis": None, "condition": None, "exact": None}
 
 
 def test_basis_and_ranges_are_written_and_read_back(tmp_path):
@@ -96,7 +96,7 @@ def test_csv_keeps_names_as_text_and_carries_the_ray(tmp_path):
 
 
 def test_refuses_another_suffix_and_another_model(tmp_path):
-    with pytest.raises(OptionError, match=r"\.json, \.csv or \.txt"):
+    with pytest.raises(OptionError, match=r"\.json, \.csv, \.txt or \.sol"):
         write_solution(tmp_path / "s.xlsx", MODEL, RESULT)
     with pytest.raises(ValueError, match="sizes differ"):
         write_solution(tmp_path / "s.json", Model([1]), RESULT)

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
 from math import isnan, nan
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
 from ...errors import ReadError
-from ...formats.text import quoted
+from ...formats.text import printable
 from ...options import SPECS
 from ...result import Basis, Status
 from ..exits import CONCLUSIVE, Exit
@@ -31,6 +28,8 @@ EXAMPLES = """
 ipmsolve afiro.mps --solution afiro.json
 ipmsolve check afiro.mps afiro.json
 ipmsolve check afiro.mps rough.json --tol 1e-5 --json
+ipmsolve check afiro.mps proof.json --exact
+ipmsolve check afiro.mps highs.sol
 """
 PROOFS = {
     Status.OPTIMAL: "the point is optimal",
@@ -40,18 +39,26 @@ PROOFS = {
 
 # A product with a smaller entry of a ray could underflow to zero, and so hide what the entry violates. It counts as 0.
 LEAST_RAY_ENTRY = 1e-150
+# HiGHS writes values to about 13 decimals, so one that is on its bound may be written this far from it, relatively.
+ROUNDED_BY_HIGHS = 1e-12
 
 
 class Finding(NamedTuple):
     name: str  # as in JSON
     value: float
     holds: bool
+    detail: str = ""  # in place of a value, in an exact check
+
+    @property
+    def label(self) -> str:
+        return self.name.replace("_", " ")
 
 
 class Evidence(NamedTuple):
     findings: list[Finding]
     objective: float = nan
     remark: str | None = None
+    is_of_values: bool = False  # without duals, which can show only that the point is feasible
 
     @property
     def failures(self) -> list[Finding]:
@@ -60,69 +67,77 @@ class Evidence(NamedTuple):
 
 @click.command(cls=Command, examples=EXAMPLES)
 @click.argument("file")
-@click.argument("solution", metavar="SOLUTION.json")
+@click.argument("solution", metavar="SOLUTION")
+@flag("--exact", is_flag=True, group="Method", help="Verify the proof in rational arithmetic, with no tolerance.")
 @json_flag
 @flag("-q", "--quiet", is_flag=True, help="Print only the verdict.")
 @solver_flags(without=set(SPECS) - {"tol", "maximize", "minimize"})
-def check(file: str, solution: str, as_json: bool, quiet: bool, **keywords: Any) -> int:
-    """Verify the point or the ray in SOLUTION.json against the model in FILE, without solving.
+def check(file: str, solution: str, exact: bool, as_json: bool, quiet: bool, **keywords: Any) -> int:
+    """Verify the point or the ray in SOLUTION against the model in FILE, without solving.
 
+    SOLUTION is our JSON, or the .sol file of HiGHS or Gurobi; values without duals can show only feasibility.
     Rows and columns are matched by name. The sense is the one that the solution records, unless a flag says otherwise.
     Exit code: 0 if the solution proves its status, 7 if not, 1 if it cannot be read or belongs to another model.
     """
     options = make_options(keywords)
     load_reader()
+    from ...formats.exchange.alignment import in_order_of
     from ...formats.solution import read_solution
 
     stated = read_solution(solution)
-    model = Run(file).read()
-    stated = _in_order_of(model, stated, solution)
+    model = Run(file).read(exact=exact)
     maximize = options.maximizes(model.maximize if stated.maximize is None else stated.maximize)
     if maximize != options.maximizes(model.maximize):
         model.warnings.append("the solution is for the opposite sense to the file's, and is checked in that sense")
-    evidence = _examine(model, stated, maximize, options.tol)
-    if stated.version is None and evidence.failures:
-        lenient = _examine(model, stated, maximize, options.tol, lenient=True)
-        if not lenient.failures:
-            figures = ", ".join(f"{name.replace('_', ' ')} {scientific(value)}" for name, value, _ in evidence.failures)
-            model.warnings.append(f"the solution meets the conditions of version 0.1.0, not today's: {figures}")
-            evidence = lenient
+    try:
+        stated = in_order_of(model, stated)
+        proved = _examine_proof(model, stated, maximize) if exact else None
+    except ValueError as error:
+        raise ReadError(solution, None, str(error)) from None
+    evidence = proved or _examine_as_promised(model, stated, maximize, options.tol)
+    tol = 0.0 if exact else options.tol
     report_warnings(model, as_json)
     valid = not evidence.failures
-    verdict = _verdict(stated, evidence)
+    verdict = _verdict(stated, evidence, exact)
     if as_json:
-        claim = {"solution": solution, "status": stated.status, "valid": valid, "message": verdict, "tol": options.tol}
-        checks = {name: {"value": value, "holds": holds} for name, value, holds in evidence.findings}
+        claim = {"solution": solution, "status": stated.status, "valid": valid, "message": verdict, "tol": tol}
+        claim |= {"exact": exact, "feasibility_only": evidence.is_of_values}
+        checks = {
+            name: {"value": value, "holds": holds} | ({"detail": detail} if exact else {})
+            for name, value, holds, detail in evidence.findings
+        }
         events.emit(events.opening("check", file) | claim | {"objective": evidence.objective, "checks": checks})
         return Exit.OK if valid else Exit.REJECTED
     if not quiet:
         say_model(file, model, maximize)
-        _say_evidence(f"{solution}, with status {stated.status}", evidence, options.tol)
+        _say_evidence(f"{solution}, with status {stated.status}" if stated.status else solution, evidence, tol)
     say_field("Valid" if valid else "NOT VALID", verdict, "bold green" if valid else "bold red")
     return Exit.OK if valid else Exit.REJECTED
 
 
-def _in_order_of(model: Model, stated: Solution, file: str) -> Solution:
-    rows = _positions("row", model.row_names, stated.row_names, file)
-    columns = _positions("column", model.col_names, stated.col_names, file)
-    ray = None if stated.ray is None else stated.ray[rows if stated.status == Status.INFEASIBLE else columns]
-    x, z, y, activity = stated.x[columns], stated.z[columns], stated.y[rows], stated.activity[rows]
-    basis = stated.basis and Basis([stated.basis.columns[k] for k in columns], [stated.basis.rows[k] for k in rows])
-    return replace(stated, x=x, z=z, y=y, activity=activity, ray=ray, basis=basis, ranging=None)
+def _examine_proof(model: Model, stated: Solution, maximize: bool) -> Evidence:
+    from ...exact.checker import check_proof
+
+    if stated.proof is None or stated.status not in CONCLUSIVE:
+        return Evidence([Finding("proof", nan, False)], remark="the solution has no proof; solve with --exact, to JSON")
+    doubles = {"objective": stated.objective, "x": stated.x, "y": stated.y, "ray": stated.ray}
+    reported: dict[str, Any] = {key: doubles[key] for key, part in stated.proof.items() if part is not None}
+    reported = {key: value for key, value in reported.items() if value is not None}
+    found = check_proof(model, stated.status, stated.proof, maximize, reported=reported)
+    findings = [Finding(condition, nan, holds, detail) for condition, holds, detail in found]
+    return Evidence(findings, stated.objective if all(finding.holds for finding in findings) else nan)
 
 
-def _positions(kind: str, wanted: Sequence[str], given: Sequence[str], file: str) -> list[int]:
-    """Where each of the model's names stands in the solution, which must have each once and no other."""
-    place = {name: k for k, name in enumerate(given)}
-    faults = (
-        ("is in the model but not in the solution", (name for name in wanted if name not in place)),
-        ("is in the solution but not in the model", iter(sorted(place.keys() - set(wanted)))),
-        ("is in the solution more than once", (name for name, count in Counter(given).items() if count > 1)),
-    )
-    for fault, names in faults:
-        if (name := next(names, None)) is not None:
-            raise ReadError(file, None, f"{kind} {quoted(name)} {fault}")
-    return [place[name] for name in wanted]
+def _examine_as_promised(model: Model, stated: Solution, maximize: bool, tol: float) -> Evidence:
+    """A file of version 0.1.0 is valid if it meets the conditions of that version."""
+    evidence = _examine(model, stated, maximize, tol)
+    if stated.format == "json" and stated.version is None and evidence.failures:
+        lenient = _examine(model, stated, maximize, tol, lenient=True)
+        if not lenient.failures:
+            figures = ", ".join(f"{failure.label} {scientific(failure.value)}" for failure in evidence.failures)
+            model.warnings.append(f"the solution meets the conditions of version 0.1.0, not today's: {figures}")
+            return lenient
+    return evidence
 
 
 def _examine(model: Model, stated: Solution, maximize: bool, tol: float, lenient: bool = False) -> Evidence:
@@ -145,8 +160,15 @@ def _examine(model: Model, stated: Solution, maximize: bool, tol: float, lenient
         ray = None if stated.ray is None else np.where(abs(stated.ray) < LEAST_RAY_ENTRY, 0.0, stated.ray)
         if ray is not None and stated.status == Status.INFEASIBLE:
             return Evidence(of_ray("ray_margin", verify.infeasibility_margin(model, ray, lenient)))
-        point = verify.measure(model, stated.x, stated.y, stated.z, maximize, lenient)
+        is_of_values = stated.format != "json" and bool(np.isnan(stated.z).all())
+        y, z = (np.zeros(model.rows), model.c) if is_of_values else (stated.y, stated.z)
+        point = verify.measure(model, stated.x, y, z, maximize, lenient)
         feasible = small("primal_residual", point.primal_residual)
+        objective = small("objective_error", abs(stated.objective - point.objective) / (1 + abs(point.objective)))
+        if is_of_values:
+            return Evidence(
+                [feasible, *[objective] * (not isnan(stated.objective))], point.objective, is_of_values=True
+            )
         if ray is not None:
             return Evidence([feasible, *of_ray("ray_gain", verify.unboundedness_gain(model, ray, maximize, lenient))])
         activity_errors = abs(stated.activity - model.A @ stated.x) / (1 + abs(model.A) @ abs(stated.x))
@@ -154,7 +176,7 @@ def _examine(model: Model, stated: Solution, maximize: bool, tol: float, lenient
             feasible,
             small("dual_residual", point.dual_residual),
             small("gap", point.gap),
-            small("objective_error", abs(stated.objective - point.objective) / (1 + abs(point.objective))),
+            objective,
             small("activity_error", float(activity_errors.max(initial=0.0))),
         ]
         if stated.basis:
@@ -163,22 +185,32 @@ def _examine(model: Model, stated: Solution, maximize: bool, tol: float, lenient
 
 
 def _basis_findings(model: Model, basis: Basis, stated: Solution, maximize: bool, tol: float) -> list[Finding]:
-    from ...driver.checks.verify_basis import SINGULAR_ERROR, check_basis
+    from ...driver.checks.verify_basis import ILL_CONDITIONED, SINGULAR_ERROR, check_basis
 
     found = check_basis(model, basis, stated.x, stated.y, stated.z, maximize)
+    regular = Finding("basis_singularity", found.solve_error, found.solve_error < SINGULAR_ERROR)
+    if not regular.holds and (stated.condition or 0) >= ILL_CONDITIONED:
+        regular = Finding("basis_structure", found.deficiency, found.deficiency == 0)
+        declared = f"the basis declares the condition number {scientific(stated.condition or 0)}"
+        model.warnings.append(f"{declared}, so only its pattern shows that it is not singular; see --exact")
+    allowed = 0.0 if stated.format == "json" else ROUNDED_BY_HIGHS * (1 + float(abs(stated.x).max(initial=0.0)))
     return [
         Finding("basis_size", found.surplus, found.surplus == 0),
-        Finding("nonbasic_columns", found.column_distance, found.column_distance == 0),
+        Finding("nonbasic_columns", found.column_distance, found.column_distance <= allowed),
         Finding("nonbasic_rows", found.row_residual, found.row_residual <= tol),
         Finding("basis_multipliers", found.multiplier, found.multiplier <= tol),
-        Finding("basis_singularity", found.solve_error, found.solve_error < SINGULAR_ERROR),
+        regular,
     ]
 
 
-def _verdict(stated: Solution, evidence: Evidence) -> str:
-    failed = [finding.name.replace("_", " ") for finding in evidence.failures]
-    status = stated.status if stated.status in CONCLUSIVE else Status.OPTIMAL
+def _verdict(stated: Solution, evidence: Evidence, exact: bool) -> str:
+    failed = [finding.label for finding in evidence.failures]
+    status = stated.status if stated.status and stated.status in CONCLUSIVE else Status.OPTIMAL
     claim = "the point is an optimal vertex" if status == Status.OPTIMAL and stated.basis else PROOFS[status]
+    if exact:
+        claim = f"{PROOFS[status]}, in exact arithmetic"
+    elif evidence.is_of_values:
+        claim = "the point is feasible" + ("" if failed else "; values without duals cannot show that it is optimal")
     if failed:
         return f"this does not show that {claim}: {evidence.remark or 'it fails on ' + ', '.join(failed)}"
     return f"{claim}: {evidence.remark}" if evidence.remark else claim
@@ -188,12 +220,12 @@ def _say_evidence(source: str, evidence: Evidence, tol: float) -> None:
     say_field("Solution", source)
     if not isnan(evidence.objective):
         say_field("Objective", precise(evidence.objective))
-    say_field("Tolerance", f"{tol:g}")
+    say_field("Tolerance", f"{tol:g}" if tol else "none")
     say()
     if not evidence.remark:
         rows = [
-            [name.replace("_", " "), scientific(value), "yes" if holds else "NO"]
-            for name, value, holds in evidence.findings
+            [found.label, scientific(found.value) if tol else printable(found.detail), "yes" if found.holds else "NO"]
+            for found in evidence.findings
         ]
-        Table(["check", "value", "holds"], rows).show()
+        Table(["check", "value" if tol else "detail", "holds"], rows).show()
         say()

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Callable
 from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from ...errors import IpmsolveError
+from ...formats.suffixes import BASIS_FORMATS, SOLUTION_SUFFIXES
 from ...options import Options
 from ...result import Basis, Result
 from ..app import COMMANDS
@@ -41,11 +44,20 @@ ipmsolve afiro.mps --json | jq 'select(.event == "result").objective'
 
 @click.command(cls=Command, examples=EXAMPLES, context_settings={"allow_extra_args": True})
 @click.argument("file")
-@output_flag(
-    "--solution", "Write values, duals and any ray; - shows a table, a file goes by suffix", (".json", ".csv", ".txt")
+@output_flag("--solution", "Write values, duals and any ray; - shows a table, a file goes by suffix", SOLUTION_SUFFIXES)
+@output_flag("--write-basis", "Write the optimal basis. Implies --crossover")
+@flag(
+    "--basis-format",
+    type=click.Choice(BASIS_FORMATS),
+    default=BASIS_FORMATS[0],
+    metavar="|".join(BASIS_FORMATS),
+    help="What --write-basis writes: the MPS basis format, or HiGHS's file. Default: mps.",
 )
-@output_flag("--write-basis", "Write the optimal basis in the MPS basis format. Implies --crossover")
-@flag("--read-basis", metavar="PATH", help="Start the simplex steps from this basis. Implies --crossover.")
+@flag(
+    "--read-basis",
+    metavar="PATH",
+    help="Start the simplex steps from this basis: an MPS basis, or HiGHS's or GLPK's file. Implies --crossover.",
+)
 @plot_flag("convergence and inner iterations")
 @json_flag
 @flag("-q", "--quiet", is_flag=True, help="Print only the outcome, in one line.")
@@ -54,6 +66,7 @@ def solve(
     file: str,
     solution: Path | None,
     write_basis: Path | None,
+    basis_format: str,
     read_basis: str | None,
     plot: Path | None,
     as_json: bool,
@@ -101,13 +114,15 @@ def solve(
     with uninterrupted():
         # Files come first, so that whoever waits for the result finds them; if one fails, the result is still shown.
         try:
-            _save(run, model, options, result, None if shows_table else solution, plot)
-            if write_basis:
-                _save_basis(write_basis, model, result)
+            _save_all(
+                lambda: _save_solution(None if shows_table else solution, model, options, result),
+                lambda: _save_basis(write_basis, basis_format, model, result),
+                lambda: _save_plot(plot, model.name or file, options, result),
+            )
         finally:
             report.finish(result)
-    if shows_table:
-        _show_table(model, options, result)
+            if shows_table:
+                _show_table(model, options, result)
     return EXIT_OF_STATUS[result.status]
 
 
@@ -126,30 +141,47 @@ def _read_basis(path: str, model: Model) -> Basis:
     return read_basis(path, model)
 
 
-def _save_basis(path: Path, model: Model, result: Result) -> None:
-    from ...formats.basis import write_basis
+def _save_all(*savers: Callable[[], None]) -> None:
+    """An output that fails does not keep the others from being written. The last failure is raised."""
+    failures = []
+    for save in savers:
+        try:
+            save()
+        except IpmsolveError as failure:
+            failures.append(failure)
+    for earlier in failures[:-1]:
+        terminal.complain(str(earlier))
+    if failures:
+        raise failures[-1]
 
-    if result.basis is None:
-        terminal.warn([f"{path} was not written: the run did not reach an optimal vertex"])
-        return
-    with writing(path):
-        write_basis(path, model, result.basis)
 
-
-def _save(run: Run, model: Model, options: Options, result: Result, solution: Path | None, plot: Path | None) -> None:
-    if solution and _has_content(result):
+def _save_solution(path: Path | None, model: Model, options: Options, result: Result) -> None:
+    if path and _has_content(result):
         from ...formats.solution import write_solution
 
-        with writing(solution):
-            write_solution(solution, model, result, maximize=options.maximizes(model.maximize))
+        with writing(path):
+            write_solution(path, model, result, maximize=options.maximizes(model.maximize))
     else:
-        warn_unwritten(solution)
-    if plot and result.history:
+        warn_unwritten(path)
+
+
+def _save_basis(path: Path | None, form: str, model: Model, result: Result) -> None:
+    if path and result.basis:
+        from ...formats.basis import write_basis
+
+        with writing(path):
+            write_basis(path, model, result.basis, format=form)
+    elif path:
+        terminal.warn([f"{path} was not written: the run did not reach an optimal vertex"])
+
+
+def _save_plot(path: Path | None, title: str, options: Options, result: Result) -> None:
+    if path and result.history:
         from ..output import charts, plots
 
-        plots.save(charts.convergence(model.name or run.file, result, options.tol), plot)
-    elif plot:
-        terminal.warn([f"{plot} was not written: the run had no iterations to draw"])
+        plots.save(charts.convergence(title, result, options.tol), path)
+    elif path:
+        terminal.warn([f"{path} was not written: the run had no iterations to draw"])
 
 
 def _has_content(result: Result) -> bool:

@@ -19,6 +19,8 @@ from ...runtime.arrays import Floats, max_abs
 SINGULAR_ERROR = 1e-2
 # Passes of equilibration before that solve. Each halves the spread of the exponents.
 SCALING_PASSES = 12
+# A basis that declares this condition number may fail that solve. Only its pattern can then be tested.
+ILL_CONDITIONED = 1e9
 
 
 class BasisCheck(NamedTuple):
@@ -27,6 +29,7 @@ class BasisCheck(NamedTuple):
     row_residual: float  # the relative distance of a nonbasic row from its bound
     multiplier: float  # the largest relative multiplier that is basic, or has the wrong sign for its bound
     solve_error: float  # of a solve with the basis; SINGULAR_ERROR or more if it is singular
+    deficiency: int  # by how much the pattern of the basis falls short of full rank
 
 
 def check_basis(model: Model, basis: Basis, x: Floats, y: Floats, z: Floats, maximize: bool) -> BasisCheck:
@@ -39,24 +42,17 @@ def check_basis(model: Model, basis: Basis, x: Floats, y: Floats, z: Floats, max
         _misplaced(columns, sense * z, model.col_lower, model.col_upper) / (cost_scale + sizes.T @ abs(y)),
         _misplaced(rows, sense * y, model.row_lower, model.row_upper) / cost_scale,
     )
+    square = model.A[:, columns == "basic"].tocsr()[rows != "basic"]
+    matching = maximum_bipartite_matching(square, perm_type="column") if min(square.shape) else np.empty(0, int)
+    deficiency = max(square.shape) - int((matching >= 0).sum())
     return BasisCheck(
         surplus,
         max_abs(_distances(columns, x, model.col_lower, model.col_upper)),
         max_abs(row_distances / (1 + sizes @ abs(x))),
         max_abs(np.concatenate(multipliers)),
-        np.inf if surplus else _solve_error(model.A[:, columns == "basic"].tocsr()[rows != "basic"]),
+        np.inf if deficiency else _solve_error(square, matching),
+        deficiency,
     )
-
-
-def recomputed_distance(model: Model, basis: Basis, x: Floats, activities: Floats) -> float:
-    """How far from the point a general LU puts the basic solution, relative to the largest value."""
-    basic, point = np.array([*basis.rows, *basis.columns], dtype=str) == "basic", np.concatenate([activities, x])
-    whole = sp.hstack([-sp.eye_array(model.rows), model.csc.to_scipy()], format="csc")
-    try:
-        values = splu(whole[:, basic]).solve(-whole[:, ~basic] @ point[~basic])
-    except RuntimeError:  # a pivot is exactly zero
-        return np.inf
-    return max_abs(values - point[basic]) / (1 + max_abs(point))
 
 
 def _distances(words: Any, values: Floats, lower: Floats, upper: Floats) -> Floats:
@@ -74,13 +70,10 @@ def _misplaced(words: Any, multipliers: Floats, lower: Floats, upper: Floats) ->
     return np.where(allowed, 0.0, multipliers)
 
 
-def _solve_error(square: Any) -> float:
+def _solve_error(square: Any, matching: Any) -> float:
     """Only the irreducible diagonal blocks count: a long triangular chain is ill-conditioned, but never singular."""
     if not square.shape[0]:
         return 0.0
-    matching = maximum_bipartite_matching(square, perm_type="column")
-    if (matching < 0).any():
-        return np.inf
     matched = square[:, matching].tocoo()
     block = connected_components(matched, connection="strong")[1]
     inside = block[matched.row] == block[matched.col]

@@ -6,6 +6,7 @@ from unicodedata import normalize
 import numpy as np
 
 from ...model import INFINITE_BOUND, CscArrays, Model
+from ...result import relaxation_warning
 from ...runtime.arrays import Floats, Ints, Mask
 from ..text import quoted
 from ._lists import Entries, by_columns
@@ -27,8 +28,7 @@ def gathered(row: Ints, column: Ints, values: Floats, rows: int, columns: int) -
 def note_relaxation(model: Model, integers: int) -> None:
     model.relaxed = integers
     if integers:
-        columns = "1 integer column is" if integers == 1 else f"{integers} integer columns are"
-        model.warnings.append(f"{columns} read as continuous: this is the LP relaxation")
+        model.warnings.append(relaxation_warning(integers))
 
 
 def look_alikes(names: list[str]) -> list[str]:

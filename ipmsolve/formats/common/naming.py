@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-# The longest name that CPLEX and GLPK read, in bytes; and how much of it is kept free for a number.
+# The longest name that GLPK reads, in bytes; and how much of it is kept free for a number.
 MAX_NAME_BYTES, NUMBER_BYTES = 255, 12
 
 
@@ -14,6 +14,7 @@ class NameRules(NamedTuple):
     characters: re.Pattern[str]
     beginning: re.Pattern[str]  # also matches a whole name that is reserved
     substitutes: dict[str, str]  # for forbidden characters; any other becomes "_"
+    longest: int = MAX_NAME_BYTES
 
     def applied(self, names: Sequence[str]) -> list[str]:
         """Distinct names that the format allows. The first of each allowed name stays as it is."""
@@ -26,7 +27,7 @@ class NameRules(NamedTuple):
             name = self.characters.sub(lambda found: self.substitutes.get(found[0], "_"), name)
         if not name or self.beginning.match(name):
             name = f"_{name}"
-        if len(encoded := name.encode()) > MAX_NAME_BYTES:
+        if len(encoded := name.encode()) > self.longest:
             name = encoded[: MAX_NAME_BYTES - NUMBER_BYTES].decode(errors="ignore")
         return name
 

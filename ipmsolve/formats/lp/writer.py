@@ -9,27 +9,42 @@ import numpy as np
 
 from ...model import Model
 from ...runtime.arrays import Floats
-from ..common.naming import NameRules, unused
-from ..common.stand_ins import with_stand_ins
+from ..common.naming import MAX_NAME_BYTES, NameRules, unused
+from ..common.stand_ins import Extended, with_stand_ins
 from ..text import exact, printable
-from ._keywords import RESERVED
 
 # Readers differ in the longest line that they take; a term is added to a line only while it is shorter than this.
 LINE_WIDTH = 72
-NAME_RULES = NameRules(
+# Some reader takes each of these for a keyword, wherever it stands.
+KEYWORDS = (
+    r"m(in|ax)(imi[sz]e|imum)?|subject|such|st|s\.t\.?|st\.|lazy|user|bounds?|free|gen(erals?|cons)?|int(egers?)?"
+    r"|bin(ary|aries)?|semis?|sos|pwl(obj)?|scenario|end"
+)
+# Those of version 0.2.0. Bases and solutions of the files that it wrote have the names that these give.
+FORMER_NAME_RULES = NameRules(
     characters=re.compile(r"[^A-Za-z0-9!\"#$%&(),.;?@_`'{}|~]"),
     # HiGHS reads a number from any word that begins with "inf" or "nan", and a comment from one with a semicolon.
-    beginning=re.compile(rf"(?i)[\d.;]|inf|nan|(free|{'|'.join(map(re.escape, sorted(RESERVED)))})$"),
+    beginning=re.compile(rf"(?i)[\d.;]|inf|nan|({KEYWORDS})$"),
     substitutes={"[": "(", "]": ")"},
 )
+# CPLEX also refuses a bar, and takes the start of `e`, `e1x`, `e.x` and `eel` for the exponent of the number before.
+NAME_RULES = FORMER_NAME_RULES._replace(
+    characters=re.compile(FORMER_NAME_RULES.characters.pattern + r"|\|"),
+    beginning=re.compile(FORMER_NAME_RULES.beginning.pattern + r"|e($|[\d.e])"),
+    longest=MAX_NAME_BYTES - 1,  # CPLEX and Gurobi cut a longer one
+)
+
+
+def as_written(model: Model) -> Extended:
+    """GLPK reads neither a range nor a constant, and needs a column in the objective and in every row."""
+    lower, upper = model.row_lower, model.row_upper
+    is_plain = (lower == upper) | (np.isinf(lower) != np.isinf(upper))
+    return with_stand_ins(model, ~is_plain, bool(model.offset or not model.columns))
 
 
 def lp_lines(model: Model) -> Iterator[str]:
     """`model` has names that `NAME_RULES` allow."""
-    lower, upper = model.row_lower, model.row_upper
-    is_plain = (lower == upper) | (np.isinf(lower) != np.isinf(upper))
-    # GLPK reads neither a range nor a constant, and needs a column in the objective and in every row.
-    model, comment = with_stand_ins(model, ~is_plain, bool(model.offset or not model.columns))
+    model, comment = as_written(model)
     yield f"\\Problem name: {printable(model.name)[: LINE_WIDTH * 3]}".rstrip()
     if comment:
         yield f"\\ {comment}"

@@ -69,6 +69,11 @@ class Interpreter:
             warnings=self._warnings,
         )
         note_relaxation(model, self._integers)
+        if self._sections.ranges.entries.count:
+            ranged = self._sections.ranges.entries.key
+            model._ranged_g_rows = frozenset(
+                self._row_names[k] for k in ranged[self._types[ranged] == GREATER].tolist()
+            )
         if self._sections.lines.exact:
             self._gather_long(model, objective)
         return model

@@ -26,8 +26,7 @@ NO_BOUND = "1e30"
 
 def mps_lines(model: Model) -> Iterator[str]:
     """`model` has names that `NAME_RULES` allow."""
-    is_ranged = np.isfinite(model.row_lower) & np.isfinite(model.row_upper) & (model.row_lower != model.row_upper)
-    widths, from_upper = _ranges(model.row_lower, model.row_upper, is_ranged)
+    widths, from_upper, is_ranged = ranges(model.row_lower, model.row_upper)
     model, comment = with_stand_ins(model, is_ranged & np.isnan(widths), constant=False)
     lower, upper, rows = model.row_lower, model.row_upper, model.row_names
     kinds = np.where(lower == upper, "E", np.where(from_upper | (lower == -inf), "L", "G"))
@@ -55,15 +54,16 @@ def mps_lines(model: Model) -> Iterator[str]:
     yield "ENDATA"
 
 
-def _ranges(lower: Floats, upper: Floats, is_ranged: Mask) -> tuple[Floats, Mask]:
-    """A width from which a reader computes the other bound to the last digit, or NaN; and whether from the upper."""
+def ranges(lower: Floats, upper: Floats) -> tuple[Floats, Mask, Mask]:
+    """A width that gives a reader the other bound to the last digit, or NaN; whether from the upper; and the ranges."""
+    is_ranged = np.isfinite(lower) & np.isfinite(upper) & (lower != upper)
     widths, from_upper = np.full(lower.size, np.nan), np.zeros(lower.size, np.bool_)
     nearest = np.where(is_ranged, upper, 0.0) - np.where(is_ranged, lower, 0.0)
     for width in np.nextafter(nearest, 0), np.nextafter(nearest, inf), nearest:
         for downward, fits in (True, upper - width == lower), (False, lower + width == upper):
             fits &= is_ranged & (width > 0) & (width < INFINITE_BOUND)
             widths[fits], from_upper[fits] = width[fits], downward
-    return widths, from_upper
+    return widths, from_upper, is_ranged
 
 
 def _columns(model: Model, objective: str) -> Iterator[str]:
