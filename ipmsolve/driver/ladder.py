@@ -37,6 +37,11 @@ def _needs_pivots(task: Task, best: Findings) -> bool:
 
 
 def _by_marginal_ray(task: Task, best: Findings) -> Findings:
-    """It counts only now, and not against a point that is all but optimal and hides no larger violation."""
-    near = best.point and best.error <= task.tolerances.all_but_optimal and not task.judge.hides_violation(best.point)
-    return best._replace(status=best.ray.status) if best.ray and not near else best
+    """It counts only now, and not against a point that is feasible within the tolerance and all but optimal."""
+    if not best.ray:
+        return best
+    point, tolerances = best.point, task.tolerances
+    near = point and point.error <= tolerances.all_but_optimal and not task.judge.hides_violation(point)
+    if near and point and point.answer.residuals.primal_residual <= tolerances.optimal:
+        return best
+    return best._replace(status=best.ray.status)

@@ -41,8 +41,11 @@ def has_room_for_blas(threads: int) -> bool:
 
 
 @cache
-def _reserve_buffers() -> None:
-    """Under a limit on the address space, have NumPy's BLAS and SciPy's map a buffer now, or raise MemoryError."""
+def require_blas_buffers() -> None:
+    """Under a limit on the address space, have NumPy's BLAS and SciPy's map a buffer now, or raise MemoryError.
+
+    To be called before any product of matrices in BLAS, which would otherwise wait for ever for its buffer.
+    """
     if address_space() < inf:
         from scipy.linalg.blas import dgemm
 
@@ -64,8 +67,8 @@ def single_threaded_blas() -> Iterator[None]:
                 if (threads := library.get_num_threads() or 1) > 1:
                     (own if getattr(library, "threading_layer", None) in OPENMP_LAYERS else _held)[library] = threads
                     _set(library, 1)
-        with suppress(MemoryError):  # a small model needs no buffer, and a large one will not get far
-            _reserve_buffers()
+        with suppress(MemoryError):  # a small model needs no buffer; whatever does need one asks again
+            require_blas_buffers()
         yield
     finally:
         with _lock:

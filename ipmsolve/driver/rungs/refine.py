@@ -34,7 +34,8 @@ def refine(task: Task, best: Findings) -> Findings:
         solver = run.new_solver(form)
         base, contradictory = _base(task, best)
         for _ in range(MOST_ROUNDS):
-            point = _correct(task, form, solver, base, keep_violations=contradictory)
+            is_feasible = base.answer.residuals.primal_residual <= task.tolerances.optimal
+            point = _correct(task, form, solver, base, keep_violations=contradictory and is_feasible)
             best = best.with_point(point)
             if point.passes or not point.error < PROGRESS * base.error:
                 break
