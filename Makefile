@@ -46,10 +46,10 @@ endef
 
 help: ## Show this
 	@echo "Targets. Each sets up $(VENV) and fetches models as far as it needs to."
-	@awk -F ':.*## ' '/^[a-z].*:.*## / { printf "  %-15s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z].*:.*## / { printf "  %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 	@echo
 	@echo "Variables, as in: make netlib PRECOND=chol,hybrid JOBS=2"
-	@printf '  %-15s %s\n' \
+	@printf '  %-16s %s\n' \
 	  "PRECOND=a,b" "Preconditioners for a set ($(PRECOND))" \
 	  "JOBS=N" "Runs at a time ($(JOBS))" \
 	  "TIME_LIMIT=S" "Seconds for each run of a set ($(TIME_LIMIT))" \
@@ -134,6 +134,8 @@ table-gill: $(call needs) ## Tables 2 and 3 of Gill, Murray, Ponceleon and Saund
 table-lowrank: $(call needs) ## Table 4 of Baryamureeba, Steihaug and Zhang
 	$(call fetch,czprob d2q06c d6cube stocfor2 scsd8 dfl001 qap12 pds-20)
 	$(BIN)/python -m benchmarks.table_lowrank "$(DATA)" $(ARGS)
+
+include platforms.mk
 
 $(VENV)/.created:
 	@$(PYTHON) -c 'import sys; sys.exit("ipmsolve needs Python 3.11 or later: set PYTHON=" if sys.version_info < (3, 11) else 0)'

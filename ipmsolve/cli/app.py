@@ -14,12 +14,14 @@ from ..settings.preconditioners import own_traceback
 from .exits import Exit
 from .helptext import HELP_FLAGS, version_flag, write_examples, write_options, write_preconditioners
 from .output import events, terminal
+from .wildcards import command_line
 
 # Each is the function of that name in the module of that name, imported when it is asked for.
 COMMANDS = {
     "solve": "Solve one model. The word 'solve' may be left out.",
     "compare": "Inner iterations of several preconditioners, side by side.",
     "batch": "Solve many models with one or more preconditioners.",
+    "report": "A table and a profile from the results of batches.",
     "spectrum": "Condition numbers and eigenvalues, by iteration.",
     "check": "Verify a solution or a ray against its model.",
     "iis": "Name the rows and bounds that make a model infeasible.",
@@ -32,6 +34,7 @@ ipmsolve afiro.mps.gz
 ipmsolve ken-13.mps.bz2 --precond hybrid --solution ken-13.json
 ipmsolve compare ken-13.mps.bz2 --precond ichol,lu,hybrid
 ipmsolve batch data/netlib --precond chol,hybrid --jobs 2
+ipmsolve report ipmsolve-batch.jsonl --by inner --format latex
 """
 
 
@@ -87,7 +90,7 @@ def app() -> None:
 def run(arguments: Sequence[str] | None) -> int:
     terminal.tolerate_any_encoding()
     try:
-        return int(_dispatch(list(sys.argv[1:] if arguments is None else arguments)))
+        return int(_dispatch(command_line() if arguments is None else list(arguments)))
     except terminal.PipeClosed:
         return Exit.PIPE_CLOSED
 

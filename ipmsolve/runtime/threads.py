@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from .cores import usable_cores
 from .memory import address_space
 
 # A BLAS that takes its threads from one of these OpenMP libraries keeps a setting for each calling thread.
@@ -31,7 +32,7 @@ _held: dict[Any, int] = {}  # the caller's own setting of each library that has 
 
 
 def thread_count(asked: int | None) -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = usable_cores()
     return min(asked or cores, cores)
 
 

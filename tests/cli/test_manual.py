@@ -104,7 +104,7 @@ def test_every_public_name_is_documented(cli):
 
 
 def test_the_make_targets_are_those_documented():
-    targets = set(re.findall(r"^([a-z][\w-]*):.*## ", text_of("Makefile"), re.MULTILINE))
+    targets = set(re.findall(r"^([a-z][\w-]*):.*## ", text_of("Makefile") + text_of("platforms.mk"), re.MULTILINE))
     assert set(re.findall(r"`make ([a-z][\w-]*)", text_of("docs/install.md"))) == targets
     assert set(re.findall(r"(?:`|^)make ([a-z][\w-]*)", text_of("README.md"), re.MULTILINE)) <= targets
 
