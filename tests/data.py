@@ -21,6 +21,7 @@ def data_path(relative):
 
 def real_model(name):
     """The path of a model such as "netlib/afiro", and its line of expected.tsv."""
-    path = data_path(f"lp/{name}.mps.bz2")
+    plain = DATA / f"lp/{name}.mps"
+    path = plain if plain.exists() else data_path(f"lp/{name}.mps.bz2")
     lines = (path.parent / "expected.tsv").read_text().splitlines()
     return path, next(row for row in csv.DictReader(lines, delimiter="\t") if row["file"] == path.name)

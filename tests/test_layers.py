@@ -1,6 +1,7 @@
 """Imports run one way, nothing reaches for another solver, and no folder becomes a heap."""
 
 import re
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
@@ -35,6 +36,7 @@ ALLOWED = {
     "cli": BELOW_THE_DRIVER | {"driver", "analysis", "formats"},
     "__main__": {"cli"},
 }
+FROM_IMPORT = r"^\s*from ([\w.]+) (c?import) (\([^)]*\)|.*)"
 MOST_MODULES = 16
 SOURCES = sorted(path for suffix in ("py", "pyx", "pxd") for path in PACKAGE.rglob(f"*.{suffix}"))
 FOLDERS = sorted({path.parent for path in SOURCES})
@@ -71,3 +73,24 @@ def test_no_solver_of_scipy_is_called():
 def test_a_folder_is_small_and_says_what_it_holds(folder):
     assert len({path.stem for path in SOURCES if path.parent == folder}) <= MOST_MODULES
     assert (folder / "__init__.py").read_text(encoding="utf-8").startswith('"""')
+
+
+def module_of(path):
+    parts = path.relative_to(ROOT).with_suffix("").parts
+    return ".".join(parts[:-1] if parts[-1] == "__init__" else parts)
+
+
+def test_no_imports_form_a_cycle():
+    """Imports inside functions and for type checking count too. A kernel's `.pxd` is a node of its own."""
+    modules, graph = {module_of(path) for path in SOURCES}, {}
+    for path in SOURCES:
+        if path == PACKAGE / "__init__.py":  # it names the public interface, and loads none of it
+            continue
+        package, own = ".".join(path.parent.relative_to(ROOT).parts), module_of(path)
+        needs = graph.setdefault(own + " header" * (path.suffix == ".pxd"), set())
+        for source, verb, names in re.findall(FROM_IMPORT, path.read_text(encoding="utf-8"), re.M):
+            source = resolve_name(source, package)
+            named = {f"{source}.{name}" for name in re.findall(r"\w+", names)} & modules
+            needs |= {name + " header" * (verb == "cimport" and path.suffix == ".pxd") for name in named or {source}}
+    assert any(graph.values())
+    TopologicalSorter(graph).prepare()

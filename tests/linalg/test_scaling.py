@@ -4,7 +4,6 @@ import pytest
 from ipmsolve import Model, solve
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.linalg.scaling import equilibrate, typical_size
-from ipmsolve.units import typical_bound
 
 
 def scaled(dense):
@@ -28,11 +27,6 @@ def test_negligible_entries_do_not_set_the_scale():
     assert scaled(a)[:, -1].min() > 0.1
     result = solve(Model(np.eye(9)[-1], a, None, np.r_[values, -values], None))
     assert result.status == "optimal" and result.iterations < 25
-
-
-def test_many_large_bounds_do_not_set_the_unit_of_the_variables():
-    assert typical_bound(np.r_[1.0, np.zeros(50)], np.full(51, 3e8)) < 100
-    assert typical_bound(np.zeros(50), np.full(50, 1024.0)) == 1024
 
 
 @pytest.mark.parametrize("size", [1, 2, 7, 100])

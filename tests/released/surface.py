@@ -1,14 +1,24 @@
 """Everything that a program can depend on, as a sorted list of statements. Run as a script, it prints the list."""
 
 import inspect
+from importlib import import_module
+from importlib.util import find_spec
 
 import click
 
 import ipmsolve
 from ipmsolve.cli.app import COMMANDS, app
-from ipmsolve.kkt import protocol
+from ipmsolve.kkt import protocol, toolkit
 
 PROTOCOL = "System Context Progress Tolerance Solution Effort NewtonSolver create"
+TOOLKIT = "cg minres symmlq sqmr WeightedBasis"
+# What the manual tells a user to import. The classes extend the tools' own, so only their names are ours.
+ADAPTERS = {
+    "pulp": "IPMSOLVE",
+    "cvxpy": "IPMSOLVE",
+    "linopy": "solve optimize last_result",
+    "optlang": "Model Variable Constraint Objective Configuration",
+}
 
 
 def parameters(label, function):
@@ -45,9 +55,17 @@ def flags(command):
 def surface():
     statements = [line for name in ipmsolve.__all__ for line in described(name, getattr(ipmsolve, name))]
     statements += [line for name in PROTOCOL.split() for line in described(f"protocol.{name}", getattr(protocol, name))]
+    statements += [line for name in TOOLKIT.split() for line in described(f"toolkit.{name}", getattr(toolkit, name))]
     statements += [f"status {status}" for status in ipmsolve.Status]
     return sorted({*statements, *(line for command in COMMANDS for line in flags(command))})
 
 
+def adapter_surface(tool):
+    module = import_module(f"ipmsolve.adapters.{tool}")
+    for name in ADAPTERS[tool].split():
+        label, thing = f"{tool}.{name}", getattr(module, name)
+        yield from [label] if inspect.isclass(thing) else described(label, thing)
+
+
 if __name__ == "__main__":
-    print(*surface(), sep="\n")
+    print(*surface(), *(line for tool in ADAPTERS if find_spec(tool) for line in adapter_surface(tool)), sep="\n")
