@@ -36,7 +36,7 @@ def test_a_point_that_nearly_passes_is_corrected_in_a_few_iterations(spoilt, pre
         model, objective = optimal_model(np.random.default_rng(seed))
         result = solve(model, precond=precond)
         assert_right(model, result, "optimal", objective)
-        assert {step.precond for step in result.history} <= {precond} and not result.pivots
+        assert {step.precond for step in result.history} <= {precond} and not result.vertex
         counts += [result.iterations - first for first in refinements(result)[:1]]
     assert len(counts) >= 10 and np.median(counts) <= 4
 
@@ -56,9 +56,9 @@ def test_a_paper_is_not_refined_past_its_stall():
 
 
 def test_a_huge_bound_that_matters_is_put_back():
-    model = Model([-1, -2], [[1, -1], [-1, 3]], -1, None, 0, 1e12)
+    model = Model([-1, -2, -1], [[1, 1, 2], [1, 3, 1], [1e10, 1e10, 1e10]], None, [4, 6, 2e10])
     result = solve(model, precond="chol", no_presolve=True)
-    assert_right(model, result, "optimal", -3e12)
+    assert_right(model, result, "optimal", -4)
     assert refinements(result)
 
 
