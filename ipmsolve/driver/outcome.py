@@ -10,9 +10,14 @@ from .checks.verify import Residuals, in_sense
 from .findings import Findings
 from .task import Task
 
+# A basis with a larger condition number leaves fewer than seven digits of its solution to a plain LU.
+ILL_CONDITIONED = 1e9
+
 
 def make_result(task: Task, best: Findings) -> Result:
     run = task.run
+    if task.options.exact and best.exact is None:
+        best = _unproved(best)
     status = best.status or (best.stop.status if best.stop else Status.STALLED)
     answer, residuals = _reported_point(task, best)
     return Result(
@@ -35,12 +40,22 @@ def make_result(task: Task, best: Findings) -> Result:
         pivots=run.pivots,
         basis=best.basis if best.vertex else None,
         ranging=best.ranging,
-        warnings=(*_relaxation(task.model.relaxed), *best.warnings, *_losses(task, best)),
+        warnings=(*_relaxation(task.model.relaxed), *best.warnings, *_doubts(task, best), *_losses(task, best)),
         condition=best.condition,
         relaxed=task.model.relaxed,
         interrupted=bool(best.stop and best.stop.by_keyboard),
         exact=best.exact,
     )
+
+
+def _unproved(best: Findings) -> Findings:
+    """Under `exact`, what doubles have found is only the best point so far."""
+    warnings = (
+        (*best.warnings, f"in doubles the model is {best.status}, but that is not proved")
+        if best.status
+        else best.warnings
+    )
+    return Findings(point=best.point, failure=best.failure, stop=best.stop, warnings=warnings)
 
 
 def _reported_point(task: Task, best: Findings) -> tuple[Answer, Residuals]:
@@ -67,6 +82,15 @@ def _message(task: Task, best: Findings) -> str | None:
 
 def _relaxation(integers: int) -> tuple[str, ...]:
     return (relaxation_warning(integers),) if integers else ()
+
+
+def _doubts(task: Task, best: Findings) -> tuple[str, ...]:
+    if not (best.vertex and best.condition and best.condition > ILL_CONDITIONED):
+        return ()
+    warning = (
+        f"the basis is ill-conditioned, at about {best.condition:.0e}: another program may find another point from it"
+    )
+    return (warning if best.exact else f"{warning}, and the true optimum may be far off; --exact would prove it",)
 
 
 def _losses(task: Task, best: Findings) -> tuple[str, ...]:

@@ -17,6 +17,7 @@ from .vertex import BASIC, LOWER, UPPER, basis_of
 class Rounded(NamedTuple):
     """A vertex with each number correctly rounded, as a minimisation. Only an optimum has multipliers other than 0."""
 
+    status: Status
     x: Floats
     y: Floats
     z: Floats
@@ -48,7 +49,7 @@ def rounded_of(outcome: Outcome, effort: Effort) -> Rounded:
     else:
         reduced, ray = np.zeros(values.size), to_floats(_reported_ray(outcome, effort), effort)
     objective = to_float(*map(int, _objective(outcome).as_integer_ratio()))
-    return Rounded(values[:n], reduced[n:], reduced[:n], values[n:], objective, ray, basis_of(sides, n))
+    return Rounded(outcome.status, values[:n], reduced[n:], reduced[:n], values[n:], objective, ray, basis_of(sides, n))
 
 
 def contradiction(outcome: Outcome) -> str:

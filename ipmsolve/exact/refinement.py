@@ -10,58 +10,76 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..result import Basis
 from ..runtime.arrays import Floats
 from .effort import Effort
+from .program import Program
 from .rounding import to_floats
+from .simplex import Outcome, examine, solve_from
 from .sparse import Scaled
-from .vertex import Sides, Vertex
+from .vertex import Vertex, basis_of, sides_of
 
-MOST_ROUNDS = 8
-# Refinement ends after this many rounds in a row that have not halved the worse violation.
-PATIENCE = 2
+MOST_ROUNDS = 10
+# Refinement ends after this many rounds in a row that have not halved the least error so far.
+PATIENCE = 3
+# Until the bounds, or the costs, have shown a violation, they are magnified as for one of this size.
+FIRST_VIOLATION = 1e-4
 # No number of a correction exceeds this, so that no product overflows.
 LARGEST = 1e60
 
 
+class Proposal(NamedTuple):
+    """Where floating-point simplex steps ended."""
+
+    basis: Basis
+    suspect: int | None = None  # the variable that led them to a ray, if any did
+
+
 class Correction(NamedTuple):
-    """Bounds and costs for all variables, to be solved from `sides`."""
+    """Bounds and costs for the columns and then the rows, to be solved from `basis`."""
 
     lower: Floats
     upper: Floats
     cost: Floats
-    sides: Sides
+    basis: Basis
 
 
-# Takes floating-point simplex steps, and returns the basis at which they end.
-Corrector = Callable[[Correction], Sides]
-
-
-def refine(vertex: Vertex, corrector: Corrector, effort: Effort) -> Vertex:
-    """The least wrong basis that is met."""
-    best, least, failures = vertex, np.inf, 0
+def settle(program: Program, proposal: Proposal, correct: Callable[[Correction], Proposal], effort: Effort) -> Outcome:
+    """Refine for as long as that helps, and then take rational steps from the least wrong basis."""
+    effort.begin("exact solve")
+    best, least, failures, violations = None, np.inf, 0, (FIRST_VIOLATION, FIRST_VIOLATION)
     for _ in range(MOST_ROUNDS):
+        vertex, suspect = Vertex(program, sides_of(proposal.basis), effort), proposal.suspect
+        if suspect is not None and isinstance(outcome := examine(vertex, effort, suspect), Outcome):
+            return outcome
         astray, improving = vertex.astray != 0, vertex.improving(vertex.reduced_costs)
         effort.remaining = int(np.count_nonzero(astray | improving))
         if not effort.remaining:
-            return vertex
-        effort.begin("refinement")
-        program, (values, scale) = vertex.program, vertex.values
-        lower, upper = (to_floats(Scaled(bound - values, scale), effort) for bound in vertex.bounds)
-        lower, upper = np.where(program.has_lower, lower, -np.inf), np.where(program.has_upper, upper, np.inf)
-        cost = to_floats(vertex.reduced_costs, effort)
+            return solve_from(vertex, effort)
+        lower, upper, cost = _shifted(vertex, effort)
         primal, dual = np.maximum(lower, -upper)[astray].max(initial=0.0), np.abs(cost[improving]).max(initial=0.0)
-        error = max(primal, dual)
+        error, violations = max(primal, dual), (primal or violations[0], dual or violations[1])
         failures = 0 if error < least / 2 else failures + 1
-        if error < least:
-            best, least = vertex, error
+        if best is None or error < least or suspect is not None:
+            best, least = (vertex, suspect), min(error, least)
         if failures >= PATIENCE or not 0 < error < np.inf:
             break
-        correction = Correction(_over(lower, primal), _over(upper, primal), _over(cost, dual), vertex.sides)
-        if np.array_equal(sides := corrector(correction), vertex.sides):
+        effort.begin("refinement")
+        magnified = _over(lower, violations[0]), _over(upper, violations[0]), _over(cost, violations[1])
+        before, proposal = proposal, correct(Correction(*magnified, basis_of(vertex.sides, program.a.shape[1])))
+        if proposal == before:
             break
-        vertex = Vertex(program, sides, effort)
-    return best
+    assert best
+    return solve_from(best[0], effort, best[1])
+
+
+def _shifted(vertex: Vertex, effort: Effort) -> tuple[Floats, Floats, Floats]:
+    """The bounds less the values, and the reduced costs."""
+    program, (values, scale) = vertex.program, vertex.values
+    lower, upper = (to_floats(Scaled(bound - values, scale), effort) for bound in vertex.bounds)
+    lower, upper = np.where(program.has_lower, lower, -np.inf), np.where(program.has_upper, upper, np.inf)
+    return lower, upper, to_floats(vertex.reduced_costs, effort)
 
 
 def _over(values: Floats, violation: float) -> Floats:
-    return np.where(np.isinf(values), values, np.clip(values / (violation or 1e-4), -LARGEST, LARGEST))
+    return np.where(np.isinf(values), values, np.clip(values / violation, -LARGEST, LARGEST))

@@ -25,48 +25,52 @@ class Outcome(NamedTuple):
     ray: Scaled | None = None
 
 
-def solve_from(vertex: Vertex, effort: Effort, suspect: int | None = None) -> Outcome:
-    """`suspect` is a variable that is thought to lead to a ray, and so is looked at first.
-
-    If it is out of its bounds, the steps mend it alone before the others. If it is improving, it enters first.
-    """
-    degenerate = 0
-    while True:
-        astray = vertex.astray
-        if infeasible := astray.any():
-            cost = zeros(astray.size)
-            counted = suspect if suspect is not None and astray[suspect] else np.flatnonzero(astray)
-            cost[counted] += astray.astype(object)[counted]
-            reduced = vertex.prices(cost)
-        else:
-            reduced = vertex.reduced_costs
-        improving = np.flatnonzero(vertex.improving(reduced))
-        effort.remaining = int(np.count_nonzero(astray)) or improving.size
-        if not improving.size:
-            if infeasible:
-                return Outcome(Status.INFEASIBLE, vertex, Scaled(reduced.values - cost * reduced.scale, reduced.scale))
-            return Outcome(Status.OPTIMAL, vertex)
-        effort.begin("exact simplex")
-        if degenerate >= MOST_DEGENERATE:
-            entering = int(improving[0])
-        elif suspect is not None and suspect in improving:
-            entering = suspect
-        else:
-            entering = int(improving[np.abs(reduced.values[improving]).argmax()])
-        edge = vertex.edge(entering, -1 if reduced.values[entering] > 0 else 1)
-        if (block := _ratio_test(vertex, edge, effort)) is None:
-            return Outcome(Status.UNBOUNDED, vertex, edge)
-        vertex = _moved(vertex, entering, block, effort)
-        degenerate = 0 if block.moves else degenerate + 1
-
-
-class _Block(NamedTuple):
-    variable: int
-    side: int
+class Step(NamedTuple):
+    entering: int
+    leaving: int  # the same, if it moves to its other bound
+    side: int  # where that one comes to rest
     moves: bool  # whether the step has a length
 
 
-def _ratio_test(vertex: Vertex, edge: Scaled, effort: Effort) -> _Block | None:
+def solve_from(vertex: Vertex, effort: Effort, suspect: int | None = None) -> Outcome:
+    degenerate = 0
+    while isinstance(step := examine(vertex, effort, suspect, degenerate >= MOST_DEGENERATE), Step):
+        effort.begin("exact simplex")
+        vertex, degenerate = _moved(vertex, step, effort), 0 if step.moves else degenerate + 1
+    return step
+
+
+def examine(vertex: Vertex, effort: Effort, suspect: int | None, bland: bool = False) -> Outcome | Step:
+    """What the vertex proves, or else the step to take from it.
+
+    `suspect` is a variable that is thought to lead to a ray. While it is out of its bounds, its violation alone is the
+    objective. While it is improving, it is the one to enter.
+    """
+    astray = vertex.astray
+    if infeasible := astray.any():
+        cost = zeros(astray.size)
+        counted = suspect if suspect is not None and astray[suspect] else np.flatnonzero(astray)
+        cost[counted] += astray.astype(object)[counted]
+        reduced = vertex.prices(cost)
+    else:
+        reduced = vertex.reduced_costs
+    improving = np.flatnonzero(vertex.improving(reduced))
+    effort.remaining = int(np.count_nonzero(astray)) or improving.size
+    if not improving.size and infeasible:
+        return Outcome(Status.INFEASIBLE, vertex, Scaled(reduced.values - cost * reduced.scale, reduced.scale))
+    if not improving.size:
+        return Outcome(Status.OPTIMAL, vertex)
+    if bland:
+        entering = int(improving[0])
+    elif suspect is not None and suspect in improving:
+        entering = suspect
+    else:
+        entering = int(improving[np.abs(reduced.values[improving]).argmax()])
+    edge = vertex.edge(entering, -1 if reduced.values[entering] > 0 else 1)
+    return _ratio_test(vertex, entering, edge, effort) or Outcome(Status.UNBOUNDED, vertex, edge)
+
+
+def _ratio_test(vertex: Vertex, entering: int, edge: Scaled, effort: Effort) -> Step | None:
     """The variable that first reaches a bound along the edge; among equals the first, as Bland's rule needs."""
     program, moving = vertex.program, np.flatnonzero(edge.values)
     rising, astray = edge.values[moving] > 0, vertex.astray[moving]
@@ -83,15 +87,15 @@ def _ratio_test(vertex: Vertex, edge: Scaled, effort: Effort) -> _Block | None:
             for k in range(part.start, part.stop):
                 if gaps[k] * rates[best] < gaps[best] * rates[k]:  # a quotient would be reduced, at great cost
                     best = k
-    return _Block(int(moving[best]), UPPER if to_upper[best] else LOWER, bool(gaps[best]))
+    return Step(entering, int(moving[best]), UPPER if to_upper[best] else LOWER, bool(gaps[best]))
 
 
-def _moved(vertex: Vertex, entering: int, block: _Block, effort: Effort) -> Vertex:
+def _moved(vertex: Vertex, step: Step, effort: Effort) -> Vertex:
     sides = vertex.sides.copy()
-    sides[entering] = BASIC
-    sides[block.variable] = block.side
-    effort.pivots += block.variable != entering
+    sides[step.entering] = BASIC
+    sides[step.leaving] = step.side
+    effort.pivots += step.leaving != step.entering
     moved = Vertex(vertex.program, sides, effort, regular=True)
-    if not block.moves:
+    if not step.moves:
         moved.values, moved.bounds, moved.astray = vertex.values, vertex.bounds, vertex.astray
     return moved
