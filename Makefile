@@ -40,7 +40,7 @@ $(call install_list,["build-system"]["requires"])
 $(PIP) --no-build-isolation --editable .
 endef
 
-.PHONY: help run test test-tools test-lowest wheel fetch $(SETS) bench bench-warm bench-figures table-ken13 table-gill table-lowrank
+.PHONY: help run test test-tools test-lowest wheel fetch $(SETS) bench bench-warm bench-exact bench-figures table-ken13 table-gill table-lowrank
 # Two pips must not work on one environment, nor two timed runs share the cores.
 .NOTPARALLEL:
 
@@ -113,6 +113,10 @@ bench: $(call needs,bench) ## Time ipmsolve beside HiGHS, Clarabel or an earlier
 bench-warm: $(call needs) ## Time solves from a basis beside cold ones
 	$(call fetch,netlib kennington)
 	$(BIN)/python -m benchmarks.warm "$(DATA)" $(ARGS)
+
+bench-exact: $(call needs) ## Time exact solves beside SoPlex and QSopt_ex, which must be on the PATH
+	$(call fetch,netlib)
+	$(BIN)/python -m benchmarks.exact "$(DATA)" $(ARGS)
 
 bench-figures: $(call needs,bench) ## Measure reading, start-up, memory and growth with size
 	$(call fetch,afiro ken-18)

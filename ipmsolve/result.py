@@ -66,7 +66,9 @@ class Iteration:
 class Pivoting:
     """Where the steps toward a vertex stand, with the fields of the JSON event."""
 
-    stage: str  # "basis", "dual push", "primal push", "dual simplex" or "primal simplex"
+    # "basis", "dual push", "primal push", "dual simplex" or "primal simplex"; in rational arithmetic, "exact solve",
+    # "refinement" or "exact simplex".
+    stage: str
     pivots: int  # so far, in all stages
     remaining: int  # the variables still to be pushed, or still infeasible
     seconds: float  # since the solve began

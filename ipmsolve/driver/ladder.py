@@ -4,6 +4,7 @@ from ..result import Basis, Status
 from .checks.verify import crossed_bounds
 from .findings import Findings, Stop
 from .rungs.pivot import add_ranges, pivot, restart
+from .rungs.prove import prove
 from .rungs.refine import refine
 from .rungs.solve import solve
 from .task import Task
@@ -22,7 +23,8 @@ def climb(task: Task, start: Basis | None) -> Findings:
             best = refine(task, best)
         if _needs_pivots(task, best):
             best = pivot(task, best)
-        if best.vertex and task.options.ranging:
+        best = prove(task, best)
+        if best.vertex and task.options.ranging and not best.stop:
             best = add_ranges(task, best)
     except BaseException as error:
         return best._replace(stop=Stop.of(error))
@@ -30,9 +32,8 @@ def climb(task: Task, start: Basis | None) -> Findings:
 
 
 def _needs_pivots(task: Task, best: Findings) -> bool:
-    """Only `auto` may have its work finished by simplex steps: a named preconditioner or `pdhg` does its own."""
     if best.is_open:
-        return task.options.precond == "auto" and task.options.method != "pdhg"
+        return task.may_be_finished
     return best.status == Status.OPTIMAL and task.wants_vertex and not best.vertex
 
 

@@ -12,6 +12,8 @@ from .tolerances import Tolerances
 class Task:
     def __init__(self, run: Run, model: Model, wants_vertex: bool) -> None:
         self.run, self.model, self.options, self.wants_vertex = run, model, run.context.options, wants_vertex
+        # Only `auto` may have its work finished by later rungs: a named preconditioner or `pdhg` does its own.
+        self.may_be_finished = self.options.precond == "auto" and self.options.method != "pdhg"
         self.tolerances = Tolerances.of(self.options.tol)
         self.problem = Problem.from_model(model, run.sense < 0)
         self.conditions = Conditions(self.problem)

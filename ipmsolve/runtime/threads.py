@@ -48,8 +48,8 @@ def require_blas_buffers() -> None:
     To be called before any product of matrices in BLAS, which would otherwise wait for ever for its buffer.
     """
     if address_space() < inf:
-        from scipy.linalg.blas import dgemm
-
+        if has_room_for_blas(2):  # loading takes room too
+            from scipy.linalg.blas import dgemm
         if not has_room_for_blas(2):
             raise MemoryError
         square = np.ones((BUFFERED_ORDER, BUFFERED_ORDER))
