@@ -21,6 +21,7 @@ SUMS = {
     "refinements": "steps of iterative refinement",
     "residual_steps": "conjugate residual steps",
     "matching_entries": "entries examined by the weighted matching",
+    "recycling_multiply_adds": "dense multiply-adds with recycled vectors",
     "multiply_adds": "multiply-adds, as the solver estimates them",
 }
 # As they stand at the end of an iteration.
@@ -29,6 +30,7 @@ LEVELS = {
     "fill": "nonzeros of L and U over those of B",
     "shift": "shift of the diagonal",
     "compensation": "share of the dropped entries added to the diagonal",
+    "recycled": "recycled vectors",
     "rank": "rank of the correction",
     "rank_deficiency": "rows that B leaves out",
     "k2_size": "variables in K2",

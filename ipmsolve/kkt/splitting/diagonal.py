@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...linalg.incomplete._gram import Gram
 from ...linalg.krylov._operator import Diagonal, Operator
+from ...linalg.products._gram import Gram
 from ...runtime.arrays import Floats
 from ..protocol import Context, System
 from .normal import NormalSolver, set_weights
@@ -24,4 +24,5 @@ class DiagonalSolver(NormalSolver):
         diagonal[diagonal == 0] = 1.0  # an empty equation
         self.counts.update(nonzeros=a.rows)
         self.spend(2 * a.nonzeros + a.columns)
-        return Gram(a, weights, e), Diagonal(1 / diagonal), 2 * a.nonzeros + a.columns + a.rows
+        matrix = Gram(a, np.sqrt(weights), e, team=self.context.team)
+        return matrix, Diagonal(1 / diagonal), 2 * a.nonzeros + a.columns + a.rows

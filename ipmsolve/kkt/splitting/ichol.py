@@ -1,7 +1,9 @@
 """`--precond ichol`: CG on the normal equations, preconditioned by an incomplete Cholesky factor."""
 
-from ...linalg.incomplete._gram import Gram, Symmetric
+import numpy as np
+
 from ...linalg.krylov._operator import Operator
+from ...linalg.products._gram import Gram, Symmetric
 from ...runtime.arrays import Floats
 from ..protocol import Context, System
 from .incomplete import IncompleteFactor
@@ -24,9 +26,9 @@ class IncompleteCholeskySolver(NormalSolver):
         factor, earlier_work = self._factor, self._factor.work
         factor.update(d, e, self.counts)
         self.spend(factor.work - earlier_work)
-        a, weights, lower = factor.a, factor.weights, factor.lower
+        a, weights, lower, team = factor.a, factor.weights, factor.lower, self.context.team
         inverse_work = 2 * factor.inverse.nonzeros + 2 * factor.rank * lower.rows
         product_work = 2 * a.nonzeros + a.columns
         if not factor.dense.size and 2 * lower.nonzeros < product_work and weights.max() <= FORMED_WEIGHT:
-            return Symmetric(lower), factor.inverse, 2 * lower.nonzeros + inverse_work
-        return Gram(a, weights, e[factor.order]), factor.inverse, product_work + inverse_work
+            return Symmetric(lower, team), factor.inverse, 2 * lower.nonzeros + inverse_work
+        return Gram(a, np.sqrt(weights), e[factor.order], team=team), factor.inverse, product_work + inverse_work

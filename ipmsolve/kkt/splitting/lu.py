@@ -32,6 +32,7 @@ from .._counted import Counted
 from ..counts import BasisCounts, add
 from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from ._basic_solution import BasicSolution
+from .recycle import Recycling
 
 # A variable has settled when the change that centrality allows it, or its multiplier, is below this share of the error
 # allowed in feasibility ...
@@ -65,8 +66,9 @@ class SplittingSolver(NewtonSolver):
         self._basis = self._chooser.basis
         self._weights, self._scale = np.ones((2, self._basis.matrix.columns))
         self._settled = np.zeros(self._scale.size, np.bool_)
-        self._solution = BasicSolution(self._basis, self._weights, self._scale, self._settled)
-        self.work_limit = inf
+        self._solution = BasicSolution(self._basis, self._weights, self._scale, self._settled, context.team)
+        self.work_limit, self.recycle = inf, context.options.recycle or 0
+        self._recycling = Recycling(largest=True)
         self.step_work = self._solve_work = self._choice_work = 0.0
         self._costs: list[float] = []  # the work of the first solve after each update since B was chosen
         self._last_y: Floats | None = None  # of the last solve since the update
@@ -136,7 +138,9 @@ class SplittingSolver(NewtonSolver):
         settled[basic] = (scale[basic] > 0) & (scale[basic] * tolerance.centrality < primal)
 
     def _form_tableau(self) -> None:
-        self._w = w = Tableau(self._basis, np.where(self._settled, 0.0, self._scale))
+        self._w = w = Tableau(self._basis, np.where(self._settled, 0.0, self._scale), self.context.team)
+        order = {"basic": w.basic.size, "nonbasic": w.nonbasic.size, "indefinite": 0}[self.context.options.lu_form]
+        self._recycling.renew(order, self.recycle)
         scale = self._scale[w.basic]
         self._exact = np.flatnonzero((scale == inf) | (scale == 0))  # columns of W whose equations hold exactly
         scale[self._exact] = scale[self._settled[w.basic]] = 0
@@ -153,8 +157,7 @@ class SplittingSolver(NewtonSolver):
         elif self._last_y is None or tolerance.relative:
             targets = error * (1 - 1 / (1 + self._weights[basic]))
         else:
-            targets = self._basis.matrix.tdot(self._last_y)[basic]
-            add(self.counts, products=1)
+            targets = self._solution.products(basic, self._last_y)
         targets[self._exact] = error[self._exact]
         return targets
 
@@ -202,15 +205,20 @@ class SplittingSolver(NewtonSolver):
         return effort
 
     def _iterate(self, matrix: Operator, rhs: Floats, tolerance: Tolerance, limit: int) -> tuple[Floats, Effort]:
-        method = minres if isinstance(matrix, IndefiniteMatrix) else cg
         x = np.zeros(rhs.size)
         allowed = None if tolerance.relative else np.full(rhs.size, (1 - MARGIN) * tolerance.centrality)
         counted, relative = Counted(matrix), tolerance.relative or 0.0
-        effort = Effort(*method(counted, None, rhs, x, allowed, relative, limit, self.context.deadline))
+        problem = counted, None, rhs, x, allowed, relative, limit, self.context.deadline
+        if isinstance(matrix, IndefiniteMatrix):
+            effort = Effort(*minres(*problem))
+        else:
+            # Unless the tolerance is on CG's own residual, the move that follows finds the true errors.
+            recycler = self._recycling.recycler
+            effort = Effort(*cg(*problem, team=self.context.team, recycler=recycler, verify=bool(relative)))
         # Each form has the preconditioner within it, and multiplies once by W and once by Wᵀ.
         applications = counted.take()
         add(self.counts, applications=applications, products=2 * applications, basis_solves=2 * applications)
-        self._solve_work += (effort.steps + 1) * self.step_work
+        self._solve_work += applications * self.step_work + self._recycling.report(self.counts)
         return x, effort
 
     def _correct(self, tolerance: Tolerance) -> None:

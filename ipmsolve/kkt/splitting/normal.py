@@ -23,6 +23,7 @@ from ..direct._refine import Callback, Refiner
 from ..direct.accelerate import accelerate
 from ..failures import Failures
 from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
+from .recycle import Recycling
 
 # Bounds the weights, so that their products do not overflow.
 MIN_D = 1e-30
@@ -57,6 +58,7 @@ class NormalSolver(NewtonSolver):
     def __init__(self, system: System, context: Context, weights: Floats, order: Ints) -> None:
         super().__init__(system, context)
         self.step_limit = context.options.max_inner or MAX_COUNT
+        self.recycle = context.options.recycle or 0
         self.work = self.step_work = 0.0
         self._cg = _Inverse(order, context)
         inverse = Callback(system.a.rows, self._cg)
@@ -77,6 +79,7 @@ class NormalSolver(NewtonSolver):
         self._d, self._e = d, e
         self._refiner.set_diagonals(d, e)
         self._cg.operators = Counted(matrix), Counted(inverse)
+        self._cg.recycling.renew(e.size, self.recycle)
         self.step_work = work + VECTOR_PASSES * e.size
 
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
@@ -95,6 +98,7 @@ class NormalSolver(NewtonSolver):
         matrix, preconditioner = inverse.operators
         add(self.counts, products=2 * matrix.take() + OUTER_PRODUCTS * inverse.runs, applications=preconditioner.take())
         add(self.counts, refinements=plain_runs - 1, residual_steps=inverse.runs - plain_runs)
+        self.spend(inverse.recycling.report(self.counts))
         self.spend(inverse.steps * self.step_work + OUTER_PASSES * self.system.a.nonzeros)
         self._missed |= not converged
         return Effort(inverse.steps, converged)
@@ -110,7 +114,8 @@ class _Inverse:
     operators: tuple[Counted, Counted]
 
     def __init__(self, order: Ints, context: Context) -> None:
-        self._order, self._deadline = order, context.deadline
+        self._order, self._context = order, context
+        self.recycling = Recycling(largest=False)
 
     def begin(self, tolerance: Tolerance, e: Floats, step_limit: int) -> None:
         self._allowed = tolerance.rows(e)[self._order] if tolerance.relative is None else None
@@ -120,9 +125,8 @@ class _Inverse:
     def __call__(self, b: Floats) -> Floats:
         x, answer = np.zeros(b.size), np.empty(b.size)
         left = self._step_limit - self.steps
-        steps, self.converged = cg(
-            *self.operators, b[self._order], x, self._allowed, self._relative, left, self._deadline
-        )
+        problem = *self.operators, b[self._order], x, self._allowed, self._relative, left, self._context.deadline
+        steps, self.converged = cg(*problem, team=self._context.team, recycler=self.recycling.recycler)
         self.steps += steps
         self.runs += 1
         answer[self._order] = x

@@ -1,6 +1,8 @@
 from ...runtime._deadline import Deadline
+from ...runtime._team import Team
 from ...runtime.arrays import Floats
 from ._operator import Operator
+from .recycling import Recycler
 
 def cg(
     matrix: Operator,
@@ -11,4 +13,8 @@ def cg(
     relative: float,
     max_steps: int,
     deadline: Deadline,
+    *,
+    team: Team | None = None,
+    recycler: Recycler | None = None,
+    verify: bool = True,
 ) -> tuple[int, bool]: ...

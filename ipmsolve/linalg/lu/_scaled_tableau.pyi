@@ -1,3 +1,4 @@
+from ...runtime._team import Team
 from ...runtime.arrays import Floats, Longs
 from ..krylov._operator import Operator
 from ._basis import Basis
@@ -6,7 +7,7 @@ class Tableau:
     basic: Longs
     nonbasic: Longs
     step_work: float
-    def __init__(self, basis: Basis, scale: Floats) -> None: ...
+    def __init__(self, basis: Basis, scale: Floats, team: Team | None = None) -> None: ...
     def dot(self, v: Floats) -> Floats: ...
     def tdot(self, w: Floats) -> Floats: ...
 
