@@ -40,7 +40,7 @@ $(call install_list,["build-system"]["requires"])
 $(PIP) --no-build-isolation --editable .
 endef
 
-.PHONY: help run test test-tools test-lowest wheel fetch $(SETS) bench bench-warm bench-exact bench-figures table-ken13 table-gill table-lowrank
+.PHONY: help run test test-tools test-lowest docs wheel fetch $(SETS) bench bench-warm bench-exact bench-figures table-ken13 table-gill table-lowrank
 # Two pips must not work on one environment, nor two timed runs share the cores.
 .NOTPARALLEL:
 
@@ -75,6 +75,10 @@ test: $(call needs,test plot bench cluster tools) ## Run the tests, the linters 
 
 test-tools: $(call needs,test bench tools applications) ## Test the adapters, with COBRApy and PyPSA
 	$(BIN)/python -m pytest -q tests/adapters $(ARGS)
+
+docs: $(call needs,docs) ## Build the manual into build/site; a broken link fails it
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m mkdocs build $(ARGS)
+	@echo "Open build/site/index.html"
 
 # Every ">=" of the package's own dependencies becomes "==", in an environment of its own.
 test-lowest: ## Run the tests on the lowest versions that pyproject.toml allows

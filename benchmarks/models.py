@@ -58,5 +58,5 @@ def _cases(folder: Path) -> list[Case]:
 
 def _missing(data: Path, name: str) -> list[Case]:
     fetchable = select(read_manifest(), name)
-    advice = f"get it with: python netlib_fetch.py {name} --data {data}" if fetchable else "see docs/data.md"
+    advice = f"get it with: python netlib_fetch.py {name} --data {data}" if fetchable else "see docs/reference/data.md"
     raise SystemExit(f"{name} is not under {data}; {advice}")

@@ -1,4 +1,4 @@
-"""The names under which solvers report their `work`. docs/counts.md says what each solver counts under them."""
+"""The names under which solvers report their `work`. docs/preconditioners/counts.md says what each one counts."""
 
 from __future__ import annotations
 

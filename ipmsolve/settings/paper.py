@@ -1,4 +1,4 @@
-"""What `--paper` stands for. docs/counts.md gives the source of each value."""
+"""What `--paper` stands for. docs/preconditioners/counts.md gives the source of each value."""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""The code of docs/adapters.md runs, a section at a time, and so does the example for COBRApy."""
+"""The code of docs/reference/adapters.md runs, a section at a time, and so does the example for COBRApy."""
 
 import re
 import runpy
@@ -8,7 +8,7 @@ import pytest
 
 from tests.data import ROOT
 
-PAGE = (ROOT / "docs/adapters.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/reference/adapters.md").read_text(encoding="utf-8")
 SECTIONS = {text.split("\n")[0]: text for text in re.split(r"^##+ ", PAGE, flags=re.M) if "```python" in text}
 PACKAGES = {"SciPy": "scipy", "COBRApy": "cobra"}
 

@@ -79,5 +79,5 @@ def test_cores(data, capfd):
 def test_missing_models_come_with_advice(data):
     with pytest.raises(SystemExit, match=r"netlib_fetch\.py ken-18"):
         reading.main([data])
-    with pytest.raises(SystemExit, match=r"docs/data\.md"):
+    with pytest.raises(SystemExit, match=r"docs/reference/data\.md"):
         reading.main([data, "--models", "pds-40"])

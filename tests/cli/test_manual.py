@@ -47,7 +47,7 @@ def commands(page):
     """Those that need neither a fetched model nor a scheduler. The two main pages may have no others."""
     lines = [line for block in blocks(page, "sh") for line in block.splitlines() if line.startswith("ipmsolve")]
     runnable = [line for line in lines if re.search("examples|--help", line) and "--cluster" not in line]
-    assert page not in ("README.md", "docs/cli.md") or (lines and runnable == lines)
+    assert page not in ("README.md", "docs/reference/cli.md") or (lines and runnable == lines)
     return runnable
 
 
@@ -61,7 +61,7 @@ def test_the_commands_run(checkout, page):
         ), line
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/cli.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/reference/cli.md"])
 def test_the_output_shown_has_the_form_of_the_real_one(checkout, page):
     sessions = [block.split("\n", 1) for block in blocks(page, "console")]
     assert sessions
@@ -69,7 +69,7 @@ def test_the_output_shown_has_the_form_of_the_real_one(checkout, page):
         assert labels(checkout(*command.split()[2:]).out) == labels(shown), command
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/preconditioners/own.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/reference/python.md", "docs/preconditioners/own.md"])
 def test_the_python_runs(checkout, page):
     names = {}
     exec("\n".join(blocks(page, "python")), names)
@@ -77,7 +77,7 @@ def test_the_python_runs(checkout, page):
 
 
 def test_the_solution_file_shown_is_valid(cli, tmp_path):
-    Path("shown.json").write_text(*blocks("docs/formats.md", "json"))
+    Path("shown.json").write_text(*blocks("docs/reference/formats.md", "json"))
     assert cli("check", write_model(tmp_path / "m.mps"), "shown.json").code == 0
 
 
@@ -85,8 +85,8 @@ def test_the_solution_file_shown_is_valid(cli, tmp_path):
 def test_every_option_is_documented(command):
     params = app.get_command(click.Context(app), command).params
     flags = {name for param in params if isinstance(param, click.Option) for name in param.opts}
-    own_page = text_of("docs/batch.md") if command == "batch" else ""
-    assert not flags - set(re.findall(r"`(-[\w-]+)", text_of("docs/cli.md") + own_page))
+    own_page = text_of("docs/reference/batch.md") if command == "batch" else ""
+    assert not flags - set(re.findall(r"`(-[\w-]+)", text_of("docs/reference/cli.md") + own_page))
 
 
 def test_every_public_name_is_documented(cli):
@@ -95,12 +95,12 @@ def test_every_public_name_is_documented(cli):
 
     runs = [PLANNING, "--ranging"], ["iis", INFEASIBLE], ["convert", PLANNING, "p.lp"]
     assert not missing(
-        "docs/formats.md", [field for run in runs for event in cli(*run, "--json").events for field in event]
+        "docs/reference/formats.md", [field for run in runs for event in cli(*run, "--json").events for field in event]
     )
     (record,) = cli("batch", PLANNING, "--json").events
-    assert not missing("docs/batch.md", missing("docs/formats.md", [*CSV_COLUMNS, *record]))
-    assert not missing("docs/python.md", [*ipmsolve.__all__, *ipmsolve.Result.__dataclass_fields__])
-    assert not missing("docs/cli.md", [*PRECONDITIONERS, *ipmsolve.Status])
+    assert not missing("docs/reference/batch.md", missing("docs/reference/formats.md", [*CSV_COLUMNS, *record]))
+    assert not missing("docs/reference/python.md", [*ipmsolve.__all__, *ipmsolve.Result.__dataclass_fields__])
+    assert not missing("docs/reference/cli.md", [*PRECONDITIONERS, *ipmsolve.Status])
 
 
 def test_the_make_targets_are_those_documented():

@@ -40,7 +40,7 @@ def test_sums_add_up_and_levels_are_replaced():
 
 @pytest.mark.parametrize("precond", PRECONDITIONERS)
 def test_every_count_is_a_documented_number(precond):
-    page = (ROOT / "docs/counts.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/preconditioners/counts.md").read_text(encoding="utf-8")
     for step in history(precond, max_iter=3):
         assert step.work.keys() <= SUMS.keys() | LEVELS.keys() and all(f"`{name}`" in page for name in step.work)
         assert json.loads(json.dumps(step.work)) == step.work and len(step.converged) == len(step.inner)

@@ -1,4 +1,4 @@
-"""The objects of the JSON Lines output. docs/formats.md promises their fields: add to them, but change none."""
+"""The objects of the JSON Lines output. docs/reference/formats.md promises their fields: add, but change none."""
 
 from __future__ import annotations
 

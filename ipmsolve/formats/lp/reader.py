@@ -1,4 +1,4 @@
-"""Gives the statements of an LP file their meaning as a `Model`. docs/lp-format.md lists these rules."""
+"""Gives the statements of an LP file their meaning as a `Model`. docs/reference/lp-format.md lists these rules."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""Gives the entries of a file their meaning as a `Model`. docs/mps.md lists these rules."""
+"""Gives the entries of a file their meaning as a `Model`. docs/reference/mps.md lists these rules."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""A case for each rule of docs/lp-format.md."""
+"""A case for each rule of docs/reference/lp-format.md."""
 
 import csv
 import gzip

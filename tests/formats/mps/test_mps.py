@@ -1,4 +1,4 @@
-"""One or more cases for each rule of docs/mps.md."""
+"""One or more cases for each rule of docs/reference/mps.md."""
 
 import random
 from math import inf

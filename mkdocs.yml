@@ -1,0 +1,69 @@
+site_name: ipmsolve
+site_description: An interior-point solver for linear programs
+site_dir: build/site
+# The site can be opened from a folder, with no server.
+use_directory_urls: false
+strict: true
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+exclude_docs: "*.py"
+hooks: [docs/source_links.py]
+
+theme:
+  name: material
+  font: false
+  features: [navigation.sections, navigation.footer, content.code.copy]
+markdown_extensions:
+  - tables
+  - pymdownx.superfences
+  - toc: {permalink: true, toc_depth: 3}
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            separate_signature: true
+            show_signature_annotations: true
+            merge_init_into_class: true
+            members_order: source
+            heading_level: 3
+            filters: ["!^_"]
+
+nav:
+  - index.md
+  - install.md
+  - Guides:
+      - guides/vertices.md
+  - Reference:
+      - reference/cli.md
+      - reference/python.md
+      - reference/adapters.md
+      - reference/batch.md
+      - reference/formats.md
+      - reference/mps.md
+      - reference/lp-format.md
+      - reference/data.md
+      - benchmarks.md
+  - Preconditioners:
+      - preconditioners/index.md
+      - preconditioners/counts.md
+      - preconditioners/own.md
+      - preconditioners/chol.md
+      - preconditioners/ichol.md
+      - preconditioners/splitting.md
+      - preconditioners/lowrank.md
+      - preconditioners/gill.md
+      - preconditioners/surveyed.md
+  - Internals:
+      - architecture.md
+      - internals/presolve.md
+      - internals/ordering.md
