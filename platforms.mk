@@ -11,7 +11,7 @@ EMULATED_PYTHON ?= 3.14
 # The tests of the kernels, and of what drives them. Those of the command and the files need POSIX's signals and pipes.
 KERNEL_TESTS := $(addprefix tests/,runtime linalg presolve ipm pdhg kkt vertex exact driver)
 MODULES := ipmsolve/_cyutility $(basename $(shell find ipmsolve -name '*.pyx'))
-# As setup.py compiles a wheel, with what it inherits from Python's own flags.
+# As setup.py compiles the abi3 wheel, with what it inherits from Python's own flags.
 WHEEL_FLAGS := -shared -O3 -fno-math-errno -fwrapv -DNDEBUG -DPy_LIMITED_API=0x030B0000
 PYTEST := -m pytest -q -p no:cacheprovider
 
@@ -39,9 +39,10 @@ endef
 .PHONY: test-newest test-arm test-windows test-sanitizers kernels-arm kernels-windows kernels-sanitizers
 
 # The tree has no package, so the tests meet the wheel.
-test-newest: $(call needs) build/newest/python/.ready ## Build a wheel here, and test it on the newest Python
+test-newest: $(call needs) build/newest/python/.ready ## Build the abi3 wheel here, and test it on the newest Python
 	rm -f build/newest/*.whl
-	$(BIN)/python -m pip --disable-pip-version-check wheel --quiet --no-build-isolation --no-deps --wheel-dir build/newest .
+	IPMSOLVE_ABI3=1 $(BIN)/python -m pip --disable-pip-version-check wheel --quiet --no-build-isolation --no-deps \
+	  --wheel-dir build/newest .
 	build/newest/python/bin/python -m pip --disable-pip-version-check uninstall --quiet --yes ipmsolve
 	build/newest/python/bin/python -m pip --disable-pip-version-check install --quiet build/newest/*.whl pytest matplotlib
 	$(call copy_tests,newest)

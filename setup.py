@@ -1,9 +1,11 @@
-"""Compile every Cython kernel in the package. IPMSOLVE_BOUNDSCHECK=1 turns bounds checks on."""
+"""Compile every Cython kernel in the package.
+
+IPMSOLVE_BOUNDSCHECK=1 turns bounds checks on. IPMSOLVE_ABI3=1 makes a wheel that uses only the limited API of Python
+3.11, and so serves every later version. That is not the default, since it slows the smallest solves by a sixth.
+"""
 
 import os
 import runpy
-import sys
-import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -17,10 +19,9 @@ SHARED_UTILITY = "ipmsolve._cyutility"
 GCC_FLAGS = ["-O3", "-fno-math-errno", "-g0"]
 MSVC_FLAGS = ["/utf-8"]
 CORES = runpy.run_path("ipmsolve/runtime/cores.py")["usable_cores"]()
-# A wheel uses only the limited API of Python 3.11, and so serves every later version. Free-threaded Python has none.
-ABI3 = "bdist_wheel" in sys.argv and not sysconfig.get_config_var("Py_GIL_DISABLED")
+ABI3 = os.environ.get("IPMSOLVE_ABI3") == "1"
 ABI3_MACRO = ("Py_LIMITED_API", "0x030B0000")
-# A folder of its own keeps the binaries of a build in place out of the wheel, where Python would prefer them.
+# A folder of its own keeps the binaries of other builds out of the wheel, where Python would prefer them.
 ABI3_OPTIONS = {"bdist_wheel": {"py_limited_api": "cp311"}, "build": {"build_base": "build/abi3"}}
 
 
