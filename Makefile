@@ -7,6 +7,7 @@ RESULTS ?= results
 PRECOND ?= auto
 JOBS ?= 1
 TIME_LIMIT ?= 120
+ABI3 ?= 1
 
 ifdef ENVIRONMENT
 BIN := $(ENVIRONMENT)/bin
@@ -59,6 +60,7 @@ help: ## Show this
 	  "FROM=DIR_OR_URL" "Another source of models" \
 	  "RESULTS=DIR" "Where the results of sets go ($(RESULTS))" \
 	  "EXTRAS=..." "Also install these extras: plot, cholmod, cluster" \
+	  "ABI3=0" "Make the wheel for this Python alone; it is quicker on tiny models" \
 	  "PYTHON=PATH" "The Python that makes $(VENV) ($(PYTHON))" \
 	  "ENVIRONMENT=DIR" "Use this ready environment, and install nothing"
 
@@ -93,7 +95,7 @@ test-lowest: ## Run the tests on the lowest versions that pyproject.toml allows
 wheel: ## Build a manylinux wheel into dist
 	$(PYTHON) -m venv --clear build/wheel
 	build/wheel/bin/python -m pip --disable-pip-version-check install --quiet build auditwheel patchelf
-	build/wheel/bin/python -m build --outdir build/wheel/unrepaired
+	IPMSOLVE_ABI3=$(ABI3) build/wheel/bin/python -m build --outdir build/wheel/unrepaired
 	PATH="$(CURDIR)/build/wheel/bin:$$PATH" auditwheel repair --strip --wheel-dir dist build/wheel/unrepaired/*.whl
 	cp build/wheel/unrepaired/*.tar.gz dist
 

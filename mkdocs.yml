@@ -13,12 +13,11 @@ exclude_docs: "*.py"
 hooks: [docs/source_links.py]
 
 theme:
-  name: material
-  font: false
-  features: [navigation.sections, navigation.footer, content.code.copy]
+  name: readthedocs
+  highlightjs: false  # it would be fetched from another site
+  navigation_depth: 2
+extra_css: [site.css]
 markdown_extensions:
-  - tables
-  - pymdownx.superfences
   - toc: {permalink: true, toc_depth: 3}
 plugins:
   - search

@@ -21,7 +21,7 @@ def data_path(relative):
 
 def real_model(name):
     """The path of a model such as "netlib/afiro", and its line of expected.tsv."""
-    plain = DATA / f"lp/{name}.mps"
-    path = plain if plain.exists() else data_path(f"lp/{name}.mps.bz2")
-    lines = (path.parent / "expected.tsv").read_text().splitlines()
-    return path, next(row for row in csv.DictReader(lines, delimiter="\t") if row["file"] == path.name)
+    folder, _, stem = name.partition("/")
+    rows = csv.DictReader(data_path(f"lp/{folder}/expected.tsv").read_text().splitlines(), delimiter="\t")
+    row = next((row for row in rows if row["file"].split(".mps")[0] == stem), {"file": stem})
+    return data_path(f"lp/{folder}/{row['file']}"), row
