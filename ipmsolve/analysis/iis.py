@@ -1,6 +1,5 @@
 """An irreducible infeasible subsystem: rows and bounds that conflict, and would not if any one were left out."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,13 +11,11 @@ from ..model import CscArrays, Model, rechecked
 from ..options import Options
 from ..problem import Problem
 from ..result import Status
-from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Mask
 from ..runtime.threads import single_threaded_blas
-from .deletion import DeletionFilter
+from .allowance import Allowance
+from .deletion import DeletionFilter, Progress
 
-# Told how many rows and bounds have been found needed, and how many are still in the set.
-Progress = Callable[[int, int], object]
 STOPS: dict[type[BaseException], tuple[Status, str]] = {
     TimeLimitReached: (Status.TIME_LIMIT, "the time limit was reached"),
     KeyboardInterrupt: (Status.INTERRUPTED, "interrupted"),
@@ -40,21 +37,30 @@ class Conflict:
 
 
 def iis(model: Model, **options: Any) -> Conflict:
-    """Find why `model` is infeasible. The keywords are those of `solve`; `time_limit` holds for the whole search."""
-    return find_conflict(rechecked(model), Options.from_keywords(**options))
+    """Find why `model` is infeasible. The keywords are those of `solve`; `time_limit` holds for the whole search.
+
+    Ctrl-C raises KeyboardInterrupt.
+    """
+    conflict = find_conflict(rechecked(model), Options.from_keywords(**options))
+    if conflict.status == Status.INTERRUPTED:
+        raise KeyboardInterrupt
+    return conflict
 
 
 def find_conflict(model: Model, options: Options, progress: Progress = lambda needed, left: None) -> Conflict:
-    deadline = Deadline(options.time_limit)
+    """`iis`, with Ctrl-C as a status."""
+    allowance = Allowance(options.time_limit)
     if (crossed := _crossed_bounds(model)) is not None:
         return _conflict(model, crossed, Status.INFEASIBLE)
     # The costs stay, so that a model on the edge of feasibility gets the status that `solve` gives it.
     result = solve_with(model, replace(options, crossover=False, ranging=False))
+    if result.interrupted:
+        return Conflict(Status.INTERRUPTED, "it is not known whether the model is infeasible: interrupted")
     if result.status in (Status.OPTIMAL, Status.UNBOUNDED):
         return Conflict(Status.OPTIMAL, "the model is feasible within the tolerance, so no rows or bounds conflict")
     if result.ray is None:
         return Conflict(result.status, f"it is not known whether the model is infeasible: {result.message}")
-    return _filtered(model, result.ray, deadline, progress)
+    return _filtered(model, result.ray, allowance, progress)
 
 
 def _crossed_bounds(model: Model) -> Mask | None:
@@ -66,11 +72,11 @@ def _crossed_bounds(model: Model) -> Mask | None:
     return members if members.any() else None
 
 
-def _filtered(model: Model, ray: Floats, deadline: Deadline, progress: Progress) -> Conflict:
-    search = DeletionFilter(Problem.from_model(model, False), ray, deadline)
+def _filtered(model: Model, ray: Floats, allowance: Allowance, progress: Progress) -> Conflict:
+    search = DeletionFilter(Problem.from_model(model, False), ray, allowance, progress)
     try:
         with single_threaded_blas(), np.errstate(all="ignore"):
-            search.run(progress)
+            search.run()
     except tuple(STOPS) as stop:
         status, cause = next(outcome for kind, outcome in STOPS.items() if isinstance(stop, kind))
         return _conflict(model, search.members, status, f"{cause}; this is the smallest infeasible set so far")

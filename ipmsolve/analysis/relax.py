@@ -10,7 +10,6 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from math import floor, fsum, log10, nan
 from numbers import Real
-from time import perf_counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +22,7 @@ from ..options import Options
 from ..problem import Problem
 from ..result import Result, Status
 from ..runtime.arrays import Floats, Mask
+from .allowance import Allowance
 from .elastic import ElasticForm, stacked_bounds
 
 Patterns = str | Iterable[str] | None
@@ -147,15 +147,11 @@ def find_relaxation(
     model: Model, weights: Floats, options: Mapping[str, Any], progress: Callable[[str], object] = lambda stage: None
 ) -> Relaxation:
     """`relax`, with Ctrl-C as a status. `progress` is told each stage as it begins."""
-    began, settings = perf_counter(), Options.from_keywords(**options)
-    form = ElasticForm(model, weights)
+    settings = Options.from_keywords(**options)
+    allowance, form = Allowance(settings.time_limit), ElasticForm(model, weights)
     solver = Solver(form.model, **{**options, "crossover": True, "maximize": False, "minimize": False})
-
-    def time_left() -> float | None:
-        return None if settings.time_limit is None else max(settings.time_limit - (perf_counter() - began), 0.0)
-
     progress("looking for the least total shift")
-    least = _polished(solver, time_left)
+    least = _polished(solver, allowance)
     if least.interrupted:
         return Relaxation(Status.INTERRUPTED, "interrupted before the least shift was known")
     if least.status == Status.INFEASIBLE:
@@ -167,7 +163,7 @@ def find_relaxation(
     _confine_to_optimal_face(solver, form.model, least)
     maximize = settings.maximizes(model.maximize)
     solver.set_costs(form.costs(-model.c if maximize else model.c))
-    best = _polished(solver, time_left)
+    best = _polished(solver, allowance)
 
     x, passed = form.split(best.x if best.status == Status.OPTIMAL else least.x)
     mended, shifts, total = _mended(model, x, passed, weights)
@@ -177,11 +173,11 @@ def find_relaxation(
     return Relaxation(status, message, total, shifts, objective, x, mended)
 
 
-def _polished(solver: Solver, time_left: Callable[[], float | None]) -> Result:
+def _polished(solver: Solver, allowance: Allowance) -> Result:
     """Solve, and go on to the fine tolerance if simplex steps can reach it."""
-    result = solver.solve(time_limit=time_left())
+    result = solver.solve(time_limit=allowance.seconds_left())
     if result.vertex and not result.interrupted and result.primal_residual > FINE_TOLERANCE:
-        finer = solver.solve(start=result.basis, tol=FINE_TOLERANCE, max_iter=0, time_limit=time_left())
+        finer = solver.solve(start=result.basis, tol=FINE_TOLERANCE, max_iter=0, time_limit=allowance.seconds_left())
         if finer.status == Status.OPTIMAL or finer.interrupted:
             return finer
     return result

@@ -1,15 +1,17 @@
 from copy import deepcopy
+from dataclasses import replace
 from math import inf
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
-from ipmsolve import Model, Options, iis, read
+from ipmsolve import Model, Options, Solver, iis, read
 from ipmsolve.analysis import deletion
+from ipmsolve.analysis.allowance import Allowance
 from ipmsolve.analysis.iis import find_conflict
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.problem import Problem
-from ipmsolve.runtime._deadline import Deadline
 from tests.analysis.support import is_feasible, overloaded
 from tests.data import real_model
 
@@ -67,8 +69,8 @@ def test_a_plain_conflict_is_preferred_to_one_of_rounding(order):
         np.array([inf, 1 / 3, inf, 4]),
     )
     problem = Problem.from_model(Model([0, 0], a[order], lower[order], upper[order]), False)
-    search = deletion.DeletionFilter(problem, np.array([1.0, -1.0, 1.0, -1.0]), Deadline())
-    search.run(lambda needed, left: None)
+    search = deletion.DeletionFilter(problem, np.array([1.0, -1.0, 1.0, -1.0]), Allowance(None), lambda *_: None)
+    search.run()
     assert [order[k] for k in np.flatnonzero(search.members)] == [2, 3]
 
 
@@ -80,14 +82,50 @@ def test_an_unbounded_model_has_no_conflict():
 @pytest.mark.parametrize(("stop", "status"), [(TimeLimitReached, "time_limit"), (KeyboardInterrupt, "interrupted")])
 def test_a_stop_leaves_an_infeasible_set(stop, status):
     def progress(needed, left):
-        if needed:
-            raise stop
+        raise stop
 
     conflict = find_conflict(overloaded(0), Options(), progress)
     assert (conflict.status, conflict.irreducible) == (status, False) and not is_feasible(conflict.model)
 
 
 def test_a_member_that_cannot_be_judged_is_kept_and_said_to_be(monkeypatch):
-    monkeypatch.setattr(deletion, "FEASIBLE", -1.0)
+    monkeypatch.setattr(deletion._Part, "judge", lambda part, members: deletion.Finding.UNDECIDED)
     conflict = iis(overloaded(0))
     assert (conflict.status, conflict.irreducible) == ("stalled", False) and not is_feasible(conflict.model)
+
+
+def one_row(n):
+    return Model(np.ones(n), np.ones((1, n)), n + 1, col_upper=1), n + 1
+
+
+def chain(n):
+    """Each job starts after the one before it, and the last must start early."""
+    steps = sp.diags_array([-1.0, 1.0], offsets=[0, 1], shape=(n, n + 1))
+    return Model(np.ones(n + 1), steps, 1, None, np.r_[0, np.full(n, -inf)], np.r_[np.full(n, inf), n - 1]), n + 2
+
+
+@pytest.mark.parametrize("shape", [one_row, chain])
+def test_the_number_of_solves_does_not_grow_with_the_conflict(shape, monkeypatch):
+    monkeypatch.setattr(deletion, "PATIENCE", 3)
+    counts = []
+    for size in 20, 400:
+        (model, members), reports = shape(size), []
+        conflict = find_conflict(model, Options(), lambda *counts, reports=reports: reports.append(counts))
+        assert conflict.irreducible and len(conflict.rows + conflict.lower + conflict.upper) == members
+        counts.append(len(reports))
+    assert counts[0] == counts[1]
+
+
+@pytest.mark.parametrize(("ray", "needed"), [([1, -1, 0], 2), ([1, -0.5, -0.5], 0), ([1, -1, -1e-17], 0)])
+def test_only_an_extreme_ray_settles_its_members(ray, needed):
+    problem = Problem.from_model(Model([0], [[1], [1], [1]], [2, -inf, -inf], [inf, 1, 1], None), False)
+    members = np.r_[np.array(ray) != 0, False, False]
+    part = deletion._Part(problem, np.r_[[True] * 3, False, False], Allowance(None))
+    assert part.needed_by_rank(np.array(ray, float), members).sum() == needed
+
+
+def test_ctrl_c_raises_even_beside_a_status(monkeypatch):
+    solve = Solver.solve
+    monkeypatch.setattr(Solver, "solve", lambda solver, **options: replace(solve(solver, **options), interrupted=True))
+    with pytest.raises(KeyboardInterrupt):
+        iis(overloaded(0))
