@@ -10,15 +10,15 @@ from time import perf_counter
 import cobra
 from cobra.flux_analysis import single_gene_deletion
 
-import ipmsolve.adapters.optlang
+import ipmsolve.adapters.cobra  # noqa: F401  (makes the name known)
 
 name = sys.argv[1] if len(sys.argv) > 1 else "textbook"
 model = cobra.io.read_sbml_model(str(files("cobra.data") / f"{name}.xml.gz"))
 print(f"{model.id}: {len(model.reactions)} reactions, {len(model.genes)} genes")
 
 growth = {}
-for label, solver in (("GLPK", "glpk"), ("ipmsolve", ipmsolve.adapters.optlang)):
-    model.solver = solver  # the one line that changes
+for label in ("GLPK", "ipmsolve"):
+    model.solver = label.lower()  # the one line that changes
     began = perf_counter()
     wild_type = model.slim_optimize()
     table = single_gene_deletion(model, processes=1)

@@ -9,7 +9,7 @@ import warnings
 import numpy as np
 import pypsa
 
-from ipmsolve.adapters.linopy import optimize
+import ipmsolve.adapters.pypsa  # noqa: F401  (makes the name known)
 
 
 def grid() -> pypsa.Network:
@@ -39,7 +39,7 @@ pypsa.options.params.optimize.include_objective_constant = False
 
 theirs, ours = grid(), grid()
 theirs.optimize(solver_name="highs", log_to_console=False)
-status, condition = optimize(ours)  # the one line that changes
+status, condition = ours.optimize(solver_name="ipmsolve")  # the one line that changes
 
 prices = ours.buses_t.marginal_price
 print(f"{condition}: the day costs {ours.objective:.2f} with ipmsolve, and {theirs.objective:.2f} with HiGHS")

@@ -1,4 +1,5 @@
-"""Ways in from other tools: a module for each, named after it, and what they share (`session`, `log`, `editable`).
+"""Ways in from other tools: a module for each, named after it, and what they share.
 
+That is `settings`, `session`, `log`, `studies`, and for the tools that report each edit, `editable`.
 They may import the public interface only. Each imports its own tool, and nothing here is loaded by `import ipmsolve`.
 """

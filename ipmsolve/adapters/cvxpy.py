@@ -1,4 +1,4 @@
-"""ipmsolve for CVXPY: `problem.solve(solver=IPMSOLVE())`."""
+"""ipmsolve for CVXPY. Importing this module makes `problem.solve(solver="IPMSOLVE")` work."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import numpy as np
 from cvxpy import settings as cvx
 from cvxpy.error import SolverError
 from cvxpy.reductions.solution import Solution, failure_solution
+from cvxpy.reductions.solvers import defines
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
 
@@ -13,7 +14,9 @@ from .. import __version__
 from ..model import Model
 from ..result import Result, Status
 from ..runtime.arrays import Floats
-from .session import Session, Settings
+from .session import Session
+from .settings import Settings
+from .studies import studies
 
 _STATUSES = {
     Status.OPTIMAL: cvx.OPTIMAL,
@@ -63,13 +66,14 @@ class IPMSOLVE(ConicSolver):
     ) -> Result:
         options = {"warm_start": warm_start} | self._options | dict(solver_opts or {})
         options.pop(_NOT_OURS, None)
-        settings = Settings.of(options)
+        settings = Settings.of((options.pop("highs_options", None) or {}) | options)
         model, integers = _model(data)
         if integers and not settings.relax:
             model.col_names = _column_names(data[cvx.PARAM_PROB])
         settings.refuse_integers(model, integers, SolverError, "pass relax=True")
         session: Session = Session() if solver_cache is None else solver_cache.setdefault(self.name(), Session())
-        result = session.solve(model, settings, write=cvx.LOGGER.info if verbose else None, warn=cvx.LOGGER.warning)
+        session.load(model)
+        result = session.solve(settings, write=cvx.LOGGER.info if verbose else None, warn=cvx.LOGGER.warning)
         if result.status == Status.STALLED:
             raise SolverError(f"Solver '{self.name()}' failed: {result.message}")
         return result
@@ -106,9 +110,44 @@ def _model(data: Any) -> tuple[Model, list[int]]:
 
 
 def _column_names(program: Any) -> list[str]:
-    """For each column, the name of the variable that it is an entry of."""
     names = [""] * program.x.size
     for variable in program.variables:
         first = program.var_id_to_col[variable.id]
-        names[first : first + variable.size] = [variable.name()] * variable.size
+        names[first : first + variable.size] = _entry_names(variable.name(), variable.shape)
     return names
+
+
+def _entry_names(name: str, shape: tuple[int, ...]) -> list[str]:
+    """In CVXPY's order, in which the first index runs fastest."""
+    if not shape:
+        return [name]
+    return [f"{name}[{', '.join(map(str, index[::-1]))}]" for index in np.ndindex(shape[::-1])]
+
+
+def to_model(problem: Any) -> Model:
+    """A CVXPY problem as our model. Each row has the form `left - right <= 0` or `= 0`, with the constant moved over.
+
+    A constraint goes by its label, or as `constraints[k]`. Rows that CVXPY adds for atoms begin with `auxiliary`.
+    """
+    data, _, inverses = problem.get_problem_data(IPMSOLVE())
+    model, program, is_maximum = _model(data)[0], data[cvx.PARAM_PROB], problem.objective.NAME == "maximize"
+    model.offset = inverses[-1][cvx.OFFSET]
+    if is_maximum:
+        model.c, model.offset, model.maximize = -model.c, -model.offset, True
+    given = {row.id: (row.label or f"constraints[{k}]", row.shape) for k, row in enumerate(problem.constraints)}
+    # A reduction that makes a constraint anew records the old one's number beside the new one's.
+    for inverse in inverses:
+        renumbered = getattr(inverse, "cons_id_map", {})
+        given |= {new: given[old] for old, new in renumbered.items() if old in given}
+    names: list[str] = []
+    for k, row in enumerate(program.constraints):
+        name, shape = given.get(row.id, (f"auxiliary{k}", row.shape))
+        names += _entry_names(name, shape if np.prod(shape) == row.size else row.shape)
+    model.row_names, model.col_names = names, _column_names(program)
+    return model
+
+
+iis, relax = studies(to_model)
+
+# Not among the installed solvers that CVXPY falls back on: a problem comes here only when it is sent.
+defines.SOLVER_MAP_CONIC["IPMSOLVE"] = IPMSOLVE()

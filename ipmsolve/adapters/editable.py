@@ -1,25 +1,23 @@
-"""A linear program that is edited by name and solved over and over, as optlang's is.
+"""The model of a tool that reports its edits one at a time, and reads its rows back, as optlang and Pyomo do.
 
-A change of a bound or a cost goes straight into the arrays of the last `Model`. Only a change of the matrix or of a
-name has them built again.
+The edits are noted, and go to the `Solver` in a few calls just before the next solve. Pickles record this module's
+path, and the fields of its classes.
 """
 
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass, field
 from math import inf, nan
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 
+from ..driver.live.solver import Solver
 from ..model import Model
 from ..result import Result
-from ..runtime.arrays import Floats
-from .log import Writer
-from .session import Session, Settings, matrix_of
-
-# How many nested sets of bounds keep their basis. A study of double knock-outs needs three.
-MOST_PARENTS = 4
+from .session import Glossary, Session, matrix_of
+from .settings import Settings
 
 
 @dataclass(eq=False, slots=True)
@@ -42,13 +40,26 @@ class Row:
     constant: float = 0.0
 
 
-class _Parent(NamedTuple):
-    room: Floats  # all bounds, the lower ones negated: so a model is tighter where this is smaller
-    session: Session
+@dataclass
+class _Edits:
+    """What has happened since the last solve."""
+
+    columns: list[Column]  # those of that solve, in its order
+    rows: list[Row]
+    joined: list[Column | Row] = field(default_factory=list)
+    left: set[Column | Row] = field(default_factory=set)
+    bounds: set[Column | Row] = field(default_factory=set)
+    terms: set[tuple[Row, Column]] = field(default_factory=set)
+
+    def holds(self, item: Column | Row) -> bool:
+        """Whether it was in the last solve, and is in the next."""
+        return item.place is not None and item not in self.left
 
 
 class EditableModel:
     """Its attributes are for reading; every edit goes through a method."""
+
+    _edits: _Edits | None = None  # None while the next solve has to load the whole model
 
     def __init__(self) -> None:
         self.columns: dict[str, Column] = {}
@@ -56,8 +67,6 @@ class EditableModel:
         self.objective = Row("objective")
         self.integers: set[Column] = set()
         self._session = Session()
-        self._model: Model | None = None  # the last one solved, while its matrix and names still hold
-        self._parents: list[_Parent] = []  # solves of that matrix and objective, each tighter than the one before
 
     def __copy__(self) -> "EditableModel":
         """An independent model, with the last solution and basis."""
@@ -74,6 +83,10 @@ class EditableModel:
         other._session = copy(self._session)
         return other
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The session leaves its solver behind, so there is nothing to apply edits to."""
+        return vars(self) | {"_edits": None}
+
     def __deepcopy__(self, memo: object) -> "EditableModel":
         return copy(self)
 
@@ -83,60 +96,61 @@ class EditableModel:
         return self._session.result
 
     def add_column(self, name: str) -> Column:
-        self._model = None
-        return self.columns.setdefault(name, Column(name))
+        column = self.columns[name] = Column(name)
+        if self._edits:
+            self._edits.joined.append(column)
+        return column
 
     def add_row(self, name: str) -> Row:
-        self._model = None
-        return self.rows.setdefault(name, Row(name))
+        row = self.rows[name] = Row(name)
+        if self._edits:
+            self._edits.joined.append(row)
+        return row
 
     def remove_columns(self, names: Iterable[str]) -> None:
-        gone = {self.columns.pop(name) for name in names}
+        """This takes a pass over the rows."""
+        if not (gone := {self.columns.pop(name) for name in names}):
+            return
         for row in (self.objective, *self.rows.values()):
             for column in gone.intersection(row.terms):
                 del row.terms[column]
         self.integers -= gone
-        self._model = None
+        if self._edits:
+            self._edits.left |= gone
 
     def remove_row(self, name: str) -> None:
-        del self.rows[name]
-        self._model = None
+        row = self.rows.pop(name)
+        if self._edits:
+            self._edits.left.add(row)
 
     def rename(self, item: Column | Row, name: str) -> None:
         table: dict[str, Any] = self.columns if isinstance(item, Column) else self.rows
         table[name] = table.pop(item.name)
-        item.name, self._model = name, None
+        item.name, self._edits = name, None
 
     def set_bounds(self, item: Column | Row, lower: float | None, upper: float | None) -> None:
         item.lower, item.upper = -inf if lower is None else float(lower), inf if upper is None else float(upper)
-        if (model := self._model) is None:
-            return
-        if isinstance(item, Column):
-            model.col_lower[item.place], model.col_upper[item.place] = item.lower, item.upper
-        else:
-            model.row_lower[item.place] = item.lower - item.constant
-            model.row_upper[item.place] = item.upper - item.constant
+        if self._edits:
+            self._edits.bounds.add(item)
 
     def set_integer(self, column: Column, is_integer: bool) -> None:
         (self.integers.add if is_integer else self.integers.discard)(column)
 
     def set_terms(self, row: Row, terms: Mapping[str, float]) -> None:
         """Change the coefficients of the named columns, and leave the others."""
-        self._parents.clear()
-        if row is not self.objective:
-            self._model = None
         for name, value in terms.items():
             column = self.columns[name]
+            if self._edits and value != row.terms.get(column, 0.0):
+                self._edits.terms.add((row, column))
             if value:
                 row.terms[column] = value
             else:
                 row.terms.pop(column, None)
-            if self._model:
-                self._model.c[column.place] = value
 
     def replace_terms(self, row: Row, terms: Mapping[str, float], constant: float) -> None:
-        self.set_terms(row, {column.name: 0.0 for column in row.terms})
-        self.set_terms(row, terms)
+        self.set_terms(row, {column.name: 0.0 for column in row.terms if column.name not in terms} | dict(terms))
+        if self._edits and constant != row.constant:
+            self._edits.bounds.add(row)
         row.constant = constant
 
     def to_model(self, maximize: bool) -> Model:
@@ -145,50 +159,75 @@ class EditableModel:
         return Model(
             [self.objective.terms.get(column, 0.0) for column in columns],
             matrix_of([row.terms for row in rows], places.__getitem__, len(places)),
-            [row.lower - row.constant for row in rows],
-            [row.upper - row.constant for row in rows],
-            [column.lower for column in columns],
-            [column.upper for column in columns],
+            *_row_bounds(rows),
+            *_column_bounds(columns),
             offset=self.objective.constant,
             maximize=maximize,
             row_names=list(self.rows),
             col_names=list(self.columns),
         )
 
-    def prepare(self, maximize: bool) -> Model:
-        """The model to be solved next. Each row's and column's `place` is now its place in it."""
-        if self._model is None or self._model.maximize != maximize:
-            self._parents.clear()
-        if self._model is None:
-            self._model = self.to_model(maximize)
-            # Should the solve raise, the last result must not be read at the new places.
-            self._session.result = None
-            for place, column in enumerate(self.columns.values()):
-                column.place = place
-            for place, row in enumerate(self.rows.values()):
-                row.place = place
-        self._model.offset, self._model.maximize = self.objective.constant, maximize
-        return self._model
+    def refuse_integers(
+        self, settings: Settings, error: type[Exception], remedy: str, glossary: Glossary = dict
+    ) -> None:
+        if self.integers and not settings.relax:
+            columns = [column for column in self.columns.values() if column in self.integers]
+            known = glossary()
+            names = [known.get(column.name, column.name) for column in columns]
+            part = Model(np.zeros(len(columns)), None, None, None, *_column_bounds(columns), col_names=names)
+            settings.refuse_integers(part, range(len(columns)), error, remedy)
 
-    def solve(self, model: Model, settings: Settings, write: Writer | None, warn: Writer) -> Result:
-        """`model` is what `prepare` gave."""
-        room = np.concatenate([-model.col_lower, -model.row_lower, model.col_upper, model.row_upper])
-        self._return_to_parent(room)
-        result = self._session.solve(model, settings, write=write, warn=warn)
-        if result.basis:
-            looser = [parent for parent in self._parents if not np.array_equal(parent.room, room)]
-            self._parents = [*looser, _Parent(room, copy(self._session))][-MOST_PARENTS:]
-        return result
+    def prepare(self, maximize: bool) -> Session:
+        """The session, ready to solve the model as it stands. Each `place` is now that in its solver."""
+        # Should an edit be refused, the next call starts over. And the last result must not be read at new places.
+        edits, self._edits, self._session.result = self._edits, None, None
+        if edits is None:
+            self._session.load(self.to_model(maximize))
+            edits = _Edits(list(self.columns.values()), list(self.rows.values()))
+            _number(edits.columns)
+            _number(edits.rows)
+        else:
+            solver = self._session.edit()
+            _delete(edits.columns, edits.left, solver.delete_columns)
+            _delete(edits.rows, edits.left, solver.delete_rows)
+            self._change(solver, edits)
+            self._append(solver, edits)
+            solver.set_offset(self.objective.constant)
+            solver.set_sense(maximize)
+        self._edits = _Edits(edits.columns, edits.rows)
+        return self._session
 
-    def _return_to_parent(self, room: Floats) -> None:
-        """Take up the basis of the last solve whose bounds hold these, unless the very last differs in fewer of them.
+    def _change(self, solver: Solver, edits: _Edits) -> None:
+        moved = list(filter(edits.holds, edits.bounds))
+        if columns := [item for item in moved if isinstance(item, Column)]:
+            solver.set_column_bounds(*_column_bounds(columns), _places(columns))
+        if rows := [item for item in moved if isinstance(item, Row)]:
+            solver.set_row_bounds(*_row_bounds(rows), _places(rows))
+        terms = [(row, column) for row, column in edits.terms if edits.holds(column)]
+        if columns := [column for row, column in terms if row is self.objective]:
+            solver.set_costs([self.objective.terms.get(column, 0.0) for column in columns], _places(columns))
+        if terms := [(row, column) for row, column in terms if edits.holds(row)]:
+            values = [row.terms.get(column, 0.0) for row, column in terms]
+            solver.set_entries(_places(row for row, _ in terms), _places(column for _, column in terms), values)
 
-        A scan tightens a few bounds, solves, and puts them back. The optimum of the whole model is then a few pivots
-        from each next one, where that of the last knock-out, if it was lethal, is hundreds away.
-        """
-        parents, self._parents = self._parents, [parent for parent in self._parents if (room <= parent.room).all()]
-        if self._parents and (self._parents[-1].room != room).sum() <= (parents[-1].room != room).sum():
-            self._session = copy(self._parents[-1].session)
+    def _append(self, solver: Solver, edits: _Edits) -> None:
+        """The new columns, with their entries in the old rows, and then the new rows."""
+        joined = [item for item in edits.joined if item not in edits.left]
+        if columns := [item for item in joined if isinstance(item, Column)]:
+            entries: dict[Column, dict[Row, float]] = defaultdict(dict)
+            for row, column in edits.terms:
+                if column.place is None and edits.holds(row):
+                    entries[column][row] = row.terms.get(column, 0.0)
+            block = matrix_of([entries[column] for column in columns], _place, solver.rows).T
+            costs = [self.objective.terms.get(column, 0.0) for column in columns]
+            solver.add_columns(costs, block, *_column_bounds(columns), [column.name for column in columns])
+            _number(columns, len(edits.columns))
+            edits.columns += columns
+        if rows := [item for item in joined if isinstance(item, Row)]:
+            block = matrix_of([row.terms for row in rows], _place, solver.columns)
+            solver.add_rows(block, *_row_bounds(rows), [row.name for row in rows])
+            _number(rows, len(edits.rows))
+            edits.rows += rows
 
     def values(self, vector: Literal["x", "z", "activity", "y"], items: Iterable[Column | Row]) -> list[float | None]:
         """Entries of the last result: None before any solve, and NaN for what has been added since."""
@@ -196,3 +235,32 @@ class EditableModel:
             return [None for _ in items]
         entry = getattr(self.result, vector).item
         return [nan if item.place is None else entry(item.place) for item in items]
+
+
+def _delete(held: list[Any], left: set[Column | Row], delete: Callable[[Any], object]) -> None:
+    if left and (gone := [item for item in held if item in left]):
+        delete(_places(gone))
+        held[:] = [item for item in held if item not in left]
+        _number(held)
+
+
+def _number(items: Iterable[Column | Row], first: int = 0) -> None:
+    for place, item in enumerate(items, first):
+        item.place = place
+
+
+def _place(item: Column | Row) -> int:
+    assert item.place is not None
+    return item.place
+
+
+def _places(items: Iterable[Column | Row]) -> Any:
+    return np.fromiter(map(_place, items), np.intp)
+
+
+def _column_bounds(columns: Iterable[Column]) -> tuple[list[float], list[float]]:
+    return [column.lower for column in columns], [column.upper for column in columns]
+
+
+def _row_bounds(rows: Iterable[Row]) -> tuple[list[float], list[float]]:
+    return [row.lower - row.constant for row in rows], [row.upper - row.constant for row in rows]

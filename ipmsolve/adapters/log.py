@@ -16,13 +16,11 @@ _HEADER = "iter     primal obj       dual obj    p.res    d.res      gap   inner
 
 
 class Log:
-    """The log of one solve."""
+    """The log of one solve. Making it writes the first line."""
 
-    def __init__(self, write: Writer) -> None:
+    def __init__(self, write: Writer, model: Model, is_warm: bool = False) -> None:
         self._write = write
         self._has_header = False
-
-    def begin(self, model: Model, is_warm: bool) -> None:
         size = f"{model.rows} rows, {model.columns} columns, {model.nonzeros} nonzeros"
         sense = "maximise" if model.maximize else "minimise"
         self._write(f"ipmsolve {__version__}: {size}; {sense}" + ("; from the last basis" if is_warm else ""))

@@ -1,4 +1,4 @@
-"""ipmsolve as an optlang interface. COBRApy takes the module itself: `model.solver = ipmsolve.adapters.optlang`.
+"""ipmsolve as an optlang interface. Importing this module makes `model.solver = "ipmsolve"` work in COBRApy.
 
 The classes extend optlang's plain interface. Its matrix interface would rebuild the matrix for every solve, in an
 order that differs from run to run, and search all of it for every row that is read.
@@ -16,6 +16,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Self
 
+import optlang
 from optlang import interface, matrix_interface, symbolics
 from optlang.exceptions import SolverError
 
@@ -24,7 +25,8 @@ import ipmsolve
 from ..result import Status
 from .editable import EditableModel, Row
 from .log import to_streams
-from .session import Settings, tightest
+from .settings import Settings, tightest
+from .studies import studies
 
 _LOGGER = logging.getLogger("optlang.ipmsolve")
 _STATUSES = {
@@ -38,6 +40,8 @@ _STATUSES = {
 }
 # optlang's levels below this one are silence, and warnings only.
 _NORMAL_VERBOSITY = 2
+# The last has no effect. Scripts for GLPK set it.
+_TOLERANCES = ("feasibility", "optimality", "integrality")
 
 
 def _linear(expression: Any, is_expanded: bool = False) -> tuple[dict[Any, float], float]:
@@ -229,9 +233,7 @@ class Configuration(interface.MathematicalProgrammingConfiguration):
         tolerances: Mapping[str, float] | None = None,
         problem: Any = None,
     ) -> None:
-        self._tolerances = {
-            name: (tolerances or {}).get(name, ipmsolve.Options.tol) for name in ("feasibility", "optimality")
-        }
+        self._tolerances = {name: (tolerances or {}).get(name, ipmsolve.Options.tol) for name in _TOLERANCES}
         super().__init__(problem=problem)
         self.presolve, self.verbosity, self.timeout, self.options = presolve, verbosity, timeout, options or {}
 
@@ -292,8 +294,8 @@ class Configuration(interface.MathematicalProgrammingConfiguration):
         self._options = dict(value)
 
     def _settings(self) -> Settings:
-        tol = tightest(*self._tolerances.values())
-        return Settings.of({"no_presolve": not self.presolve, "time_limit": self.timeout, "tol": tol} | self.options)
+        tol = tightest(self._tolerances["feasibility"], self._tolerances["optimality"])
+        return Settings.of({"presolve": bool(self.presolve), "time_limit": self.timeout, "tol": tol} | self.options)
 
 
 class Model(interface.Model):
@@ -353,7 +355,7 @@ class Model(interface.Model):
             raise SolverError("ipmsolve does not write integer variables to an LP file")
         with TemporaryDirectory() as folder:
             path = Path(folder, "model.lp")
-            ipmsolve.write_model(path, self.problem.to_model(self.objective.direction == "max"))
+            ipmsolve.write_model(path, to_model(self))
             return path.read_text(encoding="utf-8")
 
     @classmethod
@@ -389,12 +391,11 @@ class Model(interface.Model):
         """The base class would solve an infeasible model a second time, with presolve."""
         self.update()
         settings = self.configuration._settings()
-        model = self.problem.prepare(self.objective.direction == "max")
-        integers = [column.place or 0 for column in self.problem.integers]
         self._status = None
-        settings.refuse_integers(model, integers, SolverError, "set configuration.options['relax'] = True")
+        self.problem.refuse_integers(settings, SolverError, "set configuration.options['relax'] = True")
+        session = self.problem.prepare(self.objective.direction == "max")
         write = to_streams(sys.stdout) if self.configuration.verbosity >= _NORMAL_VERBOSITY else None
-        status: str = _STATUSES[self.problem.solve(model, settings, write, _LOGGER.warning).status]
+        status: str = _STATUSES[session.solve(settings, write=write, warn=_LOGGER.warning).status]
         self._status = status
         return status
 
@@ -473,3 +474,20 @@ class Model(interface.Model):
     def _refuse_taken(name: str, item: object, table: Mapping[str, object]) -> None:
         if table.get(name, item) is not item:
             raise ValueError(f"the model already has the name {name}")
+
+
+def to_model(model: Any) -> ipmsolve.Model:
+    """An optlang model of any interface, or that of a COBRApy model, as ours."""
+    model = getattr(model, "solver", model)
+    ours: Model = model if isinstance(model, Model) else Model.clone(model)
+    ours.update()
+    return ours.problem.to_model(ours.objective.direction == "max")
+
+
+iis, relax = studies(to_model)
+
+# COBRApy lists the modules `optlang.*_interface` as it is imported, which may be before this module or after it.
+optlang.ipmsolve_interface = sys.modules[__name__]
+optlang.available_solvers["IPMSOLVE"] = True
+if _cobra := sys.modules.get("cobra.util.solver"):
+    _cobra.solvers["ipmsolve"] = sys.modules[__name__]

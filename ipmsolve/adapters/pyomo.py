@@ -1,9 +1,13 @@
-"""ipmsolve for Pyomo. Importing this module makes `SolverFactory("ipmsolve")` work, in both of Pyomo's factories."""
+"""ipmsolve for Pyomo. Importing this module makes `SolverFactory("ipmsolve")` work, in both of Pyomo's factories.
+
+That solver reads the whole model for each solve. `"ipmsolve_persistent"` reads it once, and then only what changes.
+"""
 
 import io
 import logging
-from collections.abc import Iterable
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from copy import copy
 from datetime import UTC, datetime
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -13,8 +17,8 @@ from pyomo.common.collections import ComponentMap
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.common import util
-from pyomo.contrib.solver.common.base import Availability, LegacySolverWrapper, SolverBase
-from pyomo.contrib.solver.common.config import SolverConfig
+from pyomo.contrib.solver.common.base import Availability, LegacySolverWrapper, PersistentSolverBase, SolverBase
+from pyomo.contrib.solver.common.config import BranchAndBoundConfig, PersistentBranchAndBoundConfig
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
 from pyomo.contrib.solver.common.solution_loader import SolutionLoader
@@ -26,7 +30,10 @@ from .. import __version__
 from ..model import Model
 from ..result import Result, Status
 from .log import Writer, to_streams
-from .session import Session, Settings
+from .pyomo_mirror import Mirror
+from .session import Glossary, Session
+from .settings import Settings
+from .studies import studies
 
 _LOGGER = logging.getLogger("pyomo.ipmsolve")
 _CONDITIONS = {
@@ -38,12 +45,20 @@ _CONDITIONS = {
     Status.STALLED: TerminationCondition.minStepLength,
     Status.INTERRUPTED: TerminationCondition.interrupted,
 }
+# Keywords of the classic solvers that change nothing here: the last basis is used, and the model's suffixes are filled,
+# without being asked for; and there are no files.
+_WITHOUT_EFFECT = ("warmstart", "warmstart_file", "suffixes", "save_results", "keepfiles", "solver_io", "executable")
+_REMEDY = "set the solver option relax=True"
 
 
 class _Compiled(NamedTuple):
-    model: Model
+    """A session that is ready to solve, and the components that its columns and rows stand for, in their order."""
+
+    session: Session
     variables: list[Any]
     constraints: list[Any]
+    has_objective: bool
+    glossary: Glossary
 
 
 class Ipmsolve(SolverBase):
@@ -52,7 +67,7 @@ class Ipmsolve(SolverBase):
     The solver keeps its last basis for the next solve. The `Result` is `results.extra_info.result`.
     """
 
-    CONFIG = SolverConfig()
+    CONFIG = BranchAndBoundConfig()  # it has `rel_gap` and `abs_gap`, which have no effect here
 
     def __init__(self, **keywords: Any) -> None:
         super().__init__(**keywords)
@@ -90,29 +105,16 @@ class Ipmsolve(SolverBase):
     def _fill(self, results: Any, block: Any, write: Writer) -> str | None:
         """Solve, enter the outcome in `results`, and return the cause of any status but optimal."""
         config = results.solver_config
-        limits = {"time_limit": config.time_limit, "threads": config.threads or None}
+        limits = {"time_limit": config.time_limit, "threads": config.threads}
         settings = Settings.of(limits | config.solver_options.value())
-        objective = util.get_objective(block)
         try:
-            compiled = _compiled(block, objective, config.symbolic_solver_labels)
+            compiled = self._compile(block, config, settings)
         except InfeasibleConstraintException as error:  # a constraint without variables, which fails
             results.termination_condition = TerminationCondition.provenInfeasible
             write(f"infeasible: {error}")
             return str(error)
-        model, variables, constraints = compiled
-        integers = [j for j, variable in enumerate(variables) if not variable.is_continuous()]
-        if integers and not settings.relax:
-            model.col_names = [variable.name for variable in variables]
-        settings.refuse_integers(model, integers, util.IncompatibleModelError, "set the solver option relax=True")
-
-        keys = list(map(id, variables)), list(map(id, constraints))
-        config.timer.start("solve")
-        try:
-            result = self._session.solve(model, settings, keys=keys, write=write, warn=_LOGGER.warning)
-        finally:
-            config.timer.stop("solve")
-        if result.basis:
-            self._known = compiled
+        with _timed(config.timer, "solve"):
+            result = compiled.session.solve(settings, write=write, warn=_LOGGER.warning, glossary=compiled.glossary)
 
         results.termination_condition = _CONDITIONS[result.status]
         results.extra_info.result = result
@@ -120,10 +122,26 @@ class Ipmsolve(SolverBase):
             is_optimal = result.status == Status.OPTIMAL
             results.solution_status = SolutionStatus.optimal if is_optimal else SolutionStatus.feasible
             results.solution_loader = _Loader(block, (compiled, result))
-            if objective is not None:
+            if compiled.has_objective:
                 results.incumbent_objective = result.objective
                 results.objective_bound = result.dual_objective if is_optimal else None
         return result.message
+
+    def _compile(self, block: Any, config: Any, settings: Settings) -> _Compiled:
+        objective = util.get_objective(block)
+        model, variables, constraints = _model(block, objective)
+        if not settings.relax and (integers := [j for j, x in enumerate(variables) if not x.is_continuous()]):
+            named = copy(model)
+            named.col_names = [variable.name for variable in variables]
+            settings.refuse_integers(named, integers, util.IncompatibleModelError, _REMEDY)
+
+        def glossary() -> dict[str, str]:
+            names = (component.name for component in (*variables, *constraints))
+            return dict(zip(model.col_names + model.row_names, names, strict=True))
+
+        self._session.load(model, (list(map(id, variables)), list(map(id, constraints))))
+        self._known = _Compiled(self._session, variables, constraints, objective is not None, glossary)
+        return self._known
 
     def _load(self, results: Any, outcome: str) -> None:
         if results.solution_status == SolutionStatus.noSolution:
@@ -131,15 +149,55 @@ class Ipmsolve(SolverBase):
         results.solution_loader.load_solution()
 
 
-class _ClassicIpmsolve(LegacySolverWrapper, Ipmsolve):
+class IpmsolvePersistent(Ipmsolve, Mirror, PersistentSolverBase):
+    """The persistent interface. `solve` finds the changes of the model itself, as far as `auto_updates` allows."""
+
+    CONFIG = PersistentBranchAndBoundConfig()
+
+    def __init__(self, **keywords: Any) -> None:
+        SolverBase.__init__(self, **keywords)
+        Mirror.__init__(self)
+
+    def _compile(self, block: Any, config: Any, settings: Settings) -> _Compiled:
+        self._active_config = config
+        try:
+            if block is self._model:
+                self.update()
+            else:
+                self.set_instance(block)
+        except BaseException:
+            self._model = None  # half of an update has been made
+            raise
+        finally:
+            self._active_config = self.config
+        self._settle()
+        editable, components = self._editable, list(self._components())
+
+        def glossary() -> dict[str, str]:
+            return {item.name: component.name for component, item in components}
+
+        editable.refuse_integers(settings, util.IncompatibleModelError, _REMEDY, glossary)
+        session = editable.prepare(self._objective is not None and self._objective.sense == maximize)
+        # Both the editable model and these tables put what is new last, and keep the order of the rest.
+        variables = [variable for variable, _ in self._columns.values()]
+        return _Compiled(session, variables, list(self._rows), self._objective is not None, glossary)
+
+
+class _Classic(LegacySolverWrapper):
     """What `pyomo.environ.SolverFactory` gives. Like GLPK and CBC there, it returns a failure and does not raise it."""
+
+    def __init__(self, **keywords: Any) -> None:
+        super().__init__(**_with_effect(keywords))
+
+    def warm_start_capable(self) -> bool:
+        return True
 
     def solve(self, model: Any, tee: Any = False, *, logfile: str | None = None, **keywords: Any) -> Any:
         with ExitStack() as stack:
             stack.callback(self._restore, self.options.value(), self.config.time_limit)
             if logfile is not None:
                 tee = [stack.enter_context(open(logfile, "w", encoding="utf-8")), tee]
-            return super().solve(model, tee=tee, **keywords)
+            return super().solve(model, tee=tee, **_with_effect(keywords))
 
     def _restore(self, options: dict[str, Any], time_limit: float | None) -> None:
         """Pyomo's wrapper would keep the options of one call, `relax` among them, for all later ones."""
@@ -157,6 +215,51 @@ class _ClassicIpmsolve(LegacySolverWrapper, Ipmsolve):
         classic, solution = super()._map_results(model, results)
         classic.solver.name, classic.solver.message = self.name, results.extra_info.message
         return classic, solution
+
+
+class _ClassicIpmsolve(_Classic, Ipmsolve):
+    pass
+
+
+class _ClassicPersistent(_Classic, IpmsolvePersistent):
+    """With the methods of Pyomo's classic persistent solvers too, which take one component each."""
+
+    def solve(self, model: Any = None, tee: Any = False, **keywords: Any) -> Any:
+        if model is None and self._model is None:
+            raise RuntimeError("there is no model to solve: give one, or call set_instance first")
+        return super().solve(self._model if model is None else model, tee, **keywords)
+
+    def set_instance(self, model: Any, symbolic_solver_labels: bool = False) -> None:
+        super().set_instance(model)
+
+    def add_constraint(self, constraint: Any) -> None:
+        self.add_constraints([constraint])
+
+    def remove_constraint(self, constraint: Any) -> None:
+        self.remove_constraints([constraint])
+
+    def add_var(self, variable: Any) -> None:
+        """A variable joins with the first constraint or objective that holds it ..."""
+
+    def remove_var(self, variable: Any) -> None:
+        """... and leaves with the last."""
+
+    def update_var(self, variable: Any) -> None:
+        if id(variable) in self._vars:
+            self.update_variables([variable])
+
+
+def _with_effect(keywords: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in keywords.items() if name not in _WITHOUT_EFFECT}
+
+
+@contextmanager
+def _timed(timer: Any, name: str) -> Iterator[None]:
+    timer.start(name)
+    try:
+        yield
+    finally:
+        timer.stop(name)
 
 
 class _Loader(SolutionLoader):
@@ -201,7 +304,15 @@ def _chosen(values: Any, variables: Iterable[Any] | None) -> Any:
     return values if variables is None else ComponentMap((v, values[v]) for v in variables if v in values)
 
 
-def _compiled(block: Any, objective: Any, with_names: bool) -> _Compiled:
+def to_model(block: Any) -> Model:
+    """A Pyomo model as ours, with its names. Integer variables become continuous, and fixed ones constants."""
+    model, variables, constraints = _model(block, util.get_objective(block))
+    model.col_names, model.row_names = ([component.name for component in each] for each in (variables, constraints))
+    return model
+
+
+def _model(block: Any, objective: Any) -> tuple[Model, list[Any], list[Any]]:
+    """With its variables and constraints. It has numbered names: Pyomo's can take longer to find than the optimum."""
     try:
         form = LinearStandardFormCompiler().write(block, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None)
     except ValueError as error:  # a nonlinear term, or a component such as an SOS constraint
@@ -225,11 +336,11 @@ def _compiled(block: Any, objective: Any, with_names: bool) -> _Compiled:
         [pair[1] for pair in bounds],
         offset=0.0 if objective is None else form.c_offset[0],
         maximize=objective is not None and objective.sense == maximize,
-        # Pyomo builds a name by a search, which can take longer than the solve.
-        row_names=[constraint.name for constraint in constraints] if with_names else None,
-        col_names=[variable.name for variable in variables] if with_names else None,
     )
-    return _Compiled(model, variables, constraints)
+    return model, variables, constraints
 
+
+iis, relax = studies(to_model)
 
 SolverFactory.register("ipmsolve", doc="ipmsolve, an interior-point LP solver")(Ipmsolve, _ClassicIpmsolve)
+SolverFactory.register("ipmsolve_persistent", doc="ipmsolve, persistent")(IpmsolvePersistent, _ClassicPersistent)

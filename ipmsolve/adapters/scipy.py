@@ -3,6 +3,7 @@
 import sys
 import warnings
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,17 +11,18 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
+from ..driver.entry import solve
 from ..errors import ModelError, OptionError
-from ..model import INFINITE_BOUND, Model
+from ..model import INFINITE_BOUND, CscArrays, Model
 from ..options import SPECS
 from ..result import Iteration, Result, Status
 from ..runtime.arrays import Floats
-from .log import to_streams
-from .session import Session, Settings, tightest
+from .log import Log, to_streams
+from .session import watched
+from .settings import Settings, is_foreign
 
 # SciPy defines these as methods for continuous problems: each warns of `integrality`, and solves the relaxation.
 _RELAXING_METHODS = ("highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
-_TOLERANCES = ("primal_feasibility_tolerance", "dual_feasibility_tolerance", "ipm_optimality_tolerance")
 _STATUSES = {
     Status.OPTIMAL: (0, "Optimization terminated successfully."),
     Status.ITERATION_LIMIT: (1, "Iteration limit reached."),
@@ -72,7 +74,9 @@ def linprog(
     if callback:
         settings.callback = lambda step: callback(_progress(model, inequalities, step))
     notes: list[str] = []
-    result = Session().solve(model, settings, write=to_streams(sys.stdout) if disp else None, warn=notes.append)
+    result = watched(
+        partial(solve, model), settings, Log(to_streams(sys.stdout), model) if disp else None, notes.append
+    )
     for note in notes:
         _warn(note)
     answer = _answer(model, inequalities, result)
@@ -90,13 +94,7 @@ def _settings(given: Mapping[str, Any]) -> tuple[Settings, bool]:
     """SciPy's options under our names, and whether the log is wanted. As in SciPy, None stands for the default."""
     options = {name: value for name, value in given.items() if value is not None}
     disp = bool(options.pop("disp", False))
-    if "maxiter" in options:
-        options["max_iter"] = options.pop("maxiter")
-    if "presolve" in options:
-        options["no_presolve"] = not options.pop("presolve")
-    if tolerances := [options.pop(name) for name in _TOLERANCES if name in options]:
-        options.setdefault("tol", tightest(*tolerances))
-    if unknown := [name for name in options if name not in SPECS and name != "relax"]:
+    if unknown := [name for name in options if not (name in SPECS or name == "relax" or is_foreign(name))]:
         _warn(f"unknown options are ignored: {', '.join(map(str, unknown))}", depth=2)
     return Settings.of({name: value for name, value in options.items() if name not in unknown}), disp
 
@@ -120,7 +118,7 @@ def _model(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) -> t
     A_eq, b_eq = _rows("eq", A_eq, b_eq, costs.size)
     model = Model(
         costs,
-        sp.vstack([A_ub, A_eq]),
+        _stacked(A_ub, A_eq),
         np.concatenate([np.full(b_ub.size, -np.inf), b_eq]),
         np.concatenate([b_ub, b_eq]),
         *_bounds(bounds, costs.size),
@@ -154,13 +152,24 @@ def _rows(kind: str, matrix: Any, sides: Any, columns: int) -> tuple[Any, Floats
         matrix = np.empty((0, columns)) if matrix is None else _numbers(f"A_{kind}", matrix)
     if matrix.ndim != 2 or matrix.shape[1] != columns:
         raise ModelError(f"A_{kind} has shape {matrix.shape}, but must be a matrix with {columns} columns, as c has")
-    matrix = sp.coo_array(matrix)
-    if not np.isfinite(matrix.data).all():
+    if not isinstance(matrix, np.ndarray):
+        matrix = sp.coo_array(matrix)
+    if not np.isfinite(matrix if isinstance(matrix, np.ndarray) else matrix.data).all():
         raise ModelError(f"A_{kind} must not hold inf, nan or None")
     sides = _vector(f"b_{kind}", sides)
     if sides.size != matrix.shape[0]:
         raise ModelError(f"b_{kind} has {sides.size} entries, but A_{kind} has {matrix.shape[0]} rows")
     return matrix, sides
+
+
+def _stacked(upper: Any, lower: Any) -> Any:
+    """For a small dense model, SciPy's conversions would take longer than the solve."""
+    if not (isinstance(upper, np.ndarray) and isinstance(lower, np.ndarray)):
+        return sp.vstack([sp.coo_array(upper), sp.coo_array(lower)])
+    by_column = np.concatenate([upper, lower]).T
+    columns, rows = by_column.nonzero()
+    starts = columns.searchsorted(np.arange(by_column.shape[0] + 1))
+    return CscArrays(by_column.shape[1], starts.astype(np.int32), rows.astype(np.int32), by_column[columns, rows])
 
 
 def _bounds(given: Any, columns: int) -> tuple[Floats, Floats]:
@@ -220,5 +229,9 @@ def _answer(model: Model, inequalities: int, result: Result) -> Any:
         message=f"{message} ({result.message})" if result.message else message,
         nit=result.iterations,
         crossover_nit=result.pivots,
+        # What SciPy reports for a problem without integers.
+        mip_node_count=0,
+        mip_dual_bound=0.0,
+        mip_gap=0.0,
         ipmsolve=result,
     )

@@ -1,128 +1,127 @@
-"""What every adapter does around `solve`: the defaults, the refusal of integers, the log and the last basis."""
+"""What every adapter does around a solve: the log, Ctrl-C, and the `Solver` that outlives the tool's call."""
 
+import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.typing import ArrayLike
 
-from ..driver.entry import solve
-from ..errors import OptionError
+from ..driver.live.solver import Solver
 from ..model import Model
-from ..options import Options
-from ..result import Basis, Iteration, Result, Status
+from ..result import Basis, Iteration, Result
 from .log import Log, Writer
+from .settings import Settings
 
 # The last basis is a worse start than none unless it knows this share of the rows and columns.
 LEAST_KNOWN = 0.5
+# A `Solver` leaves its basis aside when one of these is given. An adapter goes on from it while they stay the same.
+_METHOD_OPTIONS = ("method", "precond", "paper")
+_NUMBERED_NAME = re.compile(r"\b[A-Za-z]\d+\b")
 
 # What a tool calls its columns or rows from one solve to the next.
 Keys = Sequence[Hashable]
+# Gives the user's names for numbered ones such as `R12`. They are slow to make, and only a failure needs them.
+Glossary = Callable[[], Mapping[str, str]]
 
 
-@dataclass
-class Settings:
-    """The options that a user gave to an adapter: those of `solve`, and two of the adapters' own."""
+def watched(
+    solve: Callable[..., Result], settings: Settings, log: Log | None, warn: Writer, glossary: Glossary | None = None
+) -> Result:
+    """Call `solve` with the user's options and callback, and pass on what it has to say."""
 
-    options: dict[str, Any]
-    relax: bool
-    warm_start: bool
-    callback: Callable[[Iteration], object] | None
+    def watch(step: Iteration) -> object:
+        if log:
+            log.iteration(step)
+        return settings.callback(step) if settings.callback else None
 
-    @classmethod
-    def of(cls, given: Mapping[str, Any]) -> "Settings":
-        options = {"crossover": True, **given}
-        for name in ("maximize", "minimize"):
-            # The tool would read the objective and the duals with the wrong sign.
-            if options.get(name):
-                raise OptionError(f"{name} is not an option here; state the sense in the model")
-        relax, warm_start = _switch(options, "relax", False), _switch(options, "warm_start", True)
-        callback = options.pop("callback", None)
-        return cls(options, relax, warm_start, callback)
-
-    def is_feasible(self, result: Result) -> bool:
-        """Whether `result` has a point that is of use: an optimum, or a feasible one at which a limit was met."""
-        if result.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-            return False
-        return result.status == Status.OPTIMAL or bool(result.primal_residual <= self.options.get("tol", Options.tol))
-
-    def refuse_integers(self, model: Model, columns: ArrayLike, error: type[Exception], remedy: str) -> None:
-        """Raise the tool's `error` if one of these integer columns could take a fraction. A fixed one cannot."""
-        index = np.asarray(columns, dtype=np.intp)
-        if self.relax or not index.size:
-            return
-        lower, upper = model.col_lower[index], model.col_upper[index]
-        loose = index[(lower != upper) | (lower != np.round(lower))]
-        if loose.size:
-            others = f" and {loose.size - 1} more are" if loose.size > 1 else " is"
-            raise error(
-                f"ipmsolve solves linear programs only, and variable {model.col_names[loose.min()]}{others} integer; "
-                f"{remedy} to solve the relaxation"
-            )
+    result = solve(callback=watch if log or settings.callback else None, **settings.options)
+    if glossary and result.message and _NUMBERED_NAME.search(result.message):
+        names = glossary()
+        result.message = _NUMBERED_NAME.sub(lambda word: names.get(word[0], word[0]), result.message)
+    if log:
+        log.end(result)
+    # The tools' own loops, such as a scan of knock-outs, would note the status and go on to the next solve.
+    if result.interrupted:
+        raise KeyboardInterrupt
+    for warning in result.warnings:
+        warn(warning)
+    return result
 
 
 @dataclass
 class Session:
     """Solves one model as it changes, each time from the last basis.
 
-    Fields are replaced and never edited, so a shallow copy is a session of its own.
+    A copy or a pickle has the basis in place of the solver. Pickles record this class's path and its first five fields.
     """
 
     result: Result | None = None  # of the last solve
-    _basis: Basis | None = None  # of the last solve that had one, with its keys and its options
+    _basis: Basis | None = None  # only until there is a solver
     _columns: Keys = field(default=(), repr=False)
     _rows: Keys = field(default=(), repr=False)
-    _options: dict[str, Any] = field(default_factory=dict)
+    _options: dict[str, Any] = field(default_factory=dict)  # of the last solve
+    _solver: Solver | None = field(default=None, repr=False)
+    _model: Model | None = None  # what the solver holds, unless it has been edited since `load`
+    _is_warm: bool = False  # whether the solver has a basis to go on from
+
+    def __getstate__(self) -> dict[str, Any]:
+        basis, columns, rows = self._last_basis()
+        return vars(replace(self, _basis=basis, _columns=columns, _rows=rows, _solver=None, _model=None))
+
+    def load(self, model: Model, keys: tuple[Keys, Keys] | None = None) -> None:
+        """Take a tool's whole model, which must not be changed afterwards. `keys` are those of its columns and rows."""
+        columns, rows = keys or (model.col_names, model.row_names)
+        has_same_keys = (columns, rows) == (self._columns, self._rows)
+        if self._solver and self._model and has_same_keys and _have_one_matrix(model, self._model):
+            _update(self._solver, model)
+        else:
+            start = _carried(*self._last_basis(), columns, rows)
+            self._solver = Solver(model)
+            self._solver.basis, self._is_warm = start, start is not None
+        self._basis, self._model, self._columns, self._rows = None, model, columns, rows
+
+    def edit(self) -> Solver:
+        """The solver, to be changed by the caller. From then on its names are the keys."""
+        assert self._solver
+        self._model = None
+        return self._solver
 
     def solve(
         self,
-        model: Model,
         settings: Settings,
         *,
-        keys: tuple[Keys, Keys] | None = None,
         write: Writer | None = None,
         warn: Writer,
+        glossary: Glossary | None = None,
+        start: Basis | None = None,
     ) -> Result:
-        """`keys` are those of the columns and of the rows; by default, their names."""
-        columns, rows = keys or (model.col_names, model.row_names)
+        solver = self._solver
+        assert solver
         # Whoever changes the method or a limit wants to see it at work. Only the time left may vary in a loop.
         options = {name: value for name, value in settings.options.items() if name != "time_limit"}
-        start = self._start(columns, rows) if settings.warm_start and options == self._options else None
-        log = Log(write) if write else None
-        was_stopped = False
+        self._is_warm &= settings.warm_start and options == self._options
+        self._options = options
+        if not self._is_warm:
+            solver.basis = None
+        elif start is None and any(name in options for name in _METHOD_OPTIONS):
+            start = solver.basis
+        log = Log(write, self._model or solver.model, self._is_warm or start is not None) if write else None
+        self.result = watched(partial(solver.solve, start=start), settings, log, warn, glossary)
+        self._is_warm |= self.result.vertex
+        return self.result
 
-        def watch(step: Iteration) -> bool:
-            nonlocal was_stopped
-            if log:
-                log.iteration(step)
-            reply = settings.callback(step) if settings.callback else None
-            was_stopped = isinstance(reply, bool | np.bool_) and bool(reply)
-            return was_stopped
-
-        if log:
-            log.begin(model, start is not None)
-        self.result = result = solve(model, callback=watch, **settings.options, **({"start": start} if start else {}))
-        if log:
-            log.end(result)
-        # The tools' own loops, such as a scan of knock-outs, would note the status and go on to the next solve.
-        if result.status == Status.INTERRUPTED and not was_stopped:
-            raise KeyboardInterrupt
-        for warning in result.warnings:
-            warn(warning)
-        if result.basis:
-            self._basis, self._columns, self._rows, self._options = result.basis, columns, rows, options
-        return result
-
-    def _start(self, columns: Keys, rows: Keys) -> Basis | None:
-        """The last basis for these keys. New columns are nonbasic and new rows basic; `solve` repairs the rest."""
-        if self._basis is None:
-            return None
-        column_words, known_columns = _carried(self._basis.columns, self._columns, columns, "lower")
-        row_words, known_rows = _carried(self._basis.rows, self._rows, rows, "basic")
-        is_familiar = known_columns + known_rows >= LEAST_KNOWN * (len(columns) + len(rows))
-        return Basis(column_words, row_words) if is_familiar else None
+    def _last_basis(self) -> tuple[Basis | None, Keys, Keys]:
+        if self._solver is None:
+            return self._basis, self._columns, self._rows
+        if not self._is_warm:
+            return None, (), ()
+        if self._model:
+            return self._solver.basis, self._columns, self._rows
+        edited = self._solver.model
+        return self._solver.basis, edited.col_names, edited.row_names
 
 
 def matrix_of(rows: Sequence[Mapping[Any, Any]], place: Callable[[Any], int], columns: int) -> Any:
@@ -133,21 +132,25 @@ def matrix_of(rows: Sequence[Mapping[Any, Any]], place: Callable[[Any], int], co
     return sp.csr_array((values, indices, starts), shape=(len(rows), columns))
 
 
-def tightest(*tolerances: float) -> float:
-    """A tool's tolerances are absolute, and `tol` is relative and covers them all. So they only ever tighten it."""
-    return min(Options.tol, *tolerances)
+def _have_one_matrix(model: Model, other: Model) -> bool:
+    have_same_names = model.col_names == other.col_names and model.row_names == other.row_names
+    return have_same_names and all(map(np.array_equal, model.csc, other.csc))
 
 
-def _switch(options: dict[str, Any], name: str, default: bool) -> bool:
-    value = options.pop(name, default)
-    if np.ndim(value) or value not in (True, False):
-        raise OptionError(f"{name} must be True or False, not {value!r}")
-    return bool(value)
+def _update(solver: Solver, model: Model) -> None:
+    solver.set_costs(model.c)
+    solver.set_offset(model.offset)
+    solver.set_sense(model.maximize)
+    solver.set_column_bounds(model.col_lower, model.col_upper)
+    solver.set_row_bounds(model.row_lower, model.row_upper)
 
 
-def _carried(words: list[str], old: Keys, new: Keys, default: str) -> tuple[list[str], int]:
-    """The words of the `old` keys in the order of the `new`, and how many of the new are known."""
-    if old is new or old == new:
-        return words, len(words)
-    known = dict(zip(old, words, strict=True))
-    return [known.get(key, default) for key in new], sum(key in known for key in new)
+def _carried(basis: Basis | None, old_columns: Keys, old_rows: Keys, columns: Keys, rows: Keys) -> Basis | None:
+    """The basis for new keys. New columns are nonbasic and new rows basic; the solver repairs the rest."""
+    if basis is None:
+        return None
+    of_column, of_row = dict(zip(old_columns, basis.columns, strict=True)), dict(zip(old_rows, basis.rows, strict=True))
+    known = sum(key in of_column for key in columns) + sum(key in of_row for key in rows)
+    if known < LEAST_KNOWN * (len(columns) + len(rows)):
+        return None
+    return Basis([of_column.get(key, "lower") for key in columns], [of_row.get(key, "basic") for key in rows])

@@ -1,6 +1,8 @@
 """COBRApy's analyses on the optlang adapter, beside GLPK."""
 
 import pickle
+import subprocess
+import sys
 
 import pytest
 
@@ -12,12 +14,13 @@ from optlang.exceptions import SolverError
 
 from ipmsolve.adapters import optlang as ours
 from tests.adapters.support import assert_close, assert_warm, textbook
+from tests.data import ROOT
 
 
 @pytest.fixture
 def model():
     copy = textbook().copy()
-    copy.solver = ours
+    copy.solver = "ipmsolve"
     return copy
 
 
@@ -91,3 +94,14 @@ def test_an_infeasible_model_and_the_way_back_to_glpk(model):
 def test_an_analysis_with_integers_is_refused(model):
     with pytest.raises(SolverError, match="linear programs only"):
         analysis.room(model, linear=False)
+
+
+def test_the_name_is_known_if_cobrapy_is_imported_later():
+    script = "import ipmsolve.adapters.cobra, cobra; cobra.Configuration().solver = cobra.Model().solver = 'ipmsolve'"
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0
+
+
+def test_a_conflict_and_its_mending_in_the_models_names():
+    model = textbook().copy()
+    model.reactions.ATPM.lower_bound = 200
+    assert "ATPM" in ours.iis(model).lower and ours.relax(model, only="ATPM").columns == pytest.approx({"ATPM": -25})

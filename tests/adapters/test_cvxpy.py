@@ -9,7 +9,7 @@ cp = pytest.importorskip("cvxpy", reason="needs CVXPY")
 from cvxpy.tests.solver_test_helpers import StandardTestInfeasibleProblems, StandardTestLPs  # noqa: E402
 
 import ipmsolve  # noqa: E402
-from ipmsolve.adapters.cvxpy import IPMSOLVE  # noqa: E402
+from ipmsolve.adapters.cvxpy import IPMSOLVE, iis, relax  # noqa: E402
 from tests.adapters import support  # noqa: E402
 
 
@@ -72,7 +72,7 @@ def test_options_limits_and_the_log(caplog, monkeypatch):
 
 def test_a_stall_raises_with_its_cause(monkeypatch):
     stalled = replace(ipmsolve.solve(support.sample()), status=ipmsolve.Status.STALLED, message="no progress")
-    monkeypatch.setattr("ipmsolve.adapters.session.solve", lambda *_, **__: stalled)
+    monkeypatch.setattr("ipmsolve.Solver.solve", lambda *_, **__: stalled)
     with pytest.raises(cp.SolverError, match="failed: no progress"):
         build().solve(solver=IPMSOLVE())
 
@@ -80,7 +80,7 @@ def test_a_stall_raises_with_its_cause(monkeypatch):
 def test_integers_are_refused_unless_relaxed():
     x, pick = cp.Variable(), cp.Variable(2, boolean=True, name="pick")
     problem = cp.Problem(cp.Maximize(x + 2 * pick[0] + pick[1]), [cp.sum(pick) <= 1.5, x <= 1])
-    with pytest.raises(cp.SolverError, match="pick and 1 more are integer; pass relax=True"):
+    with pytest.raises(cp.SolverError, match=r"pick\[0\] and 1 more are integer; pass relax=True"):
         problem.solve(solver=IPMSOLVE())
     support.assert_close([problem.solve(solver=IPMSOLVE(), relax=True), *pick.value], [3.5, 1, 0.5])
 
@@ -90,3 +90,24 @@ def test_what_cvxpy_makes_linear_is_solved_and_the_rest_refused():
     support.assert_close(cp.Problem(cp.Minimize(cp.norm1(x - 1)), [cp.sum(x) == 1]).solve(solver=IPMSOLVE()), 2)
     with pytest.raises(cp.SolverError, match="cannot solve"):
         cp.Problem(cp.Minimize(cp.sum_squares(x))).solve(solver=IPMSOLVE())
+
+
+def test_by_name_with_the_options_of_other_solvers():
+    x, price = cp.Variable(2, nonneg=True), cp.Parameter(value=3)
+    problem = cp.Problem(cp.Maximize(price * x[0] + 2 * x[1]), [cp.sum(x) <= 4])
+    for price.value, best in (3, 12), (1, 8):
+        assert problem.solve(solver="IPMSOLVE", tol_feas=1e-7, highs_options={"presolve": "off"}) == best
+    support.assert_warm(problem.solver_stats.extra_stats)
+    assert "IPMSOLVE" in cp.installed_solvers()
+    problem.solve()
+    assert problem.solver_stats.solver_name != "IPMSOLVE"
+
+
+def test_a_conflict_and_its_mending_in_the_users_names():
+    x = cp.Variable((2, 3), name="x", bounds=[0, 5])
+    least = np.array([[0, 0, 0], [4, 0, 0]])
+    rows = [cp.norm1(x) <= 100, x >= least, (x[1, 0] + x[0, 1] <= 3).set_label("budget")]
+    problem = cp.Problem(cp.Maximize(cp.sum(x) + 1), rows)
+    assert {"constraints[1][1, 0]", "budget"} <= set(iis(problem).rows)
+    mended = relax(problem, only="budget")
+    assert (mended.rows, mended.objective) == ({"budget": 1}, 25) and "x[1, 2]" in mended.model.col_names

@@ -9,7 +9,7 @@ import pandas as pd  # noqa: E402
 import xarray as xr  # noqa: E402
 
 from ipmsolve import ModelError  # noqa: E402
-from ipmsolve.adapters.linopy import last_result, solve  # noqa: E402
+from ipmsolve.adapters.linopy import iis, last_result, relax, solve, to_model  # noqa: E402
 from tests.adapters import support  # noqa: E402
 
 
@@ -104,3 +104,30 @@ def test_what_is_not_linear_is_refused(change, message):
     change(model, model.variables["x"])
     with pytest.raises(ModelError, match=message):
         solve(model, relax=True)
+
+
+def test_by_name_with_linopys_keywords_and_those_of_highs(tmp_path):
+    model, again, basis = build(), build(), tmp_path / "last.bas"
+    model.solve("highs", "direct", output_flag=False)
+    theirs = figures(model)
+    assert model.solver_name == "highs"
+    assert model.solve("ipmsolve", "lp", basis_fn=basis, solver="ipm", threads=0, mip_rel_gap=0.1) == ("ok", "optimal")
+    support.assert_close(figures(model), theirs)
+    assert model.solver_name == "ipmsolve"
+    again.solve(solver_name="ipmsolve", warmstart_fn=basis, keep_files=True, problem_fn=tmp_path / "m.lp")
+    assert last_result(again).iterations == last_result(again).pivots == 0 and (tmp_path / "m.lp").exists()
+
+
+def test_a_conflict_and_its_mending_in_the_users_names_and_units():
+    model, towns = linopy.Model(), pd.Index(["Ely", "Rye"], name="town")
+    x = model.add_variables(0, 5, coords=[towns], name="x", scaling=10)
+    model.add_constraints(x.sum() <= 100, name="total")
+    demand = model.add_constraints(x >= xr.DataArray([2, 7], [towns]), name="demand", scaling=4)
+    model.add_objective(3 * x.sum(), scaling=0.5)
+    assert model.solve("ipmsolve") == ("warning", "infeasible") and "demand[Rye]" in last_result(model).message
+    assert model.compute_infeasibilities() == [demand.labels.loc["Rye"].item()]
+    assert "demand[Rye]" in model.format_infeasibilities()
+    assert (iis(model).rows, iis(model).upper) == (["demand[Rye]"], ["x[Rye]"])
+    mended = relax(model, only="demand*")
+    assert (mended.rows, mended.objective) == ({"demand[Rye]": -2}, 21)
+    assert to_model(model).A.toarray().tolist() == [[1, 1], [1, 0], [0, 1]]

@@ -1,10 +1,12 @@
+import numpy as np
 import pytest
 
 pulp = pytest.importorskip("pulp", reason="needs PuLP")
 
-from pulp.tests import test_pulp as suite  # noqa: E402
+IS_PULP_4 = hasattr(pulp, "LpSolveStats")
+suite = pytest.importorskip("pulp.tests.solver_common" if IS_PULP_4 else "pulp.tests.test_pulp")
 
-from ipmsolve.adapters.pulp import IPMSOLVE  # noqa: E402
+from ipmsolve.adapters.pulp import IPMSOLVE, iis, relax  # noqa: E402
 from tests.adapters import support  # noqa: E402
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(PuLP 4|PULP_CBC_CMD):DeprecationWarning")
@@ -39,6 +41,10 @@ def build(maximize=False):
     return problem
 
 
+def status(outcome):
+    return outcome.status.name if IS_PULP_4 else pulp.LpStatus[outcome]
+
+
 def figures(problem):
     columns = [(variable.varValue, variable.dj) for variable in problem.variables()]
     return [*columns, *((row.pi, row.slack) for row in problem.constraints())]
@@ -46,11 +52,11 @@ def figures(problem):
 
 @support.both_senses
 def test_values_prices_and_slacks_are_cbcs(maximize):
-    cbc = pulp.PULP_CBC_CMD(msg=False)
+    cbc = pulp.COIN_CMD(msg=False) if IS_PULP_4 else pulp.PULP_CBC_CMD(msg=False)
     if not cbc.available():
-        pytest.skip("needs the CBC that PuLP ships")
+        pytest.skip("needs CBC")
     ours, theirs = build(maximize), build(maximize)
-    assert ours.solve(IPMSOLVE(msg=False)) == theirs.solve(cbc) == pulp.LpStatusOptimal
+    assert status(ours.solve(IPMSOLVE(msg=False))) == status(theirs.solve(cbc)) == "Optimal"
     support.assert_close(figures(ours), figures(theirs))
     support.assert_close(ours.solverModel.result.objective, pulp.value(theirs.objective))
     assert ours.solverModel.result.vertex
@@ -68,19 +74,34 @@ def test_a_changed_problem_starts_from_the_last_basis():
     support.assert_close(warm.x, problem.solverModel.result.x)
 
 
-@pytest.mark.parametrize("limit", [{"timeLimit": 0}, {"max_iter": 1}])
-def test_a_limit_is_not_called_optimal(limit):
+@pytest.mark.parametrize(("limit", "name"), [({"timeLimit": 0}, "TimeLimit"), ({"max_iter": 1}, "IterationLimit")])
+def test_a_limit_is_not_called_optimal(limit, name):
     problem = build()
-    assert problem.solve(IPMSOLVE(msg=False, **limit).copy()) == pulp.LpStatusNotSolved
-    assert problem.sol_status == pulp.LpSolutionNoSolutionFound
+    outcome = problem.solve(IPMSOLVE(msg=False, **limit).copy())
+    if IS_PULP_4:
+        assert (status(outcome), outcome.has_solution) == (name, False)
+    else:
+        assert (outcome, problem.sol_status) == (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound)
+
+
+def test_the_keywords_of_cbc_do_not_raise():
+    keywords = {"gapRel": 0.1, "gapAbs": 1, "keepFiles": True, "threads": 0, "presolve": True, "cuts": False}
+    solver = pulp.getSolver("IPMSOLVE", msg=False, maxNodes=5, timeMode="cpu", options=["randomS 1"], **keywords)
+    assert status(build().solve(solver)) == "Optimal"
+
+
+def test_a_conflict_and_its_mending_in_the_users_names():
+    problem = build()
+    problem += problem.variables()[0] >= 3, "too_much"
+    assert "too_much" in iis(problem).rows and relax(problem, only="too_much").rows["too_much"] <= -1
 
 
 def test_old_prices_do_not_outlast_a_failure():
     problem = build()
     problem.solve(IPMSOLVE(msg=False))
     problem += problem.variables()[0] >= 3
-    assert problem.resolve() == pulp.LpStatusInfeasible
-    assert {row.pi for row in problem.constraints()} == {None}
+    assert status(problem.resolve()) == "Infeasible"
+    assert all(np.isnan(row.pi) if IS_PULP_4 else row.pi is None for row in problem.constraints())
 
 
 @pytest.mark.parametrize("msg", [False, True])
@@ -96,7 +117,10 @@ def test_integers_and_sos_are_refused():
     x[3].cat = pulp.LpInteger
     with pytest.raises(pulp.PulpSolverError, match=r"x03 is integer; use IPMSOLVE\(mip=False\)"):
         problem.solve(IPMSOLVE(msg=False))
-    assert problem.solve(IPMSOLVE(msg=False, mip=False)) == pulp.LpStatusOptimal
-    problem.sos1[0] = {x[0]: 1, x[1]: 2}
+    assert status(problem.solve(IPMSOLVE(msg=False, mip=False))) == "Optimal"
+    if IS_PULP_4:
+        problem.add_sos_group(pulp._rustcore.SosKind.Sos1, "pair", {x[0]: 1, x[1]: 2})
+    else:
+        problem.sos1[0] = {x[0]: 1, x[1]: 2}
     with pytest.raises(pulp.PulpSolverError, match="SOS"):
         problem.resolve()

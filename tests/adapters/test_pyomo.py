@@ -2,6 +2,7 @@ import io
 import unittest
 from inspect import getclosurevars
 
+import numpy as np
 import pytest
 
 pyo = pytest.importorskip("pyomo.environ", reason="needs Pyomo")
@@ -10,9 +11,10 @@ from pyomo.contrib.solver.common import util  # noqa: E402
 from pyomo.contrib.solver.common.factory import SolverFactory  # noqa: E402
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition  # noqa: E402
 
-from ipmsolve.adapters.pyomo import Ipmsolve  # noqa: E402
+from ipmsolve.adapters.pyomo import Ipmsolve, IpmsolvePersistent, iis, relax  # noqa: E402
 from tests.adapters import support  # noqa: E402
 
+both_solvers = pytest.mark.parametrize("name", ["ipmsolve", "ipmsolve_persistent"])
 LEFT_OUT = {
     "test_domain_with_integers": "needs integers",
     "test_with_gdp": "needs integers",
@@ -42,12 +44,13 @@ def suite():
 
 
 @pytest.mark.parametrize(("module", "group", "test", "extras"), list(suite()))
-def test_pyomos_suite(module, group, test, extras, monkeypatch):
+@pytest.mark.parametrize("solver", [Ipmsolve, IpmsolvePersistent])
+def test_pyomos_suite(module, group, test, extras, solver, monkeypatch):
     classic = pyo.SolverFactory
-    monkeypatch.setattr(module, "dual_solvers", [("ipmsolve", Ipmsolve)])
+    monkeypatch.setattr(module, "dual_solvers", [(solver.name, solver)])
     # The suite adds this ending, which parts Pyomo's new interfaces from its old ones of the same name.
     monkeypatch.setattr(pyo, "SolverFactory", lambda name: classic(name.removesuffix("_v2")))
-    test(group(), "ipmsolve", Ipmsolve, *extras)
+    test(group(), solver.name, solver, *extras)
 
 
 def build(maximize=False):
@@ -113,11 +116,12 @@ def test_the_classic_solver_keeps_its_options_but_not_those_of_a_call(tmp_path, 
     assert "optimal" in log and "vertex" not in log and log == (tmp_path / "run.log").read_text()
 
 
-def test_the_classic_solver_returns_a_failure_with_its_cause(caplog):
-    solver, model = pyo.SolverFactory("ipmsolve"), build()
+@both_solvers
+def test_the_classic_solver_returns_a_failure_with_its_cause(name, caplog):
+    solver, model = pyo.SolverFactory(name), build()
     solver.solve(model)
     model.impossible = pyo.Constraint(expr=model.x[0] + model.x[1] >= 5)
-    results = solver.solve(model, symbolic_solver_labels=True)
+    results = solver.solve(model, warmstart=True, suffixes=["dual"], options={"mipgap": 0.1})
     assert results.solver.termination_condition == pyo.TerminationCondition.infeasible
     assert "impossible" in results.solver.message and "No solution was loaded" in caplog.text and not model.dual
     model.rows.deactivate()
@@ -134,8 +138,9 @@ def test_a_constraint_that_the_compiler_drops_has_a_price():
     assert model.dual[model.idle] == 0
 
 
-def test_integers_are_refused_unless_relaxed():
-    solver, model = pyo.SolverFactory("ipmsolve"), build()
+@both_solvers
+def test_integers_are_refused_unless_relaxed(name):
+    solver, model = pyo.SolverFactory(name), build()
     model.x[3].domain = pyo.Integers
     with pytest.raises(util.IncompatibleModelError, match=r"x\[3\] is integer"):
         solver.solve(model)
@@ -145,8 +150,64 @@ def test_integers_are_refused_unless_relaxed():
 @pytest.mark.parametrize(
     "component", [lambda x: pyo.Constraint(expr=x[0] * x[1] <= 1), lambda x: pyo.SOSConstraint(var=x, sos=1)]
 )
-def test_what_is_not_linear_is_refused(component):
+@both_solvers
+def test_what_is_not_linear_is_refused(component, name):
     model = build()
     model.culprit = component(model.x)
     with pytest.raises(util.IncompatibleModelError, match=r"(?s)linear programs only.*culprit"):
-        pyo.SolverFactory("ipmsolve").solve(model)
+        pyo.SolverFactory(name).solve(model)
+
+
+def test_a_conflict_and_its_mending_in_the_users_names():
+    model = build()
+    model.too_much = pyo.Constraint(expr=model.x[0] >= 3)
+    assert "too_much" in iis(model).rows and "x[0]" in relax(model, keep="too_much").columns
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_persistent_solver_follows_any_edits(seed):
+    rng, solver, model = np.random.default_rng(seed), SolverFactory("ipmsolve_persistent"), build()
+    model.p, model.more = pyo.Param(initialize=1.0, mutable=True), pyo.VarList(bounds=(0, 1))
+    model.x[5].setub(1 + model.p)
+    model.rows.add(model.p * model.x[0] + model.x[1] <= 2 * model.p)
+
+    def pick(components):
+        return list(components.values())[rng.integers(len(components))]
+
+    edits = [
+        lambda: model.p.set_value(rng.uniform(0.5, 2)),
+        lambda: pick(model.rows).deactivate(),
+        lambda: pick(model.rows).activate(),
+        lambda: pick(model.x).fix(rng.random()),
+        lambda: model.x.unfix(),
+        lambda: pick(model.x).setlb(rng.uniform(-1, 0.2)),
+        lambda: model.rows.add(pick(model.x) - model.more.add() <= rng.random() + 1),
+        lambda: (row := pick(model.rows)).set_value((row.lower, row.body + model.more.add(), row.upper)),
+        lambda: model.cost.set_value(model.cost.expr + model.p * pick(model.x) - model.more.add()),
+        lambda: model.cost.set_sense(-model.cost.sense),
+    ]
+    go_on = {"load_solutions": False, "raise_exception_on_nonoptimal_result": False}
+    for _ in range(25):
+        for k in rng.integers(len(edits), size=2):
+            edits[k]()
+        ours, fresh = solver.solve(model, **go_on), SolverFactory("ipmsolve").solve(model, **go_on)
+        assert ours.termination_condition == fresh.termination_condition
+        if fresh.incumbent_objective is not None:
+            ours.solution_loader.load_vars()
+            support.assert_close([ours.incumbent_objective, pyo.value(model.cost)], [fresh.incumbent_objective] * 2)
+
+
+def test_the_classic_persistent_solver_is_told_of_each_edit():
+    solver, model = pyo.SolverFactory("ipmsolve_persistent"), build()
+    model.x[0].fix(0.3)
+    solver.set_instance(model)
+    solver.solve(save_results=False)
+    model.x[0].unfix()
+    solver.update_var(model.x[0])
+    model.cut = pyo.Constraint(expr=model.x[1] + model.x[2] >= 1.5)
+    solver.add_constraint(model.cut)
+    solver.remove_constraint(model.rows[2])
+    model.rows[2].deactivate()
+    solver.solve()
+    support.assert_warm(solver._editable.result)
+    support.assert_close(pyo.value(model.cost), SolverFactory("highs").solve(model).incumbent_objective)

@@ -1,5 +1,6 @@
 """PyPSA on the linopy adapter, beside HiGHS. The network is the example's."""
 
+import logging
 import runpy
 
 import pytest
@@ -7,7 +8,7 @@ import pytest
 pytest.importorskip("pypsa", reason="needs PyPSA: run `make test-tools`")
 
 from ipmsolve import ModelError
-from ipmsolve.adapters.linopy import last_result, optimize
+from ipmsolve.adapters.pypsa import iis, last_result, optimize, relax
 from tests.adapters.support import assert_close
 from tests.data import ROOT
 
@@ -49,3 +50,49 @@ def test_unit_commitment_is_refused_and_a_blackout_is_infeasible(example):
         optimize(network)
     network.loads.loc["works", "p_set"] = 1e4
     assert optimize(network, linearized_unit_commitment=True) == ("warning", "infeasible")
+
+
+def rolling_horizon(network, **solver):
+    network.optimize.optimize_with_rolling_horizon(horizon=10, overlap=2, **solver)
+    return network.generators_t.p @ network.generators.marginal_cost @ network.snapshot_weightings.objective
+
+
+def near_optimal(network, **solver):
+    network.generators.loc["wind", ["p_nom_extendable", "capital_cost"]] = True, 150
+    network.optimize(**solver)
+    network.optimize.optimize_mga(weights={"Generator": {"p_nom": {"wind": 1}}}, slack=0.05, **solver)
+    return network.generators.p_nom_opt["wind"]
+
+
+def security_constrained(network, **solver):
+    network.optimize.optimize_security_constrained(branch_outages=["north-city"], **solver)
+    return network.objective
+
+
+@pytest.mark.parametrize("study", [rolling_horizon, near_optimal, security_constrained])
+def test_a_study_by_name_agrees_with_highs(study, example):
+    ours, theirs = example["grid"](), example["grid"]()
+    assert_close(study(ours, solver_name="ipmsolve"), study(theirs, solver_name="highs", log_to_console=False))
+    assert ours.model.solver_name == "ipmsolve"
+
+
+def test_a_load_on_a_mistyped_bus_is_refused(example):
+    network = example["grid"]()
+    network.add("Load", "lost", bus="ctiy", p_set=10)
+    with pytest.raises(ValueError, match="buses which are not defined"):
+        optimize(network)
+
+
+def test_an_infeasible_network_is_explained_in_its_own_names(example, caplog):
+    network = example["grid"]()
+    network.loads_t.p_set.loc[7, "homes"] = 2000
+    assert network.optimize(solver_name="highs", log_to_console=False) == ("warning", "infeasible")
+    with caplog.at_level(logging.INFO, "linopy"):
+        assert network.optimize(solver_name="ipmsolve", compute_infeasibilities=True) == ("warning", "infeasible")
+    assert network.model.format_infeasibilities() in caplog.text
+    assert "Bus-nodal_balance[7, city]" in iis(network).rows
+    ((name, shift),) = relax(network, only="Bus-nodal_balance[*, city]").rows.items()
+    assert name == "Bus-nodal_balance[7, city]"
+    for more, condition in (0.01, "infeasible"), (0, "optimal"):
+        network.loads_t.p_set.loc[7, "homes"] = 2000 + shift + more
+        assert network.optimize(solver_name="highs", log_to_console=False)[1] == condition

@@ -113,3 +113,9 @@ def test_integers_are_refused_unless_relaxed():
 def test_bad_input(keywords, error, message):
     with pytest.raises(error, match=message):
         linprog([1, 1], **keywords)
+
+
+def test_the_fields_and_options_for_integers_are_scipys(recwarn):
+    problem = {"c": [-1], "bounds": (0, 2), "integrality": [0], "options": {"mip_rel_gap": 0.1}}
+    ours, theirs = linprog(**problem), scipy.optimize.linprog(**problem)
+    assert all(ours[name] == theirs[name] for name in ("mip_node_count", "mip_dual_bound", "mip_gap")) and not recwarn

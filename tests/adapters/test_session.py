@@ -1,20 +1,23 @@
+import pickle
 import subprocess
 import sys
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import ipmsolve
-from ipmsolve import Model, OptionError
-from ipmsolve.adapters import session as module
-from ipmsolve.adapters.session import Session, Settings
+from ipmsolve import Model, OptionError, Solver
+from ipmsolve.adapters.session import Session
+from ipmsolve.adapters.settings import Settings
 from tests.adapters.support import assert_cold, assert_warm, sample
 from tests.data import ROOT
 
 
 def run(session, model, write=None, warn=pytest.fail, **options):
-    return session.solve(model, Settings.of(options), write=write, warn=warn)
+    session.load(deepcopy(model))
+    return session.solve(Settings.of(options), write=write, warn=warn)
 
 
 def part(model, rows, columns):
@@ -87,7 +90,7 @@ def test_the_log_has_every_iteration_and_the_outcome():
 
 def test_warnings_are_passed_on(monkeypatch):
     heard = []
-    monkeypatch.setattr(module, "solve", lambda model, **_: replace(ipmsolve.solve(model), warnings=("no vertex",)))
+    monkeypatch.setattr(Solver, "solve", lambda *_, **__: replace(ipmsolve.solve(sample()), warnings=("no vertex",)))
     run(Session(), sample(), warn=heard.append)
     assert heard == ["no vertex"]
 
@@ -98,9 +101,49 @@ def test_ctrl_c_ends_the_callers_loop_but_a_callback_does_not(ctrl_c):
         run(Session(), sample(), callback=ctrl_c)
 
 
+def test_the_solver_lives_on_while_the_matrix_stays():
+    session, model = Session(), sample()
+    run(session, model)
+    solver = session.edit()
+    session.load(sample())  # what has been edited is not taken to be the last model
+    assert session._solver is not solver
+    solver, model.c, model.col_upper, model.offset, model.maximize = session._solver, model.c + 1, 1.5, 3, True
+    model.row_upper += 0.1
+    assert run(session, model).objective == pytest.approx(ipmsolve.solve(model).objective) and session._solver is solver
+    model.A.data[0] += 0.5
+    assert run(session, model).objective == pytest.approx(ipmsolve.solve(model).objective)
+
+
+@pytest.mark.parametrize("options", [{}, {"precond": "hybrid"}])
+def test_a_pickle_goes_on_from_the_basis(options):
+    session = Session()
+    run(session, sample(), **options)
+    for each in session, pickle.loads(pickle.dumps(session)):
+        assert run(each, sample(), **options).pivots == 0
+        assert_warm(each.result)
+
+
+@pytest.mark.parametrize(
+    ("given", "ours"),
+    [
+        ({"solver": "ipm", "run_crossover": "off", "threads": 0}, {"method": "mehrotra", "crossover": False}),
+        ({"solver": "choose", "presolve": "off", "mip_rel_gap": 0.1, "random_seed": 1}, {"no_presolve": True}),
+        ({"primal_feasibility_tolerance": 1e-5, "ipm_optimality_tolerance": 1e-10}, {"tol": 1e-10}),
+        ({"time_limit": None, "tmlim": 5, "maxiter": 3, "max_iter": 4}, {"time_limit": 5, "max_iter": 4}),
+    ],
+)
+def test_the_options_of_other_solvers(given, ours):
+    assert Settings.of(given).options == {"crossover": True} | ours
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
-    [({"maximize": True}, "sense"), ({"relax": "no"}, "True or False"), ({"precon": "lu"}, "did you mean 'precond'")],
+    [
+        ({"solver": "best"}, "one of 'choose'"),
+        ({"maximize": True}, "sense"),
+        ({"relax": "no"}, "True or False"),
+        ({"precon": "lu"}, "did you mean 'precond'"),
+    ],
 )
 def test_bad_options(options, message):
     with pytest.raises(OptionError, match=message):
