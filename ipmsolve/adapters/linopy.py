@@ -7,7 +7,7 @@ linopy's list of solvers is closed. So the import wraps two methods of `linopy.M
 import inspect
 import logging
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial, wraps
 from itertools import product
 from os import PathLike
@@ -127,13 +127,28 @@ def _assign(model: Any, matrices: Any, result: Result) -> tuple[str, str]:
     return outcome
 
 
-def optimize(network: Any, snapshots: Any = None, **keywords: Any) -> tuple[str, str]:
+def optimize(
+    network: Any,
+    snapshots: Any = None,
+    *,
+    extra_functionality: Callable[[Any, Any], object] | None = None,
+    assign_all_duals: bool = False,
+    solver_options: Mapping[str, Any] | None = None,
+    **arguments: Any,
+) -> tuple[str, str]:
     """`network.optimize(solver_name="ipmsolve")` for a PyPSA network. It also takes the keywords of `create_model`."""
-    keywords.pop("consistency_check", None)  # `network.optimize` always checks
+    arguments.pop("consistency_check", None)  # `network.optimize` always checks
     of_model = inspect.signature(linopy.Model).parameters
-    if model_keywords := {name: keywords.pop(name) for name in of_model if name in keywords}:
-        keywords["model_kwargs"] = (keywords.get("model_kwargs") or {}) | model_keywords
-    outcome: tuple[str, str] = network.optimize(snapshots, solver_name=NAME, **keywords)
+    if model_keywords := {name: arguments.pop(name) for name in of_model if name in arguments}:
+        arguments["model_kwargs"] = (arguments.get("model_kwargs") or {}) | model_keywords
+    outcome: tuple[str, str] = network.optimize(
+        snapshots,
+        solver_name=NAME,
+        extra_functionality=extra_functionality,
+        assign_all_duals=assign_all_duals,
+        solver_options=solver_options or {},  # PyPSA's default ones are meant for its default solver
+        **arguments,
+    )
     return outcome
 
 

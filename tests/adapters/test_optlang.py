@@ -1,5 +1,6 @@
 import copy
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -216,3 +217,13 @@ def test_a_quadratic_is_refused():
     x = ours.Variable("x")
     with pytest.raises(ValueError, match="not a linear term"):
         ours.Objective((x + 1) ** 2)
+
+
+def test_a_pickle_of_version_0_2_goes_on_from_its_basis():
+    """It maximises 3x + 2y subject to x + y <= 4 and x <= 3."""
+    pytest.importorskip("numpy", minversion="2", reason="the arrays were pickled by NumPy 2")
+    model = pickle.loads(Path(__file__).with_name("optlang-0.2.0.pickle").read_bytes())
+    assert (model.status, model.objective.value, model.variables["x"].dual) == ("optimal", 11, 1)
+    model.constraints["capacity"].ub = 5
+    assert model.optimize() == "optimal" and model.objective.value == 13
+    support.assert_warm(model.problem.result)

@@ -1,3 +1,5 @@
+from typing import ClassVar
+
 import numpy as np
 import pytest
 
@@ -20,13 +22,20 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 class TestPuLPsSuite(suite.BaseSolverTest.PuLPTest):
     solveInst = IPMSOLVE
+    if IS_PULP_4:  # as for HiGHS
+        pulp_test_overrides: ClassVar = {"test_repeated_name": suite.ALLOW_REPEATED_VAR_NAMES}
 
 
 support.leave_out(
     TestPuLPsSuite,
     {
         "needs integers": "test_mip test_mip_floats_objective test_initial_value test_feasibility_only"
-        " test_integer_infeasible test_integer_infeasible_2 test_export_dict_MIP"
+        " test_integer_infeasible test_integer_infeasible_2"
+        + (
+            " test_decimal_815 test_stats_objective_sense_max test_stats_objective_sense_min"
+            if IS_PULP_4
+            else " test_export_dict_MIP"
+        )
     },
 )
 
