@@ -15,6 +15,7 @@ from ..output.terminal import say, say_field, scientific
 from ..runs import Run, report_warnings, say_model
 
 if TYPE_CHECKING:
+    from ...analysis.magnitudes import Span
     from ...model import Model
     from ...runtime.arrays import Floats
 
@@ -36,15 +37,25 @@ RANGE_LABELS = {"matrix": "Matrix", "costs": "Costs", "row_bounds": "Row bounds"
 @click.argument("file")
 @json_flag
 def info(file: str, as_json: bool) -> None:
-    """Describe the model in FILE: sizes, kinds of rows and bounds, coefficient ranges and dense columns."""
+    """Describe the model in FILE: sizes, kinds of rows and bounds, coefficient ranges and dense columns.
+
+    It names the rows and columns with the most extreme numbers, and warns of ranges that are likely to cause trouble.
+    """
     model = Run(file).read()
     report_warnings(model, as_json)
-    facts = _facts(model)
+    from ...analysis.magnitudes import cautions, spans, widest
+
+    facts, parts, lines = _facts(model), spans(model), widest(model)
+    warnings = list(cautions(parts))
     if as_json:
+        ranges = {part: span and [end.magnitude for end in span] for part, span in parts.items()}
+        facts |= {"ranges": ranges, "extremes": _as_json(parts), "widest": _as_json(lines), "warnings": warnings}
         events.emit(events.opening("info", file) | events.sizes(model) | facts)
     else:
         say_model(file, model, model.maximize)
         _say_facts(facts)
+        _say_magnitudes(parts, lines)
+    terminal.warn(warnings)
 
 
 def _facts(model: Model) -> dict[str, Any]:
@@ -53,12 +64,6 @@ def _facts(model: Model) -> dict[str, Any]:
     in_row, in_column = np.bincount(model.csc.indices, minlength=model.rows), np.diff(model.csc.indptr)
     threshold = max(DENSE_ENTRIES, DENSE_FACTOR * np.median(in_column)) if model.columns else DENSE_ENTRIES
     dense = sorted(np.flatnonzero(in_column >= threshold), key=lambda column: -in_column[column])
-    magnitudes = (
-        model.csc.data,
-        model.c,
-        np.r_[model.row_lower, model.row_upper],
-        np.r_[model.col_lower, model.col_upper],
-    )
     return {
         "sense": "maximize" if model.maximize else "minimize",
         "offset": model.offset,
@@ -67,7 +72,6 @@ def _facts(model: Model) -> dict[str, Any]:
         "empty": {"rows": int((in_row == 0).sum()), "columns": int((in_column == 0).sum())},
         "longest": {"row": int(in_row.max(initial=0)), "column": int(in_column.max(initial=0))},
         "dense_columns": [{"name": model.col_names[column], "nonzeros": int(in_column[column])} for column in dense],
-        "ranges": dict(zip(RANGE_LABELS, map(_range, magnitudes), strict=True)),
     }
 
 
@@ -78,10 +82,11 @@ def _kinds(names: tuple[str, ...], lower: Floats, upper: Floats) -> dict[str, in
     return {name: int(mask.sum()) for name, mask in zip(names, masks, strict=True)}
 
 
-def _range(values: Floats) -> list[float] | None:
-    """The least and the greatest magnitude, leaving out 0 and infinity."""
-    sizes = abs(values[(values != 0) & (abs(values) < inf)])
-    return [float(sizes.min()), float(sizes.max())] if sizes.size else None
+def _as_json(spans: dict[str, Span | None]) -> dict[str, Any]:
+    return {
+        part: span and {"least": span.least._asdict(), "greatest": span.greatest._asdict()}
+        for part, span in spans.items()
+    }
 
 
 def _say_facts(facts: dict[str, Any]) -> None:
@@ -96,6 +101,21 @@ def _say_facts(facts: dict[str, Any]) -> None:
     say_field("Dense", f"{terminal.counted(len(dense), 'column')}: {listed}" if dense else "no columns")
     if facts["offset"]:
         say_field("Constant", f"{terminal.precise(facts['offset'])} in the objective")
+
+
+def _say_magnitudes(parts: dict[str, Span | None], lines: dict[str, Span | None]) -> None:
     say()
-    rows = [[RANGE_LABELS[part], *map(scientific, span or (nan, nan))] for part, span in facts["ranges"].items()]
+    sizes = {part: [end.magnitude for end in span] if span else [nan, nan] for part, span in parts.items()}
+    rows = [[RANGE_LABELS[part], *map(scientific, ends)] for part, ends in sizes.items()]
     Table(["Nonzero magnitudes", "least", "greatest"], rows).show()
+    labelled = {RANGE_LABELS[part]: span for part, span in parts.items()}
+    labelled |= {f"Widest {kind}": span for kind, span in lines.items()}
+    rows = [
+        ["" if end is span.greatest else label, scientific(end.magnitude), end.place]
+        for label, span in labelled.items()
+        if span and span.ratio > 1
+        for end in span
+    ]
+    if rows:
+        say()
+        Table(["Extremes", "size", "where"], rows, left=3).show()

@@ -24,3 +24,15 @@ def test_a_model_with_nothing_in_it(cli):
     Path("m.mps").write_text("ROWS\n N cost\nCOLUMNS\nENDATA\n")
     assert "0 rows, 0 columns" in cli("info", "m.mps").out
     assert set(cli("info", "m.mps", "--json").events[0]["ranges"].values()) == {None}
+
+
+def test_extreme_numbers_are_named_and_warned_of(cli):
+    rows = "link: x - 1e10 open <= 0\n mix: 1e-3 x + 5 y >= 1e-5\n cap: y <= 2e4"
+    Path("m.lp").write_text(f"min\n x + 1e-12 y\nst\n {rows}\nend\n")
+    text, (facts,) = cli("info", "m.lp"), cli("info", "m.lp", "--json").events
+    assert facts["extremes"]["matrix"]["greatest"] == {"magnitude": 1e10, "row": "link", "column": "open"}
+    assert (facts["widest"]["row"]["least"]["row"], facts["widest"]["column"]["least"]["column"]) == ("link", "x")
+    assert "1.0e+10  row link, column open" in text.out
+    expected = "large as 1.0e+10 (row link", "small as 1.0e-12 (column y)", "1.0e-05 (row mix) to 2.0e+04 (row cap)"
+    assert all(words in line and line in text.err for words, line in zip(expected, facts["warnings"], strict=True))
+    assert cli("info", PLANNING).err == ""
