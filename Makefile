@@ -41,7 +41,7 @@ $(call install_list,["build-system"]["requires"])
 $(PIP) --no-build-isolation --editable .
 endef
 
-.PHONY: help run test test-tools test-lowest docs wheel fetch $(SETS) bench bench-warm bench-exact bench-figures table-ken13 table-gill table-lowrank
+.PHONY: help run test test-tools test-pulp4 test-lowest docs wheel fetch $(SETS) bench bench-warm bench-exact bench-figures table-ken13 table-gill table-lowrank
 # Two pips must not work on one environment, nor two timed runs share the cores.
 .NOTPARALLEL:
 
@@ -77,6 +77,11 @@ test: $(call needs,test plot bench cluster tools) ## Run the tests, the linters 
 
 test-tools: $(call needs,test bench tools applications) ## Test the adapters, with COBRApy and PyPSA
 	$(BIN)/python -m pytest -q tests/adapters $(ARGS)
+
+test-pulp4: ## Test the adapter on PuLP 4; needs PYTHON= 3.12 or later
+	$(PYTHON) -m venv --clear build/pulp4
+	build/pulp4/bin/python -m pip --disable-pip-version-check install --quiet pulp==4.3.1 pytest --editable .
+	build/pulp4/bin/python -m pytest -q tests/adapters/test_pulp.py $(ARGS)
 
 docs: $(call needs,docs) ## Build the manual into build/site; a broken link fails it
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m mkdocs build $(ARGS)
