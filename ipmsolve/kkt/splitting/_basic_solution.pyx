@@ -58,7 +58,7 @@ cdef class BasicSolution:
     cdef Team team
     cdef Slabs slabs
     cdef Pass shared
-    cdef const double[::1] weights, scale, ones
+    cdef const double[::1] weights, scale
     cdef const unsigned char[::1] settled
     cdef double[::1] y_view, infeasibility, change, worst
 
@@ -71,7 +71,7 @@ cdef class BasicSolution:
         self.team, self.slabs = team, Slabs(rows, basis.matrix.indptr, team)
         self.state = np.zeros(2 * (size + rows))
         x, self.error, self.y, self.infeasibility = np.split(self.state, [size, 2 * size, 2 * size + rows])
-        error, self.y_view, self.change, self.ones = self.error, self.y, np.zeros(rows), np.ones(rows)
+        error, self.y_view, self.change = self.error, self.y, np.zeros(rows)
         self.worst = np.empty(_parts(size))
         s.columns, s.size, s.cuts, s.position = size - rows, size, self.slabs.cuts, &basis.position_view[0]
         s.start, s.index, s.value = basis.matrix.start, basis.matrix.index, basis.matrix.value
@@ -113,12 +113,10 @@ cdef class BasicSolution:
             self.basis.lu.solve_transposed_into(change, change)
             for k in range(basic.shape[0]):
                 self.y_view[k] += change[k]
-            self.slabs.each(_move_nonbasic, &self.shared, change)
-            self.slabs.sum(&self.ones[0], infeasibility, infeasibility)
+            self.slabs.add(_move_nonbasic, &self.shared, change, infeasibility)
             self.basis.lu.solve_into(infeasibility, change)
             self.shared.given = change
-            self.slabs.each(_move_basic, &self.shared, change)
-            self.slabs.sum(&self.ones[0], infeasibility, infeasibility)
+            self.slabs.add(_move_basic, &self.shared, change, infeasibility)
 
     def excess(self, double centrality, double primal, double dual):
         """The largest ratio of an error to what a `Tolerance` with these terms allows; infinite for a NaN."""

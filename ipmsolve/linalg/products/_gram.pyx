@@ -2,6 +2,7 @@
 
 cimport cython
 from libc.math cimport INFINITY
+from libc.string cimport memset
 
 import numpy as np
 
@@ -67,15 +68,18 @@ cdef class Gram(Operator):
         )
         start[count] = entries
         with nogil:
-            self.slabs.each(_copy_slab, &job, NULL)
+            self.slabs.each(_copy_slab, &job)
         self.columns = columns.base[:count]
         self.scaled = Csc(a.rows, start.base, index.base[:entries], value.base[:entries])
 
     cdef int apply(self, const double* x, double* y) except -1 nogil:
-        self.slabs.each(_add_outer_products, <void*>self, x)
+        cdef Py_ssize_t i
         if self.diagonal is None:
-            return self.slabs.sum(NULL, x, y)
-        return self.slabs.sum(&self.diagonal[0], x, y)
+            memset(y, 0, self.size * sizeof(double))
+        else:
+            for i in range(self.size):
+                y[i] = self.diagonal[i] * x[i]
+        return self.slabs.add(_add_outer_products, <void*>self, x, y)
 
 
 cdef void _copy_slab(void* job, int slab, Pair* _rows) noexcept nogil:
@@ -161,8 +165,8 @@ cdef class Symmetric(Operator):
         self.size, self.lower, self.slabs = lower.rows, lower, Slabs(lower.rows, lower.indptr, team)
 
     cdef int apply(self, const double* x, double* y) except -1 nogil:
-        self.slabs.each(_add_both_triangles, <void*>self, x)
-        return self.slabs.sum(NULL, x, y)
+        memset(y, 0, self.size * sizeof(double))
+        return self.slabs.add(_add_both_triangles, <void*>self, x, y)
 
 
 cdef void _add_both_triangles(void* matrix, int slab, Pair* rows) noexcept nogil:

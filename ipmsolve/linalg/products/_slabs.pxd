@@ -19,7 +19,7 @@ cdef class Slabs:
     cdef Py_ssize_t rows
     cdef Py_ssize_t[MOST_SLABS + 1] cuts  # slab k has the columns from cuts[k] up to cuts[k + 1]
     cdef Team team
-    cdef double[:, ::1] pairs
+    cdef double[:, ::1] pairs, sums  # for each thread; for each slab but the first
 
-    cdef int each(self, Sweep sweep, void* job, const double* x) except -1 nogil
-    cdef int sum(self, const double* diagonal, const double* x, double* y) except -1 nogil
+    cdef int add(self, Sweep sweep, void* job, const double* x, double* y) except -1 nogil
+    cdef int each(self, Sweep sweep, void* job) except -1 nogil

@@ -19,15 +19,17 @@ cdef enum:
     # ... and each of more, which only more threads gain by, this many.
     DENSITY = 12
     PART = 2048  # the rows in one part of the final sum
+    # Up to this many slabs, the caller adds their sums sooner than other threads can hand it the result.
+    FEW_SLABS = 2
 
 
 cdef struct Pass:
     Sweep sweep
     void* job
-    const double* diagonal
-    const double* x
+    const double* x  # or NULL, if the sweep needs no pairs
     double* y
     Pair* pairs
+    double* sums
     Py_ssize_t rows
     int count, workers
     int[MOST_SLABS] taken
@@ -47,62 +49,66 @@ cdef class Slabs:
         for k in range(1, self.count):
             self.cuts[k] = np.searchsorted(start, np.int32(entries * k // self.count))
         self.cuts[self.count] = columns
-        self.pairs = np.empty((self.count, 2 * rows))
+        self.pairs = np.empty((min(self.count, self.team.size), 2 * rows))
+        self.sums = np.empty((max(self.count - 1, 1), rows))
 
-    cdef int each(self, Sweep sweep, void* job, const double* x) except -1 nogil:
-        """Call `sweep` for each slab, with pairs that hold x and 0. If x is NULL they are not set."""
+    cdef int add(self, Sweep sweep, void* job, const double* x, double* y) except -1 nogil:
+        """Call `sweep` for each slab, with pairs that hold x and 0, and add what it sums in them to y."""
         cdef Pass shared
-        cdef int k
-        shared.sweep, shared.job, shared.x, shared.pairs = sweep, job, x, <Pair*>&self.pairs[0, 0]
-        shared.rows, shared.count, shared.workers = self.rows, self.count, self.team.size
+        cdef Py_ssize_t k
+        shared.sweep, shared.job, shared.x, shared.y = sweep, job, x, y
+        shared.pairs, shared.sums = <Pair*>&self.pairs[0, 0], &self.sums[0, 0]
+        shared.rows, shared.count, shared.workers = self.rows, self.count, self.pairs.shape[0]
         for k in range(self.count):
             shared.taken[k] = False
-        return self.team.share(_take_slabs, &shared) if self.count > 1 else _take_slabs(&shared, 0)
-
-    cdef int sum(self, const double* diagonal, const double* x, double* y) except -1 nogil:
-        """y = what the slabs have summed, plus diagonal·x unless `diagonal` is NULL."""
-        cdef Pass shared
-        shared.diagonal, shared.x, shared.y, shared.pairs = diagonal, x, y, <Pair*>&self.pairs[0, 0]
-        shared.rows, shared.count = self.rows, self.count
-        if self.count > 1:
-            return self.team.for_each(_sum_part, &shared, (self.rows + PART - 1) // PART)
-        _sum_rows(&shared, 0, self.rows)
+        if self.count == 1:
+            return _take_slabs(&shared, 0)
+        self.team.share(_take_slabs, &shared)
+        cdef Py_ssize_t parts = (self.rows + PART - 1) // PART if x != NULL else 0
+        if self.count > FEW_SLABS:
+            return self.team.for_each(_add_sums, &shared, parts)
+        for k in range(parts):
+            _add_sums(&shared, k)
         return 0
+
+    cdef int each(self, Sweep sweep, void* job) except -1 nogil:
+        """Call `sweep` for each slab, without pairs."""
+        return self.add(sweep, job, NULL, NULL)
 
 
 cdef int _take_slabs(void* job, int worker) except -1 nogil:
     """A worker begins at the same slab in every pass, and may still have it in its cache."""
     cdef Pass* shared = <Pass*>job
-    cdef const double* x = shared.x
-    cdef Pair* pairs
-    cdef Py_ssize_t i
     cdef int k, slab
-    for k in range(shared.count):
+    for k in range(shared.count if worker < shared.workers else 0):
         slab = (worker * shared.count // shared.workers + k) % shared.count
-        if exchange(&shared.taken[slab], True):
-            continue
-        pairs = shared.pairs + slab * shared.rows
-        for i in range(shared.rows if x != NULL else 0):
-            pairs[i].x, pairs[i].y = x[i], 0.0
-        shared.sweep(shared.job, slab, pairs)
+        if not exchange(&shared.taken[slab], True):
+            _sweep_slab(shared, slab, shared.pairs + worker * shared.rows)
     return 0
 
 
-cdef void _sum_part(void* job, Py_ssize_t part) noexcept nogil:
-    _sum_rows(<Pass*>job, part * PART, min((part + 1) * PART, (<Pass*>job).rows))
-
-
-cdef void _sum_rows(const Pass* shared, Py_ssize_t first, Py_ssize_t end) noexcept nogil:
-    cdef const Pair* pairs = shared.pairs
-    cdef double* y = shared.y
-    cdef Py_ssize_t i, _k
-    if shared.diagonal == NULL:
-        for i in range(first, end):
-            y[i] = pairs[i].y
+cdef void _sweep_slab(const Pass* shared, int slab, Pair* pairs) noexcept nogil:
+    """The pairs never leave their thread: moving a vector between cores costs more than copying it."""
+    cdef const double* x = shared.x
+    cdef Py_ssize_t i, rows = shared.rows if x != NULL else 0
+    for i in range(rows):
+        pairs[i].x, pairs[i].y = x[i], 0.0
+    shared.sweep(shared.job, slab, pairs)
+    cdef double* sums = shared.sums + (slab - 1) * rows if slab else shared.y
+    if slab:
+        for i in range(rows):
+            sums[i] = pairs[i].y
     else:
-        for i in range(first, end):
-            y[i] = pairs[i].y + shared.diagonal[i] * shared.x[i]
-    for _k in range(1, shared.count):
-        pairs += shared.rows
-        for i in range(first, end):
-            y[i] += pairs[i].y
+        for i in range(rows):
+            sums[i] += pairs[i].y
+
+
+cdef void _add_sums(void* job, Py_ssize_t part) noexcept nogil:
+    cdef const Pass* shared = <Pass*>job
+    cdef const double* sums
+    cdef double* y = shared.y
+    cdef Py_ssize_t i, k
+    for k in range(shared.count - 1):
+        sums = shared.sums + k * shared.rows
+        for i in range(part * PART, min((part + 1) * PART, shared.rows)):
+            y[i] += sums[i]
