@@ -4,10 +4,9 @@ With the row singletons first and the column singletons last, the matrix is lowe
 is one block on the diagonal. Its transpose is so too, in the reverse order.
 """
 
-from functools import cached_property
-
 import numpy as np
 
+from ..runtime.lazy import lazy
 from ._loops import peel
 from .effort import NUMBER_BYTES, Effort, operation_work
 from .lifting import LiftedSystem, Singular
@@ -50,11 +49,11 @@ class Factor:
         x[target] = numbers(v)
         return Scaled(x, scale)
 
-    @cached_property
+    @lazy
     def _forward(self) -> "_Triangle":
         return _Triangle(self._matrix.take(self._rows, self._columns), self._block)
 
-    @cached_property
+    @lazy
     def _backward(self) -> "_Triangle":
         size = self._rows.size
         block = slice(size - self._block.stop, size - self._block.start)

@@ -1,13 +1,13 @@
 """A model in rationals, as a minimisation with a variable for each column and then one for each row's activity."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from gmpy2 import mpq
 
 from ..model import Rationals
 from ..runtime.arrays import Mask
+from ..runtime.lazy import lazy
 from .sparse import ZERO, Matrix, Number, Numbers, numbers, zeros
 
 
@@ -35,7 +35,7 @@ class Program:
         upper = np.concatenate([given.col_upper, given.row_upper])
         return cls(a, cost, sense * table[given.offset], table[lower], table[upper], lower >= 0, upper >= 0, sense)
 
-    @cached_property
+    @lazy
     def fixed(self) -> Mask:
         equal: Mask = self.lower == self.upper
         return equal & self.has_lower & self.has_upper

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..result import Basis
+from ..result import Basis, Status
 from ..runtime.arrays import Floats
 from .effort import Effort
 from .program import Program
@@ -55,7 +55,7 @@ def settle(program: Program, proposal: Proposal, correct: Callable[[Correction],
         astray, improving = vertex.astray != 0, vertex.improving(vertex.reduced_costs)
         effort.remaining = int(np.count_nonzero(astray | improving))
         if not effort.remaining:
-            return solve_from(vertex, effort)
+            return Outcome(Status.OPTIMAL, vertex)
         lower, upper, cost = _shifted(vertex, effort)
         primal, dual = np.maximum(lower, -upper)[astray].max(initial=0.0), np.abs(cost[improving]).max(initial=0.0)
         error, violations = max(primal, dual), (primal or violations[0], dual or violations[1])

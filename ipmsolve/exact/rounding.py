@@ -14,6 +14,8 @@ from .sparse import Number, Scaled, typical_bits
 
 # A greatest common divisor costs about as much as a product of numbers this many times as long.
 DIVISOR_LENGTHS = 6
+# Up to this length of a denominator, it is quicker to let `Fraction` reduce again.
+SHORT_BITS = 128
 
 
 @Rational.register
@@ -25,7 +27,10 @@ class _Reduced(NamedTuple):
 
 
 def to_fraction(value: Number) -> Fraction:
-    reduced: Any = _Reduced(int(value.numerator), int(value.denominator))
+    numerator, denominator = int(value.numerator), int(value.denominator)
+    if denominator.bit_length() <= SHORT_BITS:
+        return Fraction(numerator, denominator)
+    reduced: Any = _Reduced(numerator, denominator)
     return Fraction(reduced)
 
 

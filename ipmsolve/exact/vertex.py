@@ -1,6 +1,5 @@
 """A basis in exact arithmetic: its values, its reduced costs, and its edges."""
 
-from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.typing import NDArray
 
 from ..result import BASIS_WORDS, Basis
 from ..runtime.arrays import Mask
+from ..runtime.lazy import lazy
 from .effort import RATIONAL_WORK, Effort
 from .factor import Factor
 from .lifting import Singular
@@ -54,22 +54,22 @@ class Vertex:
         resting = np.where(on_upper, UPPER, np.where(program.has_lower, LOWER, FREE))
         self.sides: Sides = np.where(sides == BASIC, BASIC, resting).astype(np.int8)
 
-    @cached_property
+    @lazy
     def values(self) -> Scaled:
         program, sides = self.program, self.sides
         return self._completed(np.where(sides == UPPER, program.upper, np.where(sides == LOWER, program.lower, ZERO)))
 
-    @cached_property
+    @lazy
     def reduced_costs(self) -> Scaled:
         return self.prices(self.program.cost)
 
-    @cached_property
+    @lazy
     def bounds(self) -> tuple[Numbers, Numbers]:
         """In the scale of `values`."""
         scale = self.values.scale
         return times(self.program.lower, scale, self._effort), times(self.program.upper, scale, self._effort)
 
-    @cached_property
+    @lazy
     def astray(self) -> Sides:
         """-1 for a value below its bounds, 1 for one above them, and otherwise 0."""
         values, (lower, upper) = self.values.values, self.bounds

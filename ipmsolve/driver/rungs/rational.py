@@ -63,8 +63,12 @@ def with_tested_ray(task: Task, best: Findings) -> Findings:
     assert best.ray
     task.run.note = "the ray holds only to within rounding: testing it in rational arithmetic"
     found = _within_budget(task, best, TESTING_WORK)
+    if found is None:
+        return best.with_warning(
+            "the ray holds only to within rounding, and is too large to test; --exact would prove it"
+        )
     # Rows that disagree only as rounded data do are no objection to a direction.
-    if found is None or found.status in (best.status, Status.INFEASIBLE):
+    if found.status in (best.status, Status.INFEASIBLE):
         return best
     if _is_due_to_rounding(task, best.ray, found):
         return best.with_warning(f"the model is {best.status} only to within the rounding of its numbers; see --exact")
