@@ -64,7 +64,7 @@ class IPMSOLVE(ConicSolver):
     def solve_via_data(
         self, data: Any, warm_start: bool, verbose: bool, solver_opts: Any, solver_cache: Any = None
     ) -> Result:
-        options = {"warm_start": warm_start} | self._options | dict(solver_opts or {})
+        options: dict[str, Any] = {"warm_start": warm_start} | self._options | dict(solver_opts or {})
         options.pop(_NOT_OURS, None)
         settings = Settings.of((options.pop("highs_options", None) or {}) | options)
         model, integers = _model(data)

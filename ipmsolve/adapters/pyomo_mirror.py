@@ -29,6 +29,8 @@ class _Linear(NamedTuple):
 
 
 class Mirror(PersistentSolverUtils):
+    _active_config: Any
+
     def __init__(self) -> None:
         PersistentSolverUtils.__init__(self)
         self._editable, self._serial = EditableModel(), count()

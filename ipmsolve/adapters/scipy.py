@@ -11,10 +11,10 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
-from ..driver.entry import solve
+from ..driver.entry import solve_with
 from ..errors import ModelError, OptionError
 from ..model import INFINITE_BOUND, CscArrays, Model
-from ..options import SPECS
+from ..options import SPECS, Options
 from ..result import Iteration, Result, Status
 from ..runtime.arrays import Floats
 from .log import Log, to_streams
@@ -75,7 +75,7 @@ def linprog(
         settings.callback = lambda step: callback(_progress(model, inequalities, step))
     notes: list[str] = []
     result = watched(
-        partial(solve, model), settings, Log(to_streams(sys.stdout), model) if disp else None, notes.append
+        partial(_solve, model), settings, Log(to_streams(sys.stdout), model) if disp else None, notes.append
     )
     for note in notes:
         _warn(note)
@@ -83,6 +83,11 @@ def linprog(
     if callback and answer.success:
         callback(OptimizeResult(answer, phase=2, complete=True))
     return answer
+
+
+def _solve(model: Model, callback: Callable[[Iteration], object] | None, **options: Any) -> Result:
+    """`solve`, without checking once more a model that has just been built."""
+    return solve_with(model, Options.from_keywords(**options), callback)
 
 
 def _warn(message: str, depth: int = 1) -> None:

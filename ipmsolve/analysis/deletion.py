@@ -109,8 +109,8 @@ class _Part:
         matrix = _rows_of(a, members[: a.rows])
         columns = np.flatnonzero(np.diff(matrix.indptr))
         self._places = np.concatenate([self.rows, a.rows + columns, a.rows + a.columns + columns])
-        bounds = whole.row_lower[self.rows], whole.row_upper[self.rows]
-        bounds += whole.col_lower[columns], whole.col_upper[columns]
+        row_bounds = whole.row_lower[self.rows], whole.row_upper[self.rows]
+        bounds = *row_bounds, whole.col_lower[columns], whole.col_upper[columns]
         self._problem = Problem(matrix.take_columns(columns), np.zeros(columns.size), *bounds)
         self._solver = Solver(Model(self._problem.c, _arrays_of(self._problem.a), *bounds), threads=1)
         self._solver.basis = Basis(["lower"] * columns.size, ["basic"] * self.rows.size)
