@@ -8,7 +8,6 @@ import re
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import repeat
 from math import inf, isfinite, nan
 from typing import TYPE_CHECKING, Any
@@ -21,6 +20,7 @@ from ..model import Model
 from ..result import BASIS_WORDS, Basis, Exact, Ranging, Result, Status
 from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats
+from ..runtime.lazy import lazy
 from .atomic import FilePath, write_atomically
 from .solution_table import solution_table
 from .source import MAX_TEXT_BYTES, Source, open_source
@@ -66,7 +66,7 @@ class Solution:
     format: str = "json"  # or "highs" or "gurobi"
     is_sparse: bool = False  # whether the file leaves out columns that are 0
 
-    @cached_property
+    @lazy
     def exact(self) -> Exact | None:
         """The proof as fractions. Raises ValueError if one of its strings is none."""
         if self.proof is None:

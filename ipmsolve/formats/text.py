@@ -23,6 +23,11 @@ def quoted(text: str) -> str:
     return f"'{printable(text[:QUOTE_LENGTH])}{'...' if len(text) > QUOTE_LENGTH else ''}'"
 
 
+def likewise(others: int) -> str:
+    """The end of a warning that stands for this many others."""
+    return f" (likewise {others} more)" if others else ""
+
+
 def text_width(text: str) -> int:
     """The columns that printable `text` takes on a terminal, where some characters take two and accents none."""
     if text.isascii():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import isnan, nan
+from math import inf, isnan, nan
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
@@ -121,11 +121,19 @@ def _examine_proof(model: Model, stated: Solution, maximize: bool) -> Evidence:
     if stated.proof is None or stated.status not in CONCLUSIVE:
         return Evidence([Finding("proof", nan, False)], remark="the solution has no proof; solve with --exact, to JSON")
     doubles = {"objective": stated.objective, "x": stated.x, "y": stated.y, "ray": stated.ray}
-    reported: dict[str, Any] = {key: doubles[key] for key, part in stated.proof.items() if part is not None}
-    reported = {key: value for key, value in reported.items() if value is not None}
+    reported = {key: _overflowed(doubles[key], texts) for key, texts in stated.proof.items() if texts is not None}
     found = check_proof(model, stated.status, stated.proof, maximize, reported=reported)
     findings = [Finding(condition, nan, holds, detail) for condition, holds, detail in found]
     return Evidence(findings, stated.objective if all(finding.holds for finding in findings) else nan)
+
+
+def _overflowed(doubles: Any, texts: str | list[str]) -> list[float]:
+    """A solution file has null for a number beyond the doubles."""
+    import numpy as np
+
+    infinities = [-inf if text.startswith("-") else inf for text in ([texts] if isinstance(texts, str) else texts)]
+    values = np.nan if doubles is None else doubles
+    return [float(value) for value in np.where(np.isnan(values), infinities, values)]
 
 
 def _examine_as_promised(model: Model, stated: Solution, maximize: bool, tol: float) -> Evidence:

@@ -8,7 +8,7 @@ import numpy as np
 from ...model import INFINITE_BOUND, CscArrays, Model
 from ...result import relaxation_warning
 from ...runtime.arrays import Floats, Ints, Mask
-from ..text import quoted
+from ..text import likewise, quoted
 from ._lists import Entries, by_columns
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 Long = dict[str, dict[int, "Fraction"]]
 
 INFINITE = "a magnitude of 1e20 or more is infinite"
+CUTS_ARE_ROWS = "cuts are read as ordinary rows; some solvers leave them out of an LP"
 
 
 def gathered(row: Ints, column: Ints, values: Floats, rows: int, columns: int) -> CscArrays:
@@ -48,8 +49,7 @@ def column_warning(names: list[str], columns: Ints, lines: Ints, message: str) -
     if not columns.size:
         return []
     others = int(marks(len(names), columns).sum()) - 1
-    likewise = f" (likewise {others} more)" if others else ""
-    return [f"line {lines[0]}: column {quoted(names[columns[0]])} {message}{likewise}"]
+    return [f"line {lines[0]}: column {quoted(names[columns[0]])} {message}{likewise(others)}"]
 
 
 def assign_last(side: Floats, entries: Entries, chosen: Mask, values: Floats) -> "dict[int, Fraction]":

@@ -13,6 +13,8 @@ class Declaration(IntEnum):
 class Parser:
     tokens: Tokens
     maximize: bool
+    has_bounds: bool
+    has_colons: bool
     offsets: Entries
     columns: Names
     labels: Names
@@ -21,5 +23,5 @@ class Parser:
     row_lower: Entries
     row_upper: Entries
     declarations: Entries
-    def __init__(self, tokens: Tokens) -> None: ...
+    def __init__(self, tokens: Tokens, headings: set[int]) -> None: ...
     def parse(self) -> None: ...

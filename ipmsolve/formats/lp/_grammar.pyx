@@ -1,7 +1,8 @@
 """The grammar of an LP file. It gathers what the file states in flat lists, and `reader` gives them their meaning.
 
 Writers do not keep clear of keywords: `end`, `bin` and `free` are also names. So a word is a keyword only where it
-could not go on the statement as a name, or where what follows it on its line could not follow a name.
+could not go on the statement as a name, or where what follows it on its line could not follow a name. With a colon
+it is a label wherever one can stand, except on the lines that the reader has found to be `headings`.
 """
 
 from cython cimport final
@@ -10,17 +11,25 @@ from libc.math cimport INFINITY, fabs
 from .._cursor cimport Number, Span, between, is_empty, plain, signed_by
 from ..common._lists cimport Entries, Names
 from ._keywords cimport (
-    BINARIES, BOUNDS, CONSTRAINTS, END, GENERALS, MAXIMIZE, MINIMIZE, NO_SECTION, NOT_LINEAR, UNSUPPORTED, Section,
-    keyword,
+    BINARIES, BOUNDS, CONSTRAINTS, CUTS, END, GENERALS, MAXIMIZE, MINIMIZE, NO_SECTION, NOT_LINEAR, UNSUPPORTED,
+    Section, keyword,
 )
 from ._tokens cimport (
-    COLON, EQUAL, GREATER, IMPLIES, LESS, NAME, NOTHING, NUMBER, QUADRATIC, SIGN, TIMES, Kind, Tokens, is_comparison,
+    COLON, EQUAL, GREATER, IMPLIES, LESS, NAME, NOTHING, NUMBER, QUADRATIC, SIGN, TIMES, Doubt, Kind, Tokens,
+    is_comparison,
 )
 
+import re
+
 from ...model import INFINITE_BOUND
+from ..text import quoted
 
 cdef double HUGE = INFINITE_BOUND
 cdef const char* NOT_QUADRATIC = "a quadratic term is not supported: the model is not a linear program: {}"
+# Of a quadratic part that adds nothing, as some writers leave it: its start, a term, and its end.
+ZERO_START = re.compile(rb"\[")
+ZERO_TERM = re.compile(rb"[+-]?\s*+0++\.?0*+\s*+[^\s\d.*^+-][^\s*^+-]*+\s*+(\^\s*2|\*\s*[^\s\]+-]+)")
+ZERO_END = re.compile(rb"\](\s*/\s*2(?![\w.]))?")
 
 
 cpdef enum Declaration:
@@ -40,6 +49,11 @@ cdef class Parser:
 
     cdef readonly Tokens tokens
     cdef readonly bint maximize
+    cdef readonly bint has_bounds  # whether there is such a section
+    cdef readonly bint has_colons  # whether the heading of the constraints ends in one
+    cdef set headings
+    cdef bint has_objective
+    cdef bint takes_label  # at the start of a statement in this section
     cdef readonly Names columns, labels
     cdef readonly Entries costs, offsets, coefficients, row_lower, row_upper, declarations
     cdef Number value  # the last that `read_value` has read
@@ -47,7 +61,8 @@ cdef class Parser:
     cdef Number constant  # the sum of the numbers without a column in the expressions of this statement
     cdef bint has_numerals  # whether any column is named like a number
 
-    def __init__(self, Tokens tokens):
+    def __init__(self, Tokens tokens, set headings):
+        self.headings = headings
         self.tokens, self.columns, self.labels = tokens, Names(tokens.lines), Names(tokens.lines)
         self.costs, self.offsets, self.coefficients, self.declarations = [Entries(tokens.lines) for _ in range(4)]
         self.row_lower, self.row_upper = Entries(tokens.lines), Entries(tokens.lines)
@@ -55,51 +70,89 @@ cdef class Parser:
     def parse(self):
         with nogil:
             self.tokens.advance()
-            if self.section() == MINIMIZE or self.section() == MAXIMIZE:
-                self.read_objective()
-            elif self.section() != CONSTRAINTS:
+            if self.section() not in (MINIMIZE, MAXIMIZE, CONSTRAINTS):
                 self.tokens.fail("an LP file starts with Minimize or Maximize, not with {}")
             while self.section() != END:
                 self.read_section()
-            self.tokens.advance()
-            if self.tokens.kind != NOTHING:
-                self.tokens.fail("only comments may follow End, not {}")
+            self.read_end()
             self.tokens.lines.add(&self.offset, self.tokens.stated_constant)
             self.offsets.add(0, 0, self.offset)
             self.offsets.add(1, 0, self.tokens.stated_constant)
 
+    cdef int read_end(self) except -1 nogil:
+        if self.tokens.kind == NOTHING:
+            return self.tokens.doubt(Doubt.NO_END)
+        cdef bint could_be_column = self.known_column() >= 0 or self.tokens.has_comparison()
+        self.skip_keyword()
+        if self.tokens.kind != NOTHING and could_be_column:
+            self.tokens.fail("End may be a column's name here, so only comments may follow End, not {}")
+        if self.tokens.kind != NOTHING:
+            self.tokens.doubt(Doubt.AFTER_END)
+            while self.tokens.lines.step():  # to the checksum of a compressed file
+                pass
+        return 0
+
     cdef Section section(self) noexcept nogil:
         """The section that the token would open, if it is a keyword."""
         cdef Py_ssize_t end
+        if self.tokens.kind == NOTHING:
+            return END
         return keyword(self.tokens, &end) if self.tokens.kind == NAME else NO_SECTION
 
     cdef int skip_keyword(self) except -1 nogil:
+        """Returns whether it has a colon."""
         keyword(self.tokens, &self.tokens.span.end)
-        if self.tokens.peek() == c":":
+        cdef bint has_colon = self.tokens.peek() == c":"
+        if has_colon:
             self.tokens.span.end = self.tokens.skip_blanks(self.tokens.span.end) + 1
-        return self.tokens.advance()
+        self.tokens.advance()
+        return has_colon
 
     cdef bint at_keyword(self) noexcept nogil:
         """Whether a section opens here, where a name could stand too."""
         cdef Py_ssize_t end
         cdef Section section = keyword(self.tokens, &end) if self.tokens.kind == NAME else NO_SECTION
         if section == NO_SECTION or end > self.tokens.span.end:
-            return section != NO_SECTION
-        if self.tokens.peek() == c":":  # `Bounds:` alone is a heading, but `bounds: x <= 1` is a row
-            return section == BOUNDS and self.tokens.byte(self.tokens.skip_blanks(end + 1)) == c"\n"
+            return section != NO_SECTION or self.tokens.kind == NOTHING
+        if self.tokens.peek() == c":":
+            return self.is_heading() if self.takes_label else self.ends_with_colon()
+        if self.takes_label and section != CONSTRAINTS and self.tokens.phrase_colon():  # `end stock: x >= 1`
+            return False
         return end == self.tokens.span.end and self.tokens.peek() not in b"+-<>="
+
+    cdef bint is_heading(self) noexcept with gil:
+        return self.tokens.lines.number in self.headings
+
+    cdef bint ends_with_colon(self) noexcept nogil:
+        """Whether the line has a colon after the token, and no more."""
+        cdef Py_ssize_t at = self.tokens.skip_blanks(self.tokens.span.end)
+        return self.tokens.byte(at) == c":" and self.tokens.byte_after(at + 1) == c"\n"
+
+    cdef int take_label(self, Span* label) except -1 nogil:
+        """As for `Tokens`, but a label that could be meant as a heading is noted."""
+        cdef Section section = self.section() if self.ends_with_colon() else NO_SECTION
+        if section != NO_SECTION:
+            self.tokens.doubt(Doubt.BOUNDS_LABEL if section == BOUNDS else Doubt.KEYWORD_LABEL)
+        return self.tokens.take_label(label)
 
     cdef int read_section(self) except -1 nogil:
         cdef Section section = self.section()
         cdef bint is_lazy = self.tokens.spells(b"LAZY")
         if section == MINIMIZE or section == MAXIMIZE:
-            self.tokens.fail("a model has one objective, which comes first: {}")
-        if section == UNSUPPORTED:
-            self.tokens.fail("the section {} is not supported: skipping it would solve a different problem")
+            return self.read_objective()
         if section == NO_SECTION:
             self.refuse("expected a sign, or a keyword such as Subject To, not {}")
-        self.skip_keyword()
-        if section == CONSTRAINTS:
+        if section == CUTS:
+            self.tokens.doubt(Doubt.CUTS)
+        if section == BOUNDS and self.takes_label and self.tokens.peek() == c":":
+            self.tokens.doubt(Doubt.COLON_HEADING)
+        self.takes_label = section == CONSTRAINTS or section == CUTS
+        self.has_bounds |= section == BOUNDS
+        if section == UNSUPPORTED:
+            return self.skip_unsupported()
+        if self.skip_keyword() and section == CONSTRAINTS:
+            self.has_colons = True
+        if self.takes_label:
             if is_lazy and self.tokens.kind == NUMBER and not self.tokens.starts_line:  # Gurobi's level of laziness
                 self.tokens.advance()
             while not self.at_keyword():
@@ -109,19 +162,41 @@ cdef class Parser:
                 self.read_bound()
         elif section == GENERALS or section == BINARIES:
             self.read_list(GENERAL if section == GENERALS else BINARY)
-        elif section == NOT_LINEAR and not (self.at_keyword() and self.known_column() < 0 or self.at_last_line()):
+        elif section == NOT_LINEAR and not self.ends_empty_section():
             self.tokens.fail("semi-continuous columns and SOS are not supported: the model is not a linear program: {}")
+        return 0
+
+    cdef bint ends_empty_section(self) noexcept nogil:
+        return self.at_keyword() and self.known_column() < 0 or self.at_last_line()
+
+    cdef int skip_unsupported(self) except -1 with gil:
+        heading = self.tokens.lines.decode(between(self.tokens.span.start, self.tokens.lines.span.end))
+        error = self.tokens.lines.error(
+            f"the section {quoted(heading.strip())} is not supported: skipping it would solve a different problem"
+        )
+        self.skip_keyword()
+        if not (self.tokens.starts_line and self.ends_empty_section()):
+            raise error
         return 0
 
     cdef int read_objective(self) except -1 nogil:
         cdef Span label
-        self.maximize = self.section() == MAXIMIZE
+        if self.has_objective:
+            self.tokens.fail("a model has one objective, so this is one too many: {}")
+        self.has_objective, self.maximize, self.constant = True, self.section() == MAXIMIZE, plain(0)
         self.skip_keyword()
         if self.tokens.lines.spells(between(self.tokens.span.start, self.tokens.word_end(self.tokens.span.start)),
                                     b"MULTI-OBJECTIVES"):
             self.tokens.fail("several objectives are not supported: {}")
-        if not self.ends_objective() and self.tokens.take_label(&label):
+        self.takes_label = True
+        if self.section() == CONSTRAINTS and self.tokens.peek() == c":" and not self.ends_with_colon():
+            self.tokens.doubt(Doubt.KEYWORD_LABEL)  # `st: x >= 1` may follow an empty objective
+        if self.tokens.kind == NAME and self.tokens.peek() == c"=":  # `z = 3 x`
             self.tokens.advance()
+            self.tokens.advance()
+        elif not (self.at_keyword() and self.ends_objective()) and self.take_label(&label):
+            self.tokens.advance()
+        self.takes_label = False
         self.read_terms(self.costs, 0)
         self.offset = self.constant
         return 0
@@ -135,7 +210,9 @@ cdef class Parser:
     cdef int read_terms(self, Entries entries, int row) except -1 nogil:
         """A sum, which may be empty. Returns how many terms it has."""
         cdef int count = 0
-        while self.tokens.kind == SIGN or (count == 0 and (self.tokens.kind == NUMBER or self.at_column(entries))):
+        while self.tokens.kind == SIGN or (
+            count == 0 and (self.tokens.kind in (NUMBER, QUADRATIC) or self.at_column(entries))
+        ):
             self.read_term(entries, row, self.read_signs())
             count += 1
         return count
@@ -162,7 +239,24 @@ cdef class Parser:
                 self.tokens.advance()
             elif not self.follows_coefficient(entries):
                 return self.tokens.lines.add(&self.constant, value)
+        elif self.tokens.kind == QUADRATIC:
+            return self.skip_zero_quadratic()
         return self.read_column(entries, row, value)
+
+    cdef int skip_zero_quadratic(self) except -1 with gil:
+        cdef Tokens tokens = self.tokens
+        pattern = ZERO_START
+        while pattern is not ZERO_END:
+            text, start, end = tokens.lines.text.base, tokens.span.start, tokens.lines.span.end
+            if tokens.byte(start) == c"]":
+                pattern = ZERO_END
+            found = pattern.match(text, start, end)
+            if not found:
+                tokens.fail(NOT_QUADRATIC)
+            tokens.span.end = found.end()
+            tokens.advance()
+            pattern = pattern if pattern is ZERO_END else ZERO_TERM
+        return 0
 
     cdef bint at_numeral(self, Entries entries) noexcept nogil:
         """Whether a number alone is a column, as in Gurobi's `2 + 4 = 0`. SCIP ends an objective with `+4`."""
@@ -184,6 +278,13 @@ cdef class Parser:
         entries.add(row, self.columns.intern(self.tokens.span), value)
         return self.tokens.advance()
 
+    cdef int end_statement(self) except -1 nogil:
+        """Pass its last number, and any semicolon or comma. Returns whether there is one."""
+        if not self.tokens.take_separator():
+            return self.skip_number()
+        self.tokens.advance()
+        return True
+
     cdef int skip_number(self) except -1 nogil:
         """A name may touch its coefficient, so `2,5x` must not pass as 2 of the column `,5x`."""
         cdef unsigned char after = self.tokens.byte(self.tokens.span.end)
@@ -196,9 +297,10 @@ cdef class Parser:
     cdef int read_row(self) except -1 nogil:
         """`terms <= b`, `a <= terms` or `a <= terms <= b`, with any of the comparisons."""
         cdef int label = -1, row = self.row_lower.count, first = self.coefficients.count
-        cdef Number[2] sides = [plain(-INFINITY), plain(INFINITY)]
+        cdef Number[2] sides
         cdef Span name
-        if self.tokens.take_label(&name):
+        sides[0], sides[1] = plain(-INFINITY), plain(INFINITY)
+        if self.take_label(&name):
             label = -1 if is_empty(name) else self.labels.intern(name)
             self.tokens.advance()
         self.constant = plain(0)
@@ -237,15 +339,17 @@ cdef class Parser:
         cdef Span name, span
         self.row_lower.add(self.row_lower.count, label, sides[0])
         self.row_upper.add(self.row_upper.count, label, sides[1])
-        if at_number:
-            self.skip_number()
-        # What went on in this line, as in `x >= 2 y`, could be taken for the start of the next row.
-        if not self.tokens.starts_line and not self.at_keyword():
-            span = self.tokens.span
-            if self.tokens.kind != NAME or not self.tokens.take_label(&name):
-                self.refuse("a right-hand side is one number, and ends its line; this one is followed by {}")
+        cdef Py_ssize_t end = self.tokens.span.end
+        if (at_number and self.end_statement()) or self.tokens.starts_line or self.at_keyword():
+            return 0
+        span = self.tokens.span
+        if self.tokens.kind == NAME and self.tokens.take_label(&name):
             self.tokens.span = span
-        return 0
+            return 0
+        # The rest of `x >= 2 y` could be taken for the start of a row, so one that starts here must show itself whole.
+        if at_number and span.start > end and self.tokens.kind in (NAME, NUMBER, SIGN) and self.tokens.has_comparison():
+            return self.tokens.doubt(Doubt.SHARED_LINE)
+        return self.refuse("a right-hand side is one number; this one is followed by {}")
 
     cdef int set_side(self, Number* sides, Kind comparison, Number side, Number constant) except -1 nogil:
         """The constant moves over to that side."""
@@ -271,6 +375,7 @@ cdef class Parser:
     cdef int read_value(self, double sign) except -1 nogil:
         """A number or an infinity, after any more signs. It stays the current token."""
         sign *= self.read_signs()
+        self.tokens.drop_separator()
         if not (self.tokens.kind == NUMBER or self.tokens.spells(b"INF") or self.tokens.spells(b"INFINITY")):
             self.refuse("expected a number, not {}; columns belong on the left of a comparison")
         self.value = signed_by(sign, self.tokens.number if self.tokens.kind == NUMBER else plain(INFINITY))
@@ -289,6 +394,10 @@ cdef class Parser:
         """`x free`, `x <= b`, `a <= x` or `a <= x <= b`, with any of the comparisons."""
         cdef Kind comparison = NOTHING
         cdef int column
+        cdef Span label
+        if self.tokens.starts_line and self.tokens.kind == NAME and self.tokens.peek() == c":":
+            self.tokens.take_label(&label)
+            self.tokens.advance()
         if not self.at_bounded_column():
             self.read_value(1)
             self.skip_number()
@@ -299,16 +408,18 @@ cdef class Parser:
         if comparison != NOTHING:
             self.declare_bound(column, mirrored(comparison))
         self.tokens.advance()
+        if comparison == NOTHING:
+            self.tokens.drop_separator()
         if comparison == NOTHING and self.tokens.spells(b"FREE"):
             self.declarations.add(column, FREE, plain(-INFINITY))
-            self.tokens.advance()
+            self.end_statement()
         elif is_comparison(self.tokens.kind):
             if comparison == EQUAL or (comparison != NOTHING and self.tokens.kind != comparison):
                 self.tokens.fail("the two comparisons of a bound must be both <= or both >=, not {}")
             comparison = self.read_comparison()
             self.read_value(1)
             self.declare_bound(column, comparison)
-            self.skip_number()
+            self.end_statement()
         elif comparison == NOTHING:
             self.refuse("a bound is on one column: expected 'free' or one of <=, >= and =, not {}")
         return 0
@@ -364,7 +475,7 @@ cdef class Parser:
         elif self.tokens.kind == IMPLIES:
             message = "an indicator constraint is not supported: the model is not a linear program: {}"
         elif self.tokens.kind == COLON:
-            message = "the statement before this label is not complete, or the label holds a space: {}"
+            message = "the statement before this label is not complete: {}"
             return self.tokens.lines.fail(message, self.tokens.lines.span)
         return self.tokens.fail(message)
 

@@ -1,1 +1,1 @@
-RESERVED: frozenset[str]
+"""Only other kernels use this one."""

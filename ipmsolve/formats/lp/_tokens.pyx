@@ -27,20 +27,28 @@ cdef inline bint ends_word(unsigned char byte) noexcept nogil:
 
 @final
 cdef class Tokens:
-    def __init__(self, Lines lines, bint spaced):
-        self.lines, self.spaced, self.span = lines, spaced, between(0, 0)
+    def __init__(self, Lines lines, bint spaced, bint takes_remarks):
+        """The tokens begin on the line after the current one."""
+        self.lines, self.spaced, self.span = lines, spaced, between(lines.span.end, lines.span.end)
+        self.takes_remarks, self.doubts = takes_remarks, Entries(lines)
 
     cdef int advance(self) except -1 nogil:
         cdef Py_ssize_t at = self.skip_blanks(self.span.end)
         self.starts_line = False
-        while at == self.lines.span.end or self.lines.text[at] == c"\\":
-            if at < self.lines.span.end:
-                self.read_comment(at)
-            self.starts_line = True
-            if not self.lines.step():
-                self.kind, self.span = NOTHING, between(self.lines.span.end, self.lines.span.end)
-                return 0
-            at = self.skip_blanks(self.lines.span.start)
+        while at == self.lines.span.end or self.lines.text[at] in b"\\#/":
+            if at == self.lines.span.end:
+                self.starts_line = True
+                if not self.lines.step():
+                    self.kind, self.span = NOTHING, between(at, at)
+                    return 0
+                at = self.lines.span.start
+            elif self.lines.text[at] == c"\\":
+                at = self.comment_end(at)
+            elif self.opens_remark(at):
+                at = self.remark_end(at)
+            else:
+                break
+            at = self.skip_blanks(at)
         self.span = between(at, self.scan_word(at) if self.spaced else self.scan(at))
         if self.span.end - at > WORD_LIMIT:
             self.fail("a name or a number is longer than the limit of 64 KiB: {}")
@@ -48,7 +56,62 @@ cdef class Tokens:
             self.lines.read_number(self.span, &self.number)
         return 0
 
-    cdef int read_comment(self, Py_ssize_t start) except -1 nogil:
+    cdef int doubt(self, Doubt kind) except -1 nogil:
+        return self.doubts.add(kind, self.is_indented(), plain(0))
+
+    cdef Py_ssize_t comment_end(self, Py_ssize_t start) except -1 nogil:
+        """A comment ends with its line, unless it opens with a star and only a later line closes it."""
+        if self.byte(start + 1) != c"*":
+            return self.lines.span.end
+        self.read_constant(start)
+        cdef Py_ssize_t end = self.closer(start + 2)
+        if end <= self.lines.span.end:
+            if end > 0 and self.byte_after(end) not in b"\n*":
+                self.doubt(Doubt.AFTER_COMMENT)
+            return self.lines.span.end
+        while self.lines.span.end < end:
+            self.lines.step()
+        return end
+
+    cdef Py_ssize_t closer(self, Py_ssize_t start) noexcept nogil:
+        """Past the star and backslash that close a comment, or 0. On a later line they must be in no other comment.
+
+        They would otherwise be an error there, so no file that other solvers read changes its meaning.
+        """
+        cdef Py_ssize_t at, size = self.lines.text.shape[0]
+        cdef bint is_commented = False
+        for at in range(start, size):
+            if self.lines.text[at] == c"\\":
+                if self.lines.text[at - 1] == c"*" and not is_commented:
+                    return at + 1
+                if at > self.lines.span.end and at + 1 < size and self.lines.text[at + 1] == c"*":
+                    break
+                is_commented = at > self.lines.span.end
+            elif self.lines.text[at] == c"\n":
+                is_commented = False
+        return 0
+
+    cdef bint opens_remark(self, Py_ssize_t at) noexcept nogil:
+        """`#` alone, `//` or `/*`. `#1` is a name."""
+        if not self.takes_remarks:
+            return False
+        if self.byte(at) == c"#":
+            return self.byte(at + 1) in b"# \t\n"
+        return self.byte(at) == c"/" and self.byte(at + 1) in b"/*"
+
+    cdef Py_ssize_t remark_end(self, Py_ssize_t start) except -1 nogil:
+        cdef Py_ssize_t at = start + 2
+        if self.byte(start + 1) != c"*":
+            return self.lines.span.end
+        while not (self.byte(at) == c"*" and self.byte(at + 1) == c"/"):
+            at += 1
+            if at >= self.lines.span.end:
+                if not self.lines.step():
+                    self.lines.fail("a comment that opens with /* is never closed", self.lines.span)
+                at, self.starts_line = self.lines.span.start, True
+        return at + 2
+
+    cdef int read_constant(self, Py_ssize_t start) except -1 nogil:
         """GLPK cannot read a constant in the objective, and so writes it as a comment."""
         cdef Py_ssize_t at = min(start + CONSTANT_COMMENT_BYTES, self.lines.span.end)
         cdef Number value
@@ -61,6 +124,7 @@ cdef class Tokens:
     cdef Py_ssize_t scan(self, Py_ssize_t start) noexcept nogil:
         """Set the kind of the token that starts here, and return its end."""
         cdef unsigned char first = self.byte(start), second = self.byte(start + 1)
+        cdef Py_ssize_t after
         if is_digit(first) or (first == c"." and is_digit(second)):
             self.kind = NUMBER
             return self.number_end(start)
@@ -69,12 +133,13 @@ cdef class Tokens:
             return start + 2
         if first in b"+-":
             self.kind, self.number = SIGN, plain(-1 if first == c"-" else 1)
-        elif first in b"<>":
-            self.kind = LESS if first == c"<" else GREATER
-            return start + 1 + (second == c"=")
-        elif first == c"=":
-            self.kind = LESS if second == c"<" else GREATER if second == c">" else EQUAL
-            return start + 1 + (second in b"<>=")
+        elif first in b"<>=":
+            after = self.skip_blanks(start + 1)
+            second = self.byte(after)
+            if first == c"=" and second in b"<>":
+                first, second = second, first
+            self.kind = LESS if first == c"<" else GREATER if first == c">" else EQUAL
+            return after + 1 if second == c"=" else start + 1
         elif first in b":*":
             self.kind = COLON if first == c":" else TIMES
         elif first in b"[^":
@@ -149,8 +214,12 @@ cdef class Tokens:
 
     cdef unsigned char peek(self) noexcept nogil:
         """The first byte of the next token, or LF if the line has no more."""
-        cdef unsigned char byte = self.byte(self.skip_blanks(self.span.end))
-        return c"\n" if byte == c"\\" else byte
+        return self.byte_after(self.span.end)
+
+    cdef unsigned char byte_after(self, Py_ssize_t at) noexcept nogil:
+        at = self.skip_blanks(at)
+        cdef unsigned char byte = self.byte(at)
+        return c"\n" if byte == c"\\" or (byte in b"#/" and self.opens_remark(at)) else byte
 
     cdef Span next_word(self) noexcept nogil:
         """The name that follows on this line, if any."""
@@ -173,9 +242,41 @@ cdef class Tokens:
         if self.byte(colon) != c":" and not self.spaced:  # as in `c1:x+y>=2`
             colon = self.span.end if self.kind == NAME else self.name_end(start)
         if self.byte(colon) != c":":
-            return False
+            colon = self.phrase_colon()
+            if not colon:
+                return False
+            end = self.lines.trimmed(between(start, colon)).end
         label[0], self.span.end = between(start, min(end, colon)), colon + 1
         return True
+
+    cdef Py_ssize_t phrase_colon(self) noexcept nogil:
+        """Where the colon is, if the line starts with this name, more words and a colon; otherwise 0."""
+        cdef Py_ssize_t at = self.skip_blanks(self.span.end)
+        if self.kind != NAME or not self.starts_line or self.byte(at) == c":":
+            return 0
+        while self.byte(at) in b"( \t" or (IS_PLAIN[self.byte(at)] and not self.opens_remark(at)):
+            at += 1
+        return at if self.byte(at) == c":" and at - self.span.start <= WORD_LIMIT else 0
+
+    cdef bint has_comparison(self) noexcept nogil:
+        """Whether one follows on this line."""
+        cdef Py_ssize_t at = self.span.end
+        while self.byte(at) not in b"<>=\\\n" and not self.opens_remark(at):
+            at += 1
+        return self.byte(at) in b"<>="
+
+    cdef void drop_separator(self) noexcept nogil:
+        """Take `free;` for `free`, at a place where no name can stand."""
+        if self.kind == NAME and self.span.end - self.span.start > 1 and self.byte(self.span.end - 1) in b";,":
+            self.span.end -= 1
+
+    cdef bint take_separator(self) noexcept nogil:
+        """Add to the token any semicolon or comma that ends its statement."""
+        cdef Py_ssize_t at = self.skip_blanks(self.span.end)
+        if self.byte(at) == c";" or (self.byte(at) == c"," and not is_digit(self.byte(at + 1))):
+            self.span.end = at + 1
+            return True
+        return False
 
     cdef int fail(self, const char* message) except -1 with gil:
         """Raise a ReadError, with the line from this token on in place of {}."""

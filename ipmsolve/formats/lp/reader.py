@@ -1,6 +1,8 @@
 """Gives the statements of an LP file their meaning as a `Model`. docs/reference/lp-format.md lists these rules."""
 
 import re
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from ...runtime._deadline import Deadline
 from ...runtime.arrays import Floats, Mask
 from .._cursor import Lines
 from ..common._lists import Entries
-from ..common.foreign import describe_foreign
+from ..common.foreign import CONSTRAINTS, LP_SOLVE, LP_SOLVE_SENSE, describe_foreign, is_lp_solve
 from ..common.meaning import (
     INFINITE,
     Long,
@@ -26,13 +28,21 @@ from ..common.meaning import (
 )
 from ..common.naming import distinct
 from ..source import Source
-from ..text import FALSE_SPACE, false_space, quoted
+from ..text import FALSE_SPACE, false_space, likewise, quoted
 from ._grammar import Declaration, Parser
-from ._tokens import CUT_SHORT, Tokens
+from ._tokens import CUT_SHORT, Doubt, Tokens
+from .suspects import algebra_warnings, doubt_warnings
 
 # JuMP and others write the whole objective on one line.
 MAX_LINE_BYTES = 2**28
-OPENING = re.compile(rb"\s*(\\|(?i:(min|max)(imi[sz]e|imum)?|subject\s+to|such\s+that|s\.?t\.?)(?![\w.]))")
+# A heading with a colon is found by another reading. The constraints, the bounds and a list may each have one.
+MOST_RETRIES = 3
+SENSES = rb"(min|max)(im(i[sz]e|i[sz]ation|um)?)?"
+SENSE = re.compile(rb"^[ \t]*" + SENSES + rb"(?![\w.])(?=[ \t]*([:\\\n]|\S+:|[-+\d]))", re.IGNORECASE | re.MULTILINE)
+REMARKS = re.compile(rb"\\\*(?s:[^\\]*?\n[^\\]*?)\*\\|\\.*|/\*(?s:.*?)(\*/|\Z)|(//|#(?=[#\s])).*")
+MPS_ROWS = re.compile(rb"\nROWS\b|\ANAME\b", re.IGNORECASE)
+PROBLEM = re.compile(rb"\s*Problem\s+\S*\s*", re.IGNORECASE)
+OPENING = re.compile(rb"\s*(\\|(?i:" + SENSES + rb"|subject\s+to|such\s+that|s\.?t\.?)(?![\w.]))")
 COMMENTS = re.compile(rb"(\s*\\[^\n]*)*+")
 SPACED_WRITERS = re.compile(rb"LP format - for model browsing|SCIP STATISTICS")
 # As CPLEX, CBC, Xpress and SCIP; GLPK; Gurobi; OR-Tools; Pyomo; and PuLP state it.
@@ -48,37 +58,106 @@ TYPESET = re.compile(f"^({FALSE_SPACE.pattern}|[\u2010-\u2015\u2212\xd7\xb7])|{F
 
 
 def is_lp(start: bytes) -> bool:
-    """Whether a text begins as an LP file does. One of lp_solve's begins alike, and ends its lines in semicolons."""
-    is_lp_solve = re.match(rb"\s*\w+ *:", start) and re.search(rb";[ \t]*$", start, re.MULTILINE)
-    return bool(OPENING.match(start)) and not is_lp_solve
+    """Whether a text begins as an LP file does, if need be after a title. One of lp_solve's may begin alike."""
+    if OPENING.match(start):
+        return not is_lp_solve(start)
+    return bool(not MPS_ROWS.search(start) and CONSTRAINTS.search(start) and SENSE.search(start)) and not is_lp_solve(
+        start
+    )
+
+
+def _title(start: bytes) -> bytes:
+    """The lines before the objective, without their comments. Empty if they could be part of a model."""
+    if OPENING.match(start, _after_comments(start)):
+        return b""
+    sense = SENSE.search(text := _without_comments(start))
+    title = text[: sense.start()] if sense else b""
+    return b"" if re.search(rb"[<>;]|=\s*[-+.\d]", title) or not title.strip() else title
+
+
+def _after_comments(start: bytes) -> int:
+    comments = COMMENTS.match(start)
+    return comments.end() if comments else 0
+
+
+def _without_comments(start: bytes) -> bytes:
+    """With as many lines."""
+    return REMARKS.sub(lambda comment: b"\n" * comment[0].count(b"\n"), start)
 
 
 def read_lp(source: Source, start: bytes, deadline: Deadline, exact: bool) -> tuple[Model, Long]:
     """`start` is `source.start()`."""
-    comments = COMMENTS.match(start)
-    preamble = comments[0] if comments else b""
-    spaced = bool(SPACED_WRITERS.search(preamble))
-    lines = Lines(source.file, source.blocks(MAX_LINE_BYTES), MAX_LINE_BYTES, exact)
-    parser = Parser(Tokens(lines, spaced))
-    try:
-        parser.parse()
-    except ReadError as error:
-        if error.line is None:
-            raise
-        explained = _explained(error, lines, start)
+    if is_lp_solve(start):
+        raise ReadError(source.file, None, LP_SOLVE)
+    preamble = start[: _after_comments(start)]
+    spaced, stated, title = bool(SPACED_WRITERS.search(preamble)), STATED_NAME.search(preamble), _title(start)
+    is_typed = not (spaced or stated)
+
+    def attempt(headings: set[int]) -> _Attempt:
+        lines = Lines(source.file, source.blocks(MAX_LINE_BYTES), MAX_LINE_BYTES, exact)
+        for _ in range(title.count(b"\n")):
+            lines.advance()
+        parser = Parser(Tokens(lines, spaced, is_typed), headings)
+        try:
+            parser.parse()
+        except ReadError as error:
+            if error.line is None:
+                raise
+            return _Attempt(parser, _explained(error, lines, start))
+        return _Attempt(parser, None)
+
+    parser, failure = _best(attempt)
+    if not parser.row_lower.count and LP_SOLVE_SENSE.search(start) and not CONSTRAINTS.search(start):
+        # Its objective may be longer than `start`.
+        last = [*parser.columns.texts()[-1:], failure.message if failure else ""]
+        failure = ReadError(source.file, None, LP_SOLVE) if re.search(r";($|\n|')", "\n".join(last)) else failure
+    if failure:
         source.check_compression()
-        raise explained from None
+        raise failure
     deadline.check()
-    interpreter = _Interpreter(parser, spaced)
+    interpreter = _Interpreter(parser, spaced, is_typed)
     model = interpreter.model()
-    if stated := STATED_NAME.search(preamble):
-        model.name = stated[1].decode(lines.encoding, "backslashreplace").strip()
+    if title and not PROBLEM.fullmatch(title):
+        model.warnings.insert(0, f"line {title.count(10) + 1}: the text before this line is ignored")
+    if stated:
+        model.name = stated[1].decode(parser.tokens.lines.encoding, "backslashreplace").strip()
     return model, interpreter.long
+
+
+class _Attempt(NamedTuple):
+    parser: Parser
+    failure: ReadError | None
+
+
+def _best(attempt: Callable[[set[int]], _Attempt]) -> _Attempt:
+    """A keyword with a colon is a label, as for other solvers, unless the file shows it to be a heading.
+
+    It does if it cannot be read otherwise; or if it has `Subject To:`, and `Bounds:` is all that could open its bounds.
+    """
+    headings: set[int] = set()
+    best = attempt(headings)
+    for _ in range(MOST_RETRIES):
+        parser, doubts = best.parser, best.parser.tokens.doubts
+        if not doubts.count:
+            break
+        could_be = doubts.owner == Doubt.BOUNDS_LABEL
+        if best.failure:
+            could_be |= doubts.owner == Doubt.KEYWORD_LABEL
+        else:
+            could_be &= (doubts.key == 0) & parser.has_colons & (not parser.has_bounds)
+        if not could_be.any():
+            break
+        headings.add(int(doubts.line[could_be][-1]))
+        other = attempt(headings)
+        if other.failure and not (best.failure and (other.failure.line or 0) > (best.failure.line or 0)):
+            break
+        best = other
+    return best
 
 
 def _explained(error: ReadError, lines: Lines, start: bytes) -> ReadError:
     """The error, or its likelier cause: another kind of file, a false space, or an end in the middle of a line."""
-    if not OPENING.match(start) and (cause := describe_foreign(start)):
+    if "starts with Minimize" in error.message and not OPENING.match(start) and (cause := describe_foreign(start)):
         return ReadError(error.file, None, cause)
     if error.message == CUT_SHORT or "follow End" in error.message:
         return error
@@ -90,10 +169,12 @@ def _explained(error: ReadError, lines: Lines, start: bytes) -> ReadError:
 
 
 class _Interpreter:
-    def __init__(self, parser: Parser, spaced: bool) -> None:
+    def __init__(self, parser: Parser, spaced: bool, is_typed: bool) -> None:
         self._parser, self._spaced = parser, spaced
         self._names = parser.columns.texts()
-        self._warnings = look_alikes(self._names)
+        self._warnings = look_alikes(self._names) + doubt_warnings(parser)
+        if not spaced:
+            self._warnings += algebra_warnings(parser, self._names, is_typed, self._first_line)
         self.long: Long = {"col_lower": {}, "col_upper": {}}
 
     def model(self) -> Model:
@@ -159,9 +240,8 @@ class _Interpreter:
         wishes = [labels[key] if key >= 0 else f"c{row + 1}" for row, key in enumerate(rows.key.tolist())]
         names = distinct(wishes, ((rows.key >= 0) & ~again).tolist())
         for row in np.flatnonzero(again)[:1]:
-            likewise = f" (likewise {again.sum() - 1} more)" if again.sum() > 1 else ""
-            cause = f"a row is called {quoted(wishes[row])} again; this one becomes {quoted(names[row])}{likewise}"
-            self._warnings.append(f"line {rows.line[row]}: {cause}")
+            cause = f"a row is called {quoted(wishes[row])} again; this one becomes {quoted(names[row])}"
+            self._warnings.append(f"line {rows.line[row]}: {cause}{likewise(again.sum() - 1)}")
         return names
 
     def _column_bounds(self) -> tuple[Floats, Floats]:

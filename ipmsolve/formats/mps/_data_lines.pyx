@@ -22,7 +22,8 @@ cdef enum Section:
     OTHER, ROWS, COLUMNS, RHS, RANGES, BOUNDS
 
 FIXED_WIDTH = CARD_WIDTH
-SECTIONS = {"ROWS": ROWS, "LAZYCONS": ROWS, "COLUMNS": COLUMNS, "RHS": RHS, "RANGES": RANGES, "BOUNDS": BOUNDS}
+SECTIONS = {"COLUMNS": COLUMNS, "RHS": RHS, "RANGES": RANGES, "BOUNDS": BOUNDS}
+SECTIONS |= dict.fromkeys(["ROWS", "LAZYCONS", "DELAYEDROWS", "USERCUTS", "MODELCUTS"], ROWS)
 
 # The fixed layout: the width of each field, and of the gap before it. The last gap runs to the end of the card.
 cdef int[FIELDS] WIDTHS = [2, 8, 8, 12, 8, 12]
@@ -30,6 +31,7 @@ cdef int[FIELDS + 1] GAPS = [1, 1, 2, 2, 3, 2, 11]
 # In the order of Bound.
 ctypedef const char* Keyword
 cdef Keyword[9] BOUND_CODES = ["UP", "LO", "FX", "FR", "MI", "PL", "BV", "LI", "UI"]
+cdef Keyword[5] LATER_HEADERS = ["COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"]
 
 
 cdef class Scanner:
@@ -40,7 +42,7 @@ cdef class Scanner:
     cdef Section section
     cdef bint fixed
     cdef bint integer  # between INTORG and INTEND
-    cdef bint commented  # the line ended in a $ comment
+    cdef bint commented  # the line ended in a comment
     cdef int word_count
     cdef Span[MAX_WORDS] words
     cdef Span[FIELDS] fields
@@ -60,8 +62,21 @@ cdef class Scanner:
                 found = self.next_line()
                 if not found or self.section == OTHER or not is_blank(self.lines.text[self.lines.span.start]):
                     break
+                if self.word_count == 1 and self.is_later_header(self.words[0]):
+                    break
                 self.read_data()
         return found == 1
+
+    def read_unindented(self):
+        """Read as data the line at which `scan` has stopped."""
+        self.read_data()
+
+    cdef bint is_later_header(self, Span word) noexcept nogil:
+        cdef int k
+        for k in range(5):
+            if self.lines.spells(word, LATER_HEADERS[k]):
+                return True
+        return False
 
     cdef int next_line(self) except -1 nogil:
         """Move to the next line that says something, and split it into words."""
@@ -75,9 +90,24 @@ cdef class Scanner:
             if self.fixed:
                 line = self.take(line.start, CARD_WIDTH, self.lines.utf8)
             self.split_words(line)
-            if self.word_count:
+            if self.word_count and not (is_mark(self.lines.text[self.words[0].start]) and self.is_comment_line()):
                 return 1
         return 0
+
+    cdef bint is_comment_line(self) noexcept nogil:
+        """Whether a line whose first word starts with * or # cannot be data, of which that word is the name."""
+        cdef bint is_bare = self.words[0].end - self.words[0].start == 1
+        cdef int k
+        if self.section == ROWS or self.section == BOUNDS or not is_blank(self.lines.text[self.lines.span.start]):
+            return True
+        if self.section == OTHER:
+            return is_bare
+        for k in range(1, self.word_count):
+            if self.lines.text[self.words[k].start] in b"'$" or (
+                self.lines.is_number(self.words[k]) and (not is_bare or self.is_declared(self.words[k - 1]))
+            ):
+                return False
+        return True
 
     cdef int read_data(self) except -1 nogil:
         if self.section == COLUMNS and self.read_marker():
@@ -117,7 +147,7 @@ cdef class Scanner:
     cdef int split_free(self) except -1 nogil:
         cdef int k = 1, field = CODE
         cdef bint nameless = False
-        while k < self.word_count and not (self.lines.text[self.words[k].start] == c"$" and self.opens_comment(k)):
+        while k < self.word_count and not (self.lines.text[self.words[k].start] in b"$*#" and self.opens_comment(k)):
             k += 1
         self.commented, self.word_count = k < self.word_count, k
         if self.section == BOUNDS:
@@ -135,7 +165,11 @@ cdef class Scanner:
         return 0
 
     cdef bint opens_comment(self, int k) noexcept nogil:
-        """Whether word k, which starts with $, stands where a comment may and is no declared name."""
+        """Whether word k, which starts with $, * or #, stands where a comment may and is no declared name."""
+        # Only $ may stand for the first row or the column of a line; the others follow whole fields.
+        if k <= 2 and self.section != ROWS and is_mark(self.lines.text[self.words[k].start]):
+            if k == 1 or (self.section == BOUNDS and not self.is_declared(self.words[1])):
+                return False
         if self.section == ROWS:
             return k >= 2
         if self.section == BOUNDS:
@@ -171,16 +205,20 @@ cdef class Scanner:
             text = self.take(gap.end, WIDTHS[field] if field < FIELDS else 0, utf8)
             gap = self.lines.trimmed(gap)
             if not is_empty(gap):
-                return field in (KEY, KEY2, FIELDS) and self.lines.text[gap.start] == c"$"
-            if field in (KEY, KEY2) and self.is_fixed_comment(self.lines.trimmed(text)):
+                return field in (KEY, KEY2, FIELDS) and self.is_fixed_mark(field, gap)
+            if field in (KEY, KEY2) and self.is_fixed_comment(field, self.lines.trimmed(text)):
                 return True
             if field < FIELDS:
                 self.fields[field] = self.lines.trimmed(text)
         self.commented = False
         return True
 
-    cdef bint is_fixed_comment(self, Span text) noexcept nogil:
-        if is_empty(text) or self.lines.text[text.start] != c"$":
+    cdef bint is_fixed_mark(self, int field, Span text) noexcept nogil:
+        cdef unsigned char first = self.lines.text[text.start]
+        return first == c"$" or (is_mark(first) and (field != KEY or self.section == ROWS))
+
+    cdef bint is_fixed_comment(self, int field, Span text) noexcept nogil:
+        if is_empty(text) or not self.is_fixed_mark(field, text):
             return False
         return self.section == ROWS or not self.is_declared(text)
 
@@ -303,6 +341,11 @@ cdef class Scanner:
 
     cdef int fail(self, const char* message) except -1 nogil:
         return self.lines.fail(message, self.lines.span)
+
+
+cdef inline bint is_mark(unsigned char byte) noexcept nogil:
+    """Whether people start a comment with it, though names may start so too."""
+    return byte == c"*" or byte == c"#"
 
 
 cdef inline bint takes_value(int kind) noexcept nogil:

@@ -36,6 +36,8 @@ cdef class Sections:
 
     cdef int declare_row(self, Span code, Span name) except -1 nogil:
         cdef int row
+        if code.end - code.start == 2 and self.lines.text[code.start + 1] in b"123":  # Gurobi's level of laziness
+            code.end -= 1
         if code.end - code.start != 1 or self.lines.text[code.start] not in b"NELGnelg":
             self.lines.fail("unknown row type {}; it must be N, E, L or G", code)
         row = self.rows.intern(name)

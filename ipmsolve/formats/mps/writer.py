@@ -14,7 +14,7 @@ from ..text import exact, printable
 from .headers import HEADERS
 
 # HiGHS takes these for headers even when they are indented.
-RESERVED = sorted({*HEADERS, "MAX", "MIN", "SETS", "DELAYEDROWS", "MODELCUTS", "USERCUTS", "GENCONS", "PWLOBJ"})
+RESERVED = sorted({*HEADERS, "MAX", "MIN", "SETS", "GENCONS", "PWLOBJ"})
 NAME_RULES = NameRules(
     characters=re.compile("[\\s\x00-\x1f\x7f\ud800-\udfff]"),
     beginning=re.compile(rf"(?i)[$*]|('MARKER'|PWLNAM|PWLCON|{'|'.join(RESERVED)})$"),

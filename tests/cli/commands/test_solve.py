@@ -149,3 +149,10 @@ def test_names_stay_text(cli, tmp_path, name):
     shown = cli(model)
     assert shown.code == 3 and shown.out.count(name.replace("\x1b", r"\x1b")) == 2
     assert cli(model, "--json").events[0]["name"] == name
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_one_output_that_fails_does_not_stop_the_others(cli):
+    run = cli(PLANNING, "--solution", "/dev/full", "--write-basis", "b.bas", "--basis-format", "highs")
+    assert run.code == 1 and "/dev/full: cannot be written" in run.err and "optimal" in run.out
+    assert Path("b.bas").read_text().startswith("HiGHS_basis_file")

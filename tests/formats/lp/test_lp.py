@@ -61,7 +61,7 @@ def test_any_encoding_line_end_block_and_compression(monkeypatch, encoding, end)
     "text",
     [
         "max 3x+2y st c1:x+y<=4 c2:x-y>=-1 bounds x<=3 end",
-        "MAXIMISE:\n3 * x + 2*y\nsuch  that:\nx + y < 4\n-x + y =< 1e0 \\ note\n\nBounds:\n3 >= x\nEND\n\\ bye",
+        "MAXIMISE:\n3 * x + 2*y\nsuch  that:\nx + y < 4\n-x + y =< 1e0 \\ note\n\nBounds\n3 >= x\nEND\n\\ bye",
         "maximum\nobj :\n+3\nx\n- -2\ny\ns.t.\nc1 :\n+1 x\n+1 y\n<=\n+4\n2nd-row: x + -1 y => - 1\nbound\nx <= 3\nend",
         "Maximize\n 3x + y + y\nST\n 4 >= x + y\n x - y + 1 >= 0\nBounds\n x <= 3\nBin\nGen\nSemi-Continuous\nSOS\nEnd",
         "max\n 3 x + 2 y\nst\n x + y <= 4\nLazy Constraints\n x - y >= -1\nbounds\n x <= 3\nsemi\nend",
@@ -174,7 +174,6 @@ def test_names_as_gurobi_and_scip_write_them():
         (lp(rest="Semi-Continuous\n x"), 6, "semi-continuous"),
         (lp(rest="SOS\n s1: S1:: x:1 y:2"), 6, "SOS are not supported"),
         (lp(rest="General Constraints\n g: x = MAX ( y )"), 5, "'General Constraints' is not supported"),
-        (lp(rest="User Cuts\n x <= 1"), 5, "not supported"),
         ("Minimize multi-objectives\n a: x\nEnd", 1, "several objectives"),
         (lp(rest="Maximize\n y"), 5, "one objective"),
         (lp("x y"), 2, "expected a sign"),
@@ -198,8 +197,8 @@ def test_names_as_gurobi_and_scip_write_them():
         (lp(rest="Bounds\n x + y <= 1"), 6, "a bound is on one column"),
         (lp(rest="Bounds\n 0 <= 2 x"), 6, "no coefficient"),
         (lp(rest="Generals\n x <= 1"), 6, "expected the name of a column"),
-        (lp() + "Bounds\n", 7, "only comments may follow End"),
-        ("Minimize\n x\nSubject To\n x >= 1\n", 4, "ends without End"),
+        (lp("x + end", "end\n + x >= 1"), 5, "only comments may follow End"),
+        ("Minimize\n x\nSubject To\n x >=\n", 4, "ends without End"),
         ("Minimize\n x\nSubject To\n x >= 1\nBou", 5, "ends without End"),
         ("\\ comment\nRows\n", 2, "starts with Minimize or Maximize"),
         (lp("x" * 70_000), 2, "limit of 64 KiB"),
@@ -224,8 +223,8 @@ def test_the_format_is_told_by_content(tmp_path):
     (tmp_path / "plan.lp").write_text(PLAN)
     (tmp_path / "plan.mps").write_text(LP_PLAN)
     assert [ipmsolve.read(tmp_path / name).name for name in ("plan.lp", "plan.mps")] == ["PLAN", "plan"]
-    (tmp_path / "plan.lp").write_text(f"My plan\n{LP_PLAN}")
-    with pytest.raises(ReadError, match=":1: an LP file starts with Minimize or Maximize, not with 'My plan'"):
+    (tmp_path / "plan.lp").write_text(f"x <= 1\n{LP_PLAN}")
+    with pytest.raises(ReadError, match=":1: an LP file starts with Minimize or Maximize, not with 'x <= 1'"):
         ipmsolve.read(tmp_path / "plan.lp")
 
 

@@ -1,0 +1,74 @@
+"""Warnings about an LP file that is legal, but may not mean what it seems to."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from ..common.meaning import CUTS_ARE_ROWS
+from ..text import likewise, quoted
+from ._grammar import Parser
+from ._tokens import CUT_SHORT, Doubt
+
+DOUBTS = {
+    Doubt.AFTER_COMMENT: "what follows *\\ is ignored, since a comment runs to the end of its line",
+    Doubt.SHARED_LINE: "a right-hand side is one number, so what follows it is read as another row",
+    Doubt.CUTS: CUTS_ARE_ROWS,
+    Doubt.COLON_HEADING: "the keyword is read as a heading; with its colon, other solvers take it for a row's label",
+    Doubt.AFTER_END: "the text after End is ignored",
+    Doubt.NO_END: CUT_SHORT,
+}
+BOUNDS_LABEL = "a keyword with a colon is a row's label, so rows follow; for the Bounds section, drop the colon"
+BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+CALL = re.compile(r"\w+\(([^()]+)\)|\|(.+)\|")
+NUMBER = re.compile(r"\.?\d")
+PUNCTUATION = ";,!."
+# Typeset dashes, signs of multiplication, division and comparison, and powers.
+OPERATOR = re.compile("[\u2010-\u2015\u2212\xd7\xb7\xf7\u2264\u2265\xb2\xb3]")
+
+
+def doubt_warnings(parser: Parser) -> list[str]:
+    doubts, found = parser.tokens.doubts, []
+    messages = DOUBTS | ({} if parser.has_bounds else {Doubt.BOUNDS_LABEL: BOUNDS_LABEL})
+    for kind, message in messages.items() if doubts.count else ():
+        if (lines := doubts.line[doubts.owner == kind]).size:
+            found.append((lines[0], f"line {lines[0]}: {message}{likewise(np.unique(lines).size - 1)}"))
+    return [warning for _, warning in sorted(found)]
+
+
+def algebra_warnings(parser: Parser, names: list[str], is_typed: bool, first_line: Callable[[int], int]) -> list[str]:
+    """Names that look like algebra. Unless the file `is_typed`, their parts must be the names of other columns."""
+    odd = parser.columns.punctuated()
+    if not "".join(names).isascii():
+        odd = sorted({*odd, *(column for column, name in enumerate(names) if OPERATOR.search(name))})
+    known = set(names) if odd else set()
+    by_cause: dict[str, list[int]] = {}
+    for column in odd:
+        if cause := _algebra(names[column], known, is_typed):
+            by_cause.setdefault(cause, []).append(column)
+    return [
+        f"line {first_line(first)}: {quoted(names[first])} is read as one column's name, {cause}{likewise(len(rest))}"
+        for cause, (first, *rest) in by_cause.items()
+    ]
+
+
+def _algebra(name: str, known: set[str], is_typed: bool) -> str | None:
+    if is_typed and not name.strip("."):
+        return "since dots do not continue a sum"
+    if name[-1] in PUNCTUATION and ((is_typed and name[-1] != ".") or name.rstrip(PUNCTUATION) in known):
+        return "with its punctuation"
+    if (call := CALL.fullmatch(name)) and known.issuperset(re.split("[-+,]", call[1] or call[2])):
+        return "since the format has no functions"
+    is_grouped = name[0] in "({" or any(name.count(left) != name.count(right) for left, right in ("()", "[]", "{}"))
+    if is_grouped and (is_typed or name.strip("()[]{}") in known):
+        return "since brackets do not group: multiply them out"
+    outside = BRACKETED.sub("", name)
+    if "/" in outside:
+        above, _, below = name.rpartition("/")
+        if is_typed + (above in known) + (below in known or bool(NUMBER.match(below or "0"))) >= 2:
+            return "since a slash does not divide a column: write 1/2 x or 0.5 x"
+    if "," in outside and (is_typed or known.issuperset(name.split(","))):
+        return "since a comma does not make a list: give each column its own line"
+    if OPERATOR.search(name) and OPERATOR.split(name)[0] in known:
+        return "since a typeset sign is no operator"
+    return None
