@@ -42,7 +42,8 @@ ENDATA
 MODEL = ipmsolve.read(io.BytesIO(MPS.encode()))
 BASIS = Basis(["basic"] * 4 + ["upper"], ["lower", "upper", "lower", "upper", "basic"])
 PAIRS = " XL a llow\n XL b lup\n XL c glow\n XL d gup\n"
-HIGHS = "HiGHS_basis_file v2\nValid\n# Columns 5\na 1\nb 1\nc 1\nd 1\nu 2\n# Rows 5\nllow 0\nlup 2\nglow 0\ngup 2\nslack 1\n"
+HIGHS = "HiGHS_basis_file v2\nValid\n# Columns 5\na 1\nb 1\nc 1\nd 1\nu 2\n"
+HIGHS += "# Rows 5\nllow 0\nlup 2\nglow 0\ngup 2\nslack 1\n"
 GLPK = "c Problem: demo\nc\ns bas 5 5 f f -19\n" + "".join(
     f"{key} {k} {word} 0 0\n" for key, words in (("i", "lulub"), ("j", "bbbbu")) for k, word in enumerate(words, 1)
 )
@@ -59,7 +60,7 @@ def read(text, model=MODEL):
         re.sub(r"(?m)^llow", "HiGHS_R0", HIGHS),
         "HiGHS v1\nValid\n# Columns 5\n1 1 1 1 2\n# Rows 5\n0 2 0 2 1\n",
         GLPK + "e o f\n",
-        f"NAME demo 10 Variables 5 Constraints\n{PAIRS} XL MPS_Rgslack slack\n UL u\n UL MPS_Rgllow\n UL MPS_Rggup\nENDATA",
+        f"NAME 10 Variables 5 Constraints\n{PAIRS} XL MPS_Rgslack slack\n UL u\n UL MPS_Rgllow\n UL MPS_Rggup\nENDATA",
         f"NAME 10 Variables 5 Constraints\n{PAIRS} XL Rgslack slack\n UL u\n UL Rgllow\n UL Rgglow\nENDATA",
         f"NAME m.lp Iterations 3\n{PAIRS} XL Rgslack slack\n UL u\n UL Rglup\n UL Rggup\nENDATA",
         f"NAME\n{PAIRS} XU ~~row5 slack\n UL u\n UL ~~row2\n UL ~r_4\n UL ~~constant\nENDATA",
@@ -116,7 +117,7 @@ def test_names_that_cplex_misreads_are_replaced():
 @pytest.fixture
 def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    Path("m.mps").write_text(MPS)
+    write_model("m.mps", MODEL)
     write_model("m.lp", MODEL)
 
 

@@ -164,5 +164,5 @@ def test_the_solution_of_highs(cli, style, claim):
 @pytest.mark.parametrize(("model", "code"), [(PLANNING, 0), (INFEASIBLE, 7), (UNBOUNDED, 7)])
 def test_our_sol_file_has_no_ray(cli, model, code):
     cli(model, "--solution", "s.sol")
-    verdict = cli("check", model, "s.sol")
+    verdict = cli("check", model, "s.sol", "--json")
     assert verdict.code == code and ("has no ray" in verdict.out) == bool(code)
