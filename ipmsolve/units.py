@@ -29,9 +29,12 @@ class Units(NamedTuple):
     objective: float
 
 
-def choose_units(a: Csc, c: Floats, lower: Floats, upper: Floats) -> Units:
-    """Equilibrate A, then make the typical bound and the typical cost 1. Bounds are by column, then by row."""
-    rows, columns = _factors(a, upper[: a.columns] - lower[: a.columns])
+def choose_units(a: Csc, c: Floats, lower: Floats, upper: Floats, factors: tuple[Floats, Floats] | None = None) -> Units:
+    """Equilibrate A, then make the typical bound and the typical cost 1. Bounds are by column, then by row.
+
+    `factors` are those of the rows and the columns, if A has been equilibrated before.
+    """
+    rows, columns = factors or _factors(a, upper[: a.columns] - lower[: a.columns])
     unit = np.concatenate([columns, 1 / rows])
     lower, upper = _cleared(1 / unit, lower, upper)
     primal = unit * typical_bound(lower / unit, upper / unit)

@@ -18,6 +18,7 @@ from .ladder import climb
 from .ledger import Callback, Observer, Run, SolverMaker
 from .outcome import make_result
 from .task import Task
+from .warm_start import WarmStart
 
 
 def solve(model: Model, *, callback: Callback | None = None, start: Basis | None = None, **options: Any) -> Result:
@@ -36,7 +37,7 @@ def solve_with(
     callback: Callback | None = None,
     make_solver: SolverMaker | None = None,
     *,
-    start: Basis | None = None,
+    start: Basis | WarmStart | None = None,
     observer: Observer | None = None,
 ) -> Result:
     """`solve`, optionally with a solver of Newton systems that is not in the table of preconditioners."""
@@ -44,8 +45,10 @@ def solve_with(
         from ..kkt.direct.cholmod import require_cholmod
 
         require_cholmod()
-    if start is not None:
-        _check_fit(start, model)
+    if not (start is None or isinstance(start, WarmStart)):
+        check_fit(start, model.rows, model.columns)
+        start = WarmStart(start)
+    used = start if start and start.is_used and start.has_basis else None
     context = Context(options, thread_count(options.threads), Deadline(options.time_limit), Stopwatch(observer))
     sense = -1.0 if options.maximizes(model.maximize) else 1.0
     history: list[Iteration] = []
@@ -57,8 +60,11 @@ def solve_with(
     run = Run(context, partial(_solver_for, make_solver, context), callback, sense, observer, history)
     # Overflow in a diverging iterate is noticed and handled; the library prints nothing, warnings included.
     with single_threaded_blas(), np.errstate(all="ignore"):
-        task = Task(run, model, wants_vertex=bool(start) or options.crossover or options.ranging or options.exact)
-        return make_result(task, climb(task, start))
+        task = Task(run, model, wants_vertex=bool(used) or options.crossover or options.ranging or options.exact)
+        best = climb(task, used)
+        if start:
+            start.remember(best)
+        return make_result(task, best)
 
 
 def _solver_for(make_solver: SolverMaker, context: Context, form: WorkingForm) -> NewtonSolver:
@@ -70,9 +76,9 @@ def _solver_for(make_solver: SolverMaker, context: Context, form: WorkingForm) -
     return solver
 
 
-def _check_fit(start: object, model: Model) -> None:
+def check_fit(start: object, rows: int, columns: int) -> None:
     if not isinstance(start, Basis):
         raise ModelError(f"start must be a Basis, such as result.basis, not {type(start).__name__}")
-    if (len(start.rows), len(start.columns)) != (model.rows, model.columns):
-        sizes = f"{len(start.rows)} rows and {len(start.columns)} columns, not {model.rows} and {model.columns}"
+    if (len(start.rows), len(start.columns)) != (rows, columns):
+        sizes = f"{len(start.rows)} rows and {len(start.columns)} columns, not {rows} and {columns}"
         raise ModelError(f"the basis is one of another model: it has {sizes}")

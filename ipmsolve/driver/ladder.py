@@ -1,23 +1,27 @@
 """From a model to its status. "From iterates to a status" in the docs is `climb` in words."""
 
-from ..result import Basis, Status
+from ..result import Status
 from .checks.verify import crossed_bounds
 from .findings import Findings, Stop
 from .rungs.pivot import add_ranges, pivot, restart
 from .rungs.prove import prove
 from .rungs.refine import refine
+from .rungs.simplex import solve_by_simplex, takes_simplex_first
 from .rungs.solve import solve
 from .task import Task
+from .warm_start import WarmStart
 
 
-def climb(task: Task, start: Basis | None) -> Findings:
+def climb(task: Task, start: WarmStart | None) -> Findings:
     """Climb until an answer passes on the model as read. A stop leaves what was found before it."""
     crossed = crossed_bounds(task.model)
-    best = Findings(Status.INFEASIBLE, crossed) if crossed else Findings(basis=start)
+    best = Findings(Status.INFEASIBLE, crossed) if crossed else Findings()
     try:
         if best.is_open and start:
-            best = restart(task, best)
-        if best.is_open:
+            best = restart(task, best, start)
+        if best.is_open and takes_simplex_first(task):
+            best = solve_by_simplex(task, best)
+        if best.is_open and task.options.method != "simplex":
             best = solve(task, best)
         if best.is_open and task.options.method not in ("pdhg", "simplex"):
             best = refine(task, best)

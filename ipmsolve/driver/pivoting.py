@@ -16,6 +16,7 @@ from ..problem import Problem
 from ..runtime.arrays import Floats, Ints
 from .ledger import Run
 from .pipeline import ReducedPoint
+from .warm_start import WarmStart
 
 if TYPE_CHECKING:
     from ..vertex.simplex import Simplex
@@ -35,12 +36,12 @@ def interior_work(simplex: Simplex) -> float:
 
 
 @contextmanager
-def pivoting(run: Run, problem: Problem) -> Iterator[Simplex]:
+def pivoting(run: Run, problem: Problem, start: WarmStart | None = None) -> Iterator[Simplex]:
     """A tableau whose time and pivots are booked to the run."""
     from ..vertex.simplex import Simplex
 
     with run.context.stopwatch.phase("crossover"):
-        simplex = Simplex(problem, run.context.deadline, run.record_pivots)
+        simplex = (start.resume if start else Simplex)(problem, run.context.deadline, run.record_pivots)
         try:
             yield simplex
         finally:
@@ -49,7 +50,7 @@ def pivoting(run: Run, problem: Problem) -> Iterator[Simplex]:
 
 @contextmanager
 def crossed_over(
-    run: Run, problem: Problem, x: Floats, y: Floats, basic: Ints | None = None, advice: Floats | None = None
+    run: Run, problem: Problem, x: Floats, y: Floats, advice: Floats | None = None, basic: Ints | None = None
 ) -> Iterator[Simplex]:
     from ..vertex.crossover import cross_over
 
@@ -73,19 +74,18 @@ def crossed_over_from(
         presolved, basic = reduced.presolved.unfolded, None if reduced.presolved.folded else basic
         small_x, small_y = reduced.presolved.unfold(reduced.x, reduced.y)
         if presolved.problem.a.nonzeros:
-            with crossed_over(run, presolved.problem, small_x, small_y, basic) as small:
+            with crossed_over(run, presolved.problem, small_x, small_y, basic=basic) as small:
                 if small.is_optimal():
-                    x, y = presolved.postsolve(small.values()[0], small.multipliers()[1], vertex=True)
-                    advice = _advice(problem, presolved, small)
+                    x, y, advice = postsolved_vertex(problem, presolved, small)
             run.note = "from the presolved model to the model as read"
         basic = None
-    with crossed_over(run, problem, x, y, basic, advice) as simplex:
+    with crossed_over(run, problem, x, y, advice, basic) as simplex:
         yield simplex
 
 
-def _advice(problem: Problem, presolved: Presolved, small: Simplex) -> Floats:
-    """Whether each column and row of `problem` is basic in the presolved one, or NaN if presolve removed it."""
+def postsolved_vertex(problem: Problem, presolved: Presolved, small: Simplex) -> tuple[Floats, Floats, Floats]:
+    """x and y, and whether each column and row is basic in the presolved problem, or NaN if presolve removed it."""
     rows, columns = presolved.origins()
     advice = np.full(problem.a.columns + problem.a.rows, np.nan)
     advice[np.concatenate([columns, problem.a.columns + rows])] = small.tableau.basis.position >= 0
-    return advice
+    return *presolved.postsolve(small.values()[0], small.multipliers()[1], vertex=True), advice

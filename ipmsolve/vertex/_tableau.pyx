@@ -81,8 +81,9 @@ cdef class Tableau:
         """Multiply-adds so far."""
         return self.spent()
 
-    def heed(self, Deadline deadline not None):
-        self.deadline = deadline
+    def begin(self, Deadline deadline not None):
+        """Count pivots and work from 0 again, for another run."""
+        self.deadline, self.pivots, self.steps, self.own_work = deadline, 0, 0, -self.lu.work
         self.basis.heed(deadline)
 
     def prepare(self):

@@ -11,18 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..linalg.lu.condition import condition_estimate
+from ..linalg.lu._condition import condition_estimate
 from ..problem import Problem
 from ..result import Basis
 from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Ints
-from ._dual import DualSimplex
-from ._method import Method
-from ._primal import PrimalSimplex
 from ._sides import basis_words, rest, rounded_multipliers, rounded_values, take_words
 from ._tableau import Sides, Stops, Tableau
-from .crash import complete_basis
-from .form import TableauForm
+from .crash import complete_basis, crash_basis
+from .form import Revision, TableauForm
+from .methods._dual import DualSimplex
+from .methods._method import Method
+from .methods._primal import PrimalSimplex
 
 # Told the stage, the pivots so far, and how many variables the stage has yet to deal with.
 Report = Callable[[str, int, int], object]
@@ -49,6 +49,8 @@ PLAIN_LIMIT = 1e-14
 # The first turn perturbs by this many tolerances. Later ones halve it, since taking it back is what causes them.
 PERTURBATION = 128.0
 MOST_TURNS = 24
+# In the first phase of the dual method a free variable has these bounds, so wide that it soon becomes basic.
+FREE_BOX = 1e3
 # Steps are given up as cycling after this many for each variable, and this many more.
 STEPS_PER_VARIABLE, SPARE_STEPS = 20, 1000
 # Multiply-adds between two reports, and for each variable between two looks at the count of steps.
@@ -70,12 +72,59 @@ class Simplex:
     def __init__(self, problem: Problem, deadline: Deadline, report: Report | None = None) -> None:
         self.form = form = TableauForm(problem)
         self.tableau = t = Tableau(form.a, deadline)
-        self.deadline, self._report = deadline, report
         t.side[: form.columns] = np.where(form.cost[: form.columns] < 0, Sides.upper, Sides.lower)
-        for tolerances, unit in (t.primal_tolerance, form.primal_unit), (t.dual_tolerance, form.dual_unit):
-            np.maximum(TOLERANCE / np.maximum(unit, 1.0), MOST_CUT * TOLERANCE, out=tolerances)
+        self._tolerances_of: Floats | None = None  # the units for which the tableau has the first tolerances
+        self._begin(deadline, report)
+
+    def resume(self, problem: Problem, deadline: Deadline, report: Report | None = None) -> None:
+        """Begin another run, from the last basis and its factors. The problem must have the same matrix."""
+        self.form.load(problem)
+        self._begin(deadline, report)
+
+    def _begin(self, deadline: Deadline, report: Report | None) -> None:
+        t, form = self.tableau, self.form
+        t.begin(deadline)
+        self.deadline, self._report = deadline, report
+        if self._tolerances_of is not form.primal_unit:
+            self._tolerances_of = form.primal_unit
+            for tolerances, unit in (t.primal_tolerance, form.primal_unit), (t.dual_tolerance, form.dual_unit):
+                np.maximum(TOLERANCE / np.maximum(unit, 1.0), MOST_CUT * TOLERANCE, out=tolerances)
         self._outcome: Outcome | None = None
+        self._is_crashed = False
         self._set_precision(PLAIN)
+
+    def revise(self, revision: Revision) -> bool:
+        """Follow a change of the matrix; `resume` must come next. If that is refused, `basis` is still the old one.
+
+        New columns are nonbasic and new rows basic. The weights stay, and so do the factors if B is the same.
+        """
+        old, a = self.tableau, revision.a
+        origins = np.concatenate([revision.columns, self.form.columns + revision.rows])
+        places = np.arange(origins.size, dtype=np.int32)
+        places[revision.columns.size :] += a.columns - revision.columns.size
+        renumbered = np.full(old.side.size, -1, np.int32)
+        renumbered[origins] = places
+        basic = renumbered[old.basis.basic]
+        stays = basic >= 0
+        if np.count_nonzero(stays) != revision.rows.size or not self.form.revise(revision):
+            return False
+        has_same_rows = a.rows == revision.rows.size == basic.size
+        self.tableau = t = Tableau(self.form.a, self.deadline, old.basis.lu if a.rows == basic.size else None)
+        t.side[: a.columns] = Sides.superbasic  # at 0, from where `rest` takes it to the nearest bound
+        t.side[places], t.value[places], t.reduced[places] = old.side[origins], old.value[origins], old.reduced[origins]
+        t.edge_weights[: revision.rows.size] = old.edge_weights[stays]
+        new_rows = np.arange(a.columns + revision.rows.size, a.columns + a.rows, dtype=np.int32)
+        is_same = has_same_rows and not old.basis.stale and Sides.basic not in t.side[revision.entries[1]]
+        t.basis.place(np.concatenate([basic[stays], new_rows]), is_same)
+        return True
+
+    def crash(self) -> None:
+        """Take a first basis. It is far from optimal, so the dual method will have a first phase."""
+        t = self.tableau
+        t.side[self.form.columns :] = Sides.lower
+        self.restore()
+        self.assign(crash_basis(self.form))
+        self._is_crashed = True
 
     def start_from(self, basis: Basis) -> None:
         """Take a basis of the right lengths. Words that do not suit the bounds are put right, and so is its rank."""
@@ -117,14 +166,14 @@ class Simplex:
 
     def tolerate(self, primal: float, dual: float) -> None:
         """Widen the tolerances of the side that the last ray came from, to these in the problem's own units."""
-        t, form = self.tableau, self.form
+        t, form, self._tolerances_of = self.tableau, self.form, None
         if self._outcome == Outcome.INFEASIBLE:
             np.maximum(t.primal_tolerance, primal / form.primal_unit, out=t.primal_tolerance)
         else:
             np.maximum(t.dual_tolerance, dual / form.dual_unit, out=t.dual_tolerance)
 
     def _shrink_tolerances(self) -> bool:
-        t, shrunk = self.tableau, False
+        t, shrunk, self._tolerances_of = self.tableau, False, None
         signs = [t.side == Sides.lower, t.side == Sides.upper, t.side == Sides.superbasic]
         primal = np.maximum(t.lower - t.value, t.value - t.upper)
         dual = np.select(signs, [-t.reduced, t.reduced, np.abs(t.reduced)])
@@ -148,10 +197,11 @@ class Simplex:
     def _take_turns(self, most_work: float) -> Outcome:
         t = self.tableau
         most_steps = t.steps + STEPS_PER_VARIABLE * t.side.size + SPARE_STEPS
+        if self._is_crashed:
+            self._is_crashed = False
+            self._reach_dual_feasibility(most_work, most_steps)
         for turn in range(MOST_TURNS):
-            self.restore()
-            t.refresh(True, True)
-            infeasible, improving = t.infeasibilities()
+            infeasible, improving = self._infeasibilities(is_likely_optimal=turn > 0 or self._outcome is not None)
             if not infeasible and not improving:
                 return Outcome.OPTIMAL
             method = (DualSimplex if infeasible else PrimalSimplex)(t, max(PERTURBATION / 2 ** (turn // 2), 2.0))
@@ -161,6 +211,30 @@ class Simplex:
             if stop == Stops.paused:
                 break
         return Outcome.FAILED
+
+    def _infeasibilities(self, is_likely_optimal: bool) -> tuple[int, int]:
+        """For the true bounds and costs. Plain values can start the steps, but only refined ones can end them."""
+        t = self.tableau
+        self.restore()
+        if not (is_likely_optimal or t.refined):
+            t.refresh(True, True, refined=False)
+            if any(counts := t.infeasibilities()):
+                return counts
+        t.refresh(True, True)
+        return t.infeasibilities()
+
+    def _reach_dual_feasibility(self, most_work: float, most_steps: int) -> None:
+        """With 0 for each bound and a box for each missing one, the objective is the dual infeasibility."""
+        t, form = self.tableau, self.form
+        self.restore()
+        t.refresh(True, True, refined=False)
+        no_lower, no_upper = form.lower == -inf, form.upper == inf
+        if t.infeasibilities()[0] and np.where(t.reduced > 0, no_lower, no_upper)[abs(t.reduced) > TOLERANCE].any():
+            width = np.where(no_lower & no_upper, FREE_BOX, 1.0)
+            t.lower[:], t.upper[:] = -width * no_lower, width * no_upper
+            rest(t)
+            t.refresh(True, False, refined=False)
+            self._run(DualSimplex(t, PERTURBATION), most_work, most_steps)
 
     def is_optimal(self) -> bool:
         """Solve, and tell whether that ended at an optimum."""
@@ -186,8 +260,7 @@ class Simplex:
 
     def condition(self) -> float:
         """An estimate of the condition number of the scaled basis, in the 1-norm."""
-        basis = self.tableau.basis
-        return condition_estimate(basis.matrix.take_columns(basis.basic), basis.lu)
+        return condition_estimate(self.tableau.basis)
 
     def values(self) -> tuple[Floats, Floats]:
         """x, and the activities of the rows."""

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ...errors import ModelError
 from ...runtime.arrays import Mask
+from ._entries import are_ascending
 
 # In place of the index of a name that the model gives to several.
 AMBIGUOUS = -1
@@ -33,9 +34,11 @@ class Names:
                 raise ModelError(f"a mask of the {self.kind}s must have {size} entries, not {given.size}")
             return np.flatnonzero(given)
         found: NDArray[np.intp] = given.astype(np.intp).reshape(-1)
-        if found.size and not 0 <= found.min() <= found.max() < size:
+        if are_ascending(found, size):
+            return found
+        if not 0 <= found.min() <= found.max() < size:
             raise self._unknown(given.reshape(-1)[(found < 0) | (found >= size)][0])
-        if distinct and found.size > 1:
+        if distinct:
             ordered = np.sort(found)
             if (repeated := ordered[1:][ordered[1:] == ordered[:-1]]).size:
                 raise ModelError(f"{self.kind} {self.all[repeated[0]]!r} is given more than once")

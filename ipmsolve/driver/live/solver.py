@@ -7,144 +7,199 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...errors import ModelError
-from ...model import Model, _offset, rechecked
+from ...model import Model, rechecked
 from ...options import Options
+from ...problem import Problem
 from ...result import BASIS_WORDS, Basis, Result
-from ..entry import solve_with
+from ...runtime._deadline import Deadline
+from ..entry import check_fit, solve_with
+from ..ledger import Callback, Observer
+from ..warm_start import WarmStart
 from . import arguments
-from .names import Names
+from .edited import EditedModel, Lines
 
 
 class Solver:
-    """A copy of `model` that can be edited, and is solved from the last basis. The options are those of `solve`."""
+    """A copy of `model` that is edited in place, and solved from the last basis. The options are those of `solve`.
+
+    Rows and columns are given by index or by name: one, a sequence, a slice or a mask. One number stands for the same in
+    each, and a bound of `None` is no bound. An edit that raises `ModelError` changes nothing.
+    """
 
     def __init__(self, model: Model, **options: Any) -> None:
-        model = deepcopy(rechecked(model))
         self._keywords = {"crossover": True, **options}
-        Options.from_keywords(**self._keywords)
-        self._state = dict(vars(model), A=model.A)
-        self._rows, self._columns = Names("row", model.row_names), Names("column", model.col_names)
-        self._basis: Basis | None = None
-        self._assigned = False
+        self._options = Options.from_keywords(**self._keywords)
+        self._edited = EditedModel(rechecked(model))
+        self._start = WarmStart()
+        self._basis: Basis | None = None  # as it was last reported or assigned, while the matrix is the same
+        self._is_assigned = self._is_solving = False
+
+    def __repr__(self) -> str:
+        return f"<Solver of {self._edited.model.name!r}: {self.rows} rows, {self.columns} columns>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"model": self.model, "options": self._keywords, "basis": self.basis, "assigned": self._is_assigned}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Solver.__init__(self, state["model"], **state["options"])
+        self.basis, self._is_assigned = state["basis"], state["assigned"]
 
     @property
     def rows(self) -> int:
-        return len(self._rows.all)
+        """How many rows the model has now."""
+        return self._edited.rows.count
 
     @property
     def columns(self) -> int:
-        return len(self._columns.all)
+        """How many columns the model has now."""
+        return self._edited.columns.count
 
     @property
     def model(self) -> Model:
-        return Model(**self._state | {"row_names": self._rows.all, "col_names": self._columns.all})
+        """A copy of the model as it stands."""
+        return deepcopy(self._merged())
 
     @property
     def basis(self) -> Basis | None:
-        return deepcopy(self._basis)
+        """A copy of the basis that the next solve starts from, or None if there is none.
+
+        One that is assigned is used whatever the options, and is repaired if need be. Assigning None forgets the basis.
+        """
+        model = self._merged()
+        if self._basis is None and self._start.has_basis and not self._is_solving:
+            with np.errstate(all="ignore"):
+                problem = Problem.from_model(model, self._options.maximizes(model.maximize))
+                simplex = self._start.resume(problem, Deadline())
+            simplex.restore()
+            return simplex.basis
+        return self._basis and Basis(list(self._basis.columns), list(self._basis.rows))
 
     @basis.setter
     def basis(self, basis: Basis | None) -> None:
+        self._editable()
         if basis is not None:
-            if not isinstance(basis, Basis) or (len(basis.rows), len(basis.columns)) != (self.rows, self.columns):
-                raise ModelError("the basis is one of another model")
-            if not {*basis.rows, *basis.columns} <= {*BASIS_WORDS}:
-                raise ModelError(f"each entry of a basis must be one of {', '.join(BASIS_WORDS)}")
-        self._basis, self._assigned = deepcopy(basis), basis is not None
-
-    def set_offset(self, offset: float) -> None:
-        self._state["offset"] = _offset(offset)
+            check_fit(basis, self.rows, self.columns)
+            basis = Basis(list(basis.columns), list(basis.rows))
+            for word in (*basis.columns, *basis.rows):
+                if not isinstance(word, str) or word not in BASIS_WORDS:
+                    raise ModelError(f"the basis has the entry {word!r}; each must be one of {', '.join(BASIS_WORDS)}")
+        self._merged()
+        self._start.assign(basis)
+        self._basis, self._is_assigned = basis, basis is not None
 
     def set_sense(self, maximize: bool) -> None:
-        self._state["maximize"] = Model([], maximize=maximize).maximize
+        """Maximise from now on, or minimise."""
+        self._editable().model.maximize = maximize
 
-    def rename_columns(self, columns: Any, names: Any) -> None:
-        self._columns.rename(columns, names)
-
-    def rename_rows(self, rows: Any, names: Any) -> None:
-        self._rows.rename(rows, names)
+    def set_offset(self, offset: float) -> None:
+        """Set the constant of the objective."""
+        self._editable().model.offset = offset
 
     def add_columns(
         self, c: ArrayLike, A: Any, lower: ArrayLike | None = 0, upper: ArrayLike | None = None, names: Any = None
     ) -> range:
-        import scipy.sparse as sp
+        """Append columns with the costs `c`, and return their indices.
 
-        costs = arguments.finite_numbers("c", c)
-        block, (low, high) = arguments.block(A, self.rows, costs.size), arguments.bounds(lower, upper, costs.size)
-        self._columns.extend(self._columns.checked(names, costs.size))
-        self._state["A"] = sp.hstack([self._state["A"], block.to_scipy()], format="csc")
-        for label, more in ("c", costs), ("col_lower", low), ("col_upper", high):
-            self._state[label] = np.append(self._state[label], more)
-        if self._basis:
-            self._basis.columns.extend(["lower"] * costs.size)
-        return range(self.columns - costs.size, self.columns)
+        `A` has a row for each row of the model, and is dense or sparse. A vector is one column; None means no entries.
+        """
+        edited, costs = self._editable(), arguments.finite_numbers("c", c)
+        block = arguments.block(A, self.rows, costs.size)
+        added = edited.columns.add(names, *arguments.bounds(lower, upper, costs.size), costs)
+        edited.set_entries(block.rows, added.start + block.columns, block.values)
+        return added
 
     def add_rows(
         self, A: Any, lower: ArrayLike | None = None, upper: ArrayLike | None = None, names: Any = None
     ) -> range:
-        import scipy.sparse as sp
-
-        block = arguments.block(A, None, self.columns)
-        low, high = arguments.bounds(lower, upper, block.rows)
-        self._rows.extend(self._rows.checked(names, block.rows))
-        self._state["A"] = sp.vstack([self._state["A"], block.to_scipy()], format="csc")
-        for label, more in ("row_lower", low), ("row_upper", high):
-            self._state[label] = np.append(self._state[label], more)
-        if self._basis:
-            self._basis.rows.extend(["basic"] * block.rows)
-        return range(self.rows - block.rows, self.rows)
+        """Append rows, and return their indices. `A` has a column for each column of the model; a vector is one row."""
+        edited, block = self._editable(), arguments.block(A, None, self.columns)
+        added = edited.rows.add(names, *arguments.bounds(lower, upper, block.height))
+        edited.set_entries(added.start + block.rows, block.columns, block.values)
+        return added
 
     def delete_columns(self, columns: Any) -> None:
-        kept = np.ones(self.columns, bool)
-        kept[self._columns.find(columns)] = False
-        self._columns.keep(kept)
-        self._state["A"] = self._state["A"][:, kept]
-        for label in "c", "col_lower", "col_upper":
-            self._state[label] = self._state[label][kept]
-        if self._basis:
-            self._basis.columns[:] = np.array(self._basis.columns)[kept].tolist()
+        """The others keep their order."""
+        self._editable().delete(self._edited.columns, columns)
 
     def delete_rows(self, rows: Any) -> None:
-        kept = np.ones(self.rows, bool)
-        kept[self._rows.find(rows)] = False
-        self._rows.keep(kept)
-        self._state["A"] = self._state["A"][kept]
-        for label in "row_lower", "row_upper":
-            self._state[label] = self._state[label][kept]
-        if self._basis:
-            self._basis.rows[:] = np.array(self._basis.rows)[kept].tolist()
+        """The others keep their order."""
+        self._editable().delete(self._edited.rows, rows)
+
+    def rename_columns(self, columns: Any, names: Any) -> None:
+        """No other column may have one of the names."""
+        self._editable().columns.names.rename(columns, names)
+
+    def rename_rows(self, rows: Any, names: Any) -> None:
+        """No other row may have one of the names."""
+        self._editable().rows.names.rename(rows, names)
 
     def set_costs(self, values: ArrayLike, columns: Any = None) -> None:
-        places = self._columns.find(slice(None) if columns is None else columns)
-        self._state["c"][places] = arguments.finite_numbers("values", values, places.size)
+        """Of the given columns, or of all."""
+        lines = self._editable().columns
+        places = lines.names.find(slice(None) if columns is None else columns)
+        lines.vectors[2][places] = arguments.finite_numbers("values", values, places.size)
 
     def set_column_bounds(self, lower: ArrayLike | None, upper: ArrayLike | None, columns: Any = None) -> None:
-        places = self._columns.find(slice(None) if columns is None else columns)
-        self._state["col_lower"][places], self._state["col_upper"][places] = arguments.bounds(lower, upper, places.size)
+        """Of the given columns, or of all. Bounds that cross make the model infeasible."""
+        _set_bounds(self._editable().columns, lower, upper, columns)
 
     def set_row_bounds(self, lower: ArrayLike | None, upper: ArrayLike | None, rows: Any = None) -> None:
-        places = self._rows.find(slice(None) if rows is None else rows)
-        self._state["row_lower"][places], self._state["row_upper"][places] = arguments.bounds(lower, upper, places.size)
+        """Of the given rows, or of all. Bounds that cross make the model infeasible."""
+        _set_bounds(self._editable().rows, lower, upper, rows)
 
     def set_entries(self, rows: Any, columns: Any, values: ArrayLike) -> None:
-        i, j = self._rows.find(rows, distinct=False), self._columns.find(columns, distinct=False)
+        """Set `A[rows[k], columns[k]]` to `values[k]`; 0 removes an entry. One row or column stands for all."""
+        edited = self._editable()
+        i, j = edited.rows.names.find(rows, distinct=False), edited.columns.names.find(columns, distinct=False)
         if i.size != j.size and 1 not in (i.size, j.size):
             raise ModelError(f"there are {i.size} rows for {j.size} columns; each entry needs one of both")
         i, j = np.broadcast_arrays(i, j)
-        entries = arguments.finite_numbers("values", values, i.size)
-        if np.unique(i * self.columns + j).size < i.size:
-            raise ModelError("an entry is given more than once")
-        matrix = self._state["A"].tolil()
-        matrix[i, j] = entries
-        self._state["A"] = matrix.tocsc()
+        entries = arguments.finite_numbers("values", values, i.size).copy()
+        places = np.sort(i * self.columns + j)
+        if (repeated := places[1:][places[1:] == places[:-1]]).size:
+            raise ModelError("the entry A[{}, {}] is given more than once".format(*divmod(repeated[0], self.columns)))
+        edited.set_entries(i, j, entries)
 
     def solve(
-        self, *, callback: Any = None, start: Basis | None = None, observer: Any = None, **options: Any
+        self,
+        *,
+        callback: Callback | None = None,
+        start: Basis | None = None,
+        observer: Observer | None = None,
+        **options: Any,
     ) -> Result:
-        settings = Options.from_keywords(**self._keywords | options)
+        """Solve the model as it stands, to a vertex unless `crossover=False`. The options hold for this call alone.
+
+        The last basis is the start, unless `crossover` is False or a preconditioner or another method than `simplex` is
+        named: those do their own work. `start` is assigned to `basis` first, and `callback` is that of `solve`.
+        """
+        self._editable()
+        settings = Options.from_keywords(**self._keywords | options) if options else self._options
         if start is not None:
             self.basis = start
-        is_warm = self._assigned or (settings.crossover and (settings.chooses_method or settings.method == "simplex"))
-        result = solve_with(self.model, settings, callback, start=self._basis if is_warm else None, observer=observer)
-        self._basis, self._assigned = deepcopy(result.basis) or self._basis, False
+        model, wants_steps = self._merged(), settings.crossover and settings.chooses_method
+        self._start.is_used = self._is_assigned or wants_steps or settings.method == "simplex"
+        self._basis, self._is_assigned, self._is_solving = None, False, True
+        try:
+            result = solve_with(model, settings, callback, start=self._start, observer=observer)
+        finally:
+            self._is_solving = False
+        self._basis = result.basis
         return result
+
+    def _editable(self) -> EditedModel:
+        if self._is_solving:
+            raise ModelError("the solver is in the middle of a solve; edit it or solve again when that has returned")
+        return self._edited
+
+    def _merged(self) -> Model:
+        if revision := self._edited.merge():
+            self._basis = None
+            with np.errstate(all="ignore"):
+                self._start.revise(revision)
+        return self._edited.model
+
+
+def _set_bounds(lines: Lines, lower: ArrayLike | None, upper: ArrayLike | None, given: Any) -> None:
+    places, vectors = lines.names.find(slice(None) if given is None else given), lines.vectors
+    vectors[0][places], vectors[1][places] = arguments.bounds(lower, upper, places.size)

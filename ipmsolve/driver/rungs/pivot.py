@@ -14,6 +14,7 @@ from ..checks.verify import ROUNDING
 from ..findings import Findings
 from ..pivoting import crossed_over, crossed_over_from, interior_work, pivoting
 from ..task import Task
+from ..warm_start import WarmStart
 
 if TYPE_CHECKING:
     from ...vertex.simplex import Simplex
@@ -22,19 +23,18 @@ if TYPE_CHECKING:
 ILL_CONDITIONED = 1e9
 
 
-def restart(task: Task, best: Findings) -> Findings:
+def restart(task: Task, best: Findings, start: WarmStart) -> Findings:
     """Steps from the given basis, for as long as they cost less than a fresh solve would."""
-    assert best.basis
-    with pivoting(task.run, task.problem) as simplex:
-        simplex.start_from(best.basis)
-        best = take_steps(task, simplex, best, interior_work(simplex))
+    with pivoting(task.run, task.problem, start) as simplex:
+        best = take_steps(task, simplex, best, inf if task.options.method == "simplex" else interior_work(simplex))
+    start.was_enough = not best.is_open
     if best.is_open:
         task.run.note = "the simplex steps from the given basis fell behind: solving afresh"
     return best
 
 
 def pivot(task: Task, best: Findings) -> Findings:
-    run, a, was_open = task.run, task.problem.a, best.is_open
+    run, a, was_open = task.run, task.problem.a, best.is_open and task.options.method != "simplex"
     guide = best.point.answer if best.point and best.error <= task.tolerances.guide else None
     x, y = (guide.x, guide.y) if guide else (np.zeros(a.columns), np.zeros(a.rows))
     if was_open:

@@ -70,6 +70,7 @@ cdef class Basis:
     cdef int factorize(self) except -1 nogil:
         """Factor B afresh. Columns that prove dependent give way to unit columns."""
         cdef int k, p, first_unit = self.matrix.columns - self.matrix.rows
+        self.stale = True  # and stays so if the time runs out
         self.lu.factorize_columns(self.matrix, &self.basic_view[0])
         self.stale = False
         for k in range(self.lu.rank, self.lu.size):

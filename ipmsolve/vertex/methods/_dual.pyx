@@ -10,12 +10,12 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport free
 
-from ..linalg.lu._storage cimport Packed
-from ..runtime._allocate cimport reallocate
+from ...linalg.lu._storage cimport Packed
+from ...runtime._allocate cimport reallocate
 from ._method cimport PATIENCE, Method
 from ._pricing cimport Pricing, rate
-from ._ratios cimport Block
-from ._tableau cimport (
+from .._ratios cimport Block
+from .._tableau cimport (
     SUPERBASIC, LOWER, UPPER, Tableau, dual_excess, jitter, move_basics, move_duals, primal_excess, shift_cost
 )
 

@@ -4,7 +4,7 @@ cimport cython
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from ..runtime._allocate cimport reallocate
+from ...runtime._allocate cimport reallocate
 
 
 @cython.final

@@ -1,5 +1,5 @@
 from ._pricing cimport Pricing
-from ._tableau cimport PAUSED, Stop, Tableau
+from .._tableau cimport PAUSED, Stop, Tableau
 
 cdef enum:
     PATIENCE = 20  # steps of length 0 before a method perturbs the problem

@@ -1,6 +1,6 @@
 """The loop that the primal and the dual simplex method share."""
 
-from ._tableau cimport DONE, RAY
+from .._tableau cimport DONE, RAY
 
 
 cdef class Method:

@@ -7,8 +7,8 @@ import numpy as np
 
 from ._method cimport PATIENCE, Method
 from ._pricing cimport Pricing, rate
-from ._ratios cimport Block, primal_room, primal_test
-from ._tableau cimport BASIC, LOWER, UPPER, Side, Tableau, dual_excess, jitter, move_basics
+from .._ratios cimport Block, primal_room, primal_test
+from .._tableau cimport BASIC, LOWER, UPPER, Side, Tableau, dual_excess, jitter, move_basics
 
 # A pivot below this size is refined before it is believed.
 cdef double DOUBTFUL_PIVOT = 1e-6

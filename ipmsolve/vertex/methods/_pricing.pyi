@@ -1,4 +1,4 @@
-from ..runtime.arrays import Floats
+from ...runtime.arrays import Floats
 
 class Pricing:
     count: int

@@ -1,4 +1,4 @@
-from ._tableau import Tableau
+from .._tableau import Tableau
 
 class Method:
     culprit: int

@@ -1,0 +1,63 @@
+"""What a run starts from. A `Solver` keeps one of these, and each run leaves in it what the next can use."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..problem import Problem
+from ..result import Basis
+from ..runtime._deadline import Deadline
+from .findings import Findings
+
+if TYPE_CHECKING:
+    from ..vertex.form import Revision
+    from ..vertex.simplex import Report, Simplex
+
+
+class WarmStart:
+    """The basis is held in words until steps are taken from it, and from then on in a tableau, with its factors."""
+
+    def __init__(self, basis: Basis | None = None) -> None:
+        self.is_used = True  # whether the next run is to start from here, or only to leave its basis
+        self.was_enough = False  # whether the run under way has ended with the steps from here
+        self.assign(basis)
+
+    def assign(self, basis: Basis | None) -> None:
+        self._words = basis
+        self.simplex: Simplex | None = None
+
+    @property
+    def has_basis(self) -> bool:
+        return bool(self._words or self.simplex)
+
+    def resume(self, problem: Problem, deadline: Deadline, report: Report | None = None) -> Simplex:
+        """The tableau, at the basis and with the bounds and costs of `problem`."""
+        if self.simplex:
+            self.simplex.resume(problem, deadline, report)
+            return self.simplex
+        from ..vertex.simplex import Simplex
+
+        assert self._words
+        simplex = Simplex(problem, deadline, report)
+        simplex.start_from(self._words)
+        self._words, self.simplex = None, simplex
+        return simplex
+
+    def revise(self, revision: Revision) -> None:
+        """Follow a change of the matrix. New columns are nonbasic and new rows basic."""
+        if not self.has_basis or (self.simplex and self.simplex.revise(revision)):
+            return
+        old = self.simplex.basis if self.simplex else self._words
+        assert old
+        columns = [old.columns[j] for j in revision.columns.tolist()]
+        rows = [old.rows[i] for i in revision.rows.tolist()]
+        columns += ["free"] * (revision.a.columns - len(columns))  # which goes to the bound that is nearest to 0
+        self.assign(Basis(columns, rows + ["basic"] * (revision.a.rows - len(rows))))
+
+    def remember(self, best: Findings) -> None:
+        """At the end of a run. A stop may have come in the middle of a step, so only the words are kept then."""
+        if best.basis and not self.was_enough:
+            self.assign(Basis(list(best.basis.columns), list(best.basis.rows)))
+        elif best.stop and self.simplex:
+            self.assign(self.simplex.basis)
+        self.was_enough = False

@@ -1,0 +1,3 @@
+from ._basis import Basis
+
+def condition_estimate(basis: Basis) -> float: ...
