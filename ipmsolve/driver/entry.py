@@ -13,7 +13,7 @@ from ..options import Options
 from ..result import Basis, Iteration, Result
 from ..runtime._deadline import Deadline
 from ..runtime.clocks import Stopwatch
-from ..runtime.threads import single_threaded_blas, thread_count
+from ..runtime.threads import require_blas_buffers, single_threaded_blas, thread_count
 from .ladder import climb
 from .ledger import Callback, Observer, Run, SolverMaker
 from .outcome import make_result
@@ -68,6 +68,8 @@ def solve_with(
 
 
 def _solver_for(make_solver: SolverMaker, context: Context, form: WorkingForm) -> NewtonSolver:
+    if context.options.precond not in ("auto", "chol") or context.options.factor == "cholmod":
+        require_blas_buffers()  # OpenBLAS would wait for ever for a buffer that it cannot map
     solver = make_solver(form.system, context)
     if context.options.gill_basis == "optimal":
         from .paper_basis import supply_optimal_basis

@@ -19,7 +19,7 @@ def climb(task: Task, start: WarmStart | None) -> Findings:
     try:
         if best.is_open and start:
             best = restart(task, best, start)
-        if best.is_open and takes_simplex_first(task):
+        elif best.is_open and takes_simplex_first(task):
             best = solve_by_simplex(task, best)
         if best.is_open and task.options.method != "simplex":
             best = solve(task, best)

@@ -26,6 +26,10 @@ class WarmStart:
         self._words = basis
         self.simplex: Simplex | None = None
 
+    def return_to(self, basis: Basis) -> None:
+        """Like `assign`, but the matrix stays scaled."""
+        self._words = basis
+
     @property
     def has_basis(self) -> bool:
         return bool(self._words or self.simplex)
@@ -34,20 +38,20 @@ class WarmStart:
         """The tableau, at the basis and with the bounds and costs of `problem`."""
         if self.simplex:
             self.simplex.resume(problem, deadline, report)
-            return self.simplex
-        from ..vertex.simplex import Simplex
+        else:
+            from ..vertex.simplex import Simplex
 
-        assert self._words
-        simplex = Simplex(problem, deadline, report)
-        simplex.start_from(self._words)
-        self._words, self.simplex = None, simplex
-        return simplex
+            self.simplex = Simplex(problem, deadline, report)
+        if self._words:
+            self.simplex.start_from(self._words)
+            self._words = None
+        return self.simplex
 
     def revise(self, revision: Revision) -> None:
         """Follow a change of the matrix. New columns are nonbasic and new rows basic."""
-        if not self.has_basis or (self.simplex and self.simplex.revise(revision)):
+        if not self.has_basis or (self.simplex and not self._words and self.simplex.revise(revision)):
             return
-        old = self.simplex.basis if self.simplex else self._words
+        old = self._words or (self.simplex and self.simplex.basis)
         assert old
         columns = [old.columns[j] for j in revision.columns.tolist()]
         rows = [old.rows[i] for i in revision.rows.tolist()]
@@ -59,5 +63,5 @@ class WarmStart:
         if best.basis and not self.was_enough:
             self.assign(Basis(list(best.basis.columns), list(best.basis.rows)))
         elif best.stop and self.simplex:
-            self.assign(self.simplex.basis)
+            self.assign(self._words or self.simplex.basis)
         self.was_enough = False

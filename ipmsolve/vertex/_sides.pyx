@@ -16,6 +16,8 @@ cdef double ROUNDED_ZERO = 1e-5
 
 def take_words(Tableau t not None, basis):
     """Set the sides from a basis of the right lengths."""
+    if len(basis.columns) != t.size - t.rows or len(basis.rows) > t.rows:
+        raise ModelError("the basis is one of another model")
     take(t.side_, list(basis.columns), COLUMN_WORDS)
     take(t.side_ + t.size - t.rows, list(basis.rows), ROW_WORDS)
 

@@ -92,10 +92,12 @@ cdef class Tableau:
 
     def assign(self, const int[::1] basic, double dependence):
         """Make B of these variables; the others must have their `side`. See `Basis.assign` for the repair."""
+        weights = np.ones(self.size)
+        weights[self.basis.basic] = self.edge_weights
         self.basis.assign(basic, dependence)
         np.asarray(self.side)[basic] = BASIC
         follow_repairs(self)
-        self.edge_weights.fill(1.0)
+        self.edge_weights[:] = weights[self.basis.basic]
 
     def refresh(self, bint values, bint reduced_costs, bint refined=True):
         """Find the basic values from the others, and y and the reduced costs from the costs."""

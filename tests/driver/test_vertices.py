@@ -15,6 +15,9 @@ from tests.exact import solve_exactly
 from tests.random_models import assert_proven, dense_model
 from tests.vertex.support import INF, assert_vertex, random_model
 
+# With no method named, a tiny model would go to the simplex method.
+CROSSOVER = {"method": "mehrotra", "crossover": True}
+
 
 def assert_solved(model, result):
     status, objective = solve_exactly(model)
@@ -31,7 +34,22 @@ def assert_solved(model, result):
 def test_crossover_ends_at_an_optimal_vertex(no_presolve):
     for seed in range(60):
         model = random_model(np.random.default_rng(seed))
-        assert_solved(model, solve(model, crossover=True, no_presolve=no_presolve))
+        assert_solved(model, solve(model, **CROSSOVER, no_presolve=no_presolve))
+
+
+@pytest.mark.parametrize(
+    "options", [{"crossover": True}, {"method": "simplex"}, {"method": "simplex", "no_presolve": True}]
+)
+def test_the_simplex_method_needs_no_iteration(options):
+    for seed in range(60):
+        model = random_model(np.random.default_rng(seed))
+        assert_solved(model, result := solve(model, **options))
+        assert not result.history and not result.warnings
+
+
+@pytest.mark.parametrize("options", [{"callback": lambda _: None}, {"max_iter": 50}, {"precond": "chol"}])
+def test_whoever_asks_for_iterations_gets_them_on_a_tiny_model_too(options):
+    assert solve(dense_model(), crossover=True, **options).iterations > 0
 
 
 def test_it_is_off_by_default():
@@ -59,17 +77,18 @@ def test_it_starts_from_the_basis_of_lu(precond, crashes, monkeypatch):
     assert len(calls) == crashes and result.pivots <= 2
 
 
-def test_a_folded_model_gets_a_vertex_of_the_whole():
+@pytest.mark.parametrize("options", [CROSSOVER, {"method": "simplex"}])
+def test_a_folded_model_gets_a_vertex_of_the_whole(options):
     k = 12
     a = np.vstack([np.kron(np.eye(k), np.ones(k)), np.kron(np.ones(k), np.eye(k))])
     model = Model(np.eye(k).ravel(), a, 1, 1)
-    result = solve(model, crossover=True)
+    result = solve(model, **options)
     assert_vertex(model, result)
     assert set(result.x) == {0, 1} and result.presolved[1] < k
 
 
 def test_a_push_goes_to_the_near_end_of_an_edge():
-    result = solve(Model([0, 0], [[1, 1]], -1, 1, [-1e15, 0], [1e15, 1]), crossover=True, no_presolve=True)
+    result = solve(Model([0, 0], [[1, 1]], -1, 1, [-1e15, 0], [1e15, 1]), **CROSSOVER, no_presolve=True)
     assert result.vertex and abs(result.x).max() <= 2
 
 
@@ -95,7 +114,7 @@ def out_of_time():
     ("stop", "cause"), [(out_of_time, "time limit"), (lambda: signal.raise_signal(signal.SIGINT), "interrupted")]
 )
 def test_a_stop_during_crossover_leaves_the_interior_optimum(stop, cause):
-    model, options = dense_model(), Options(ranging=True)
+    model, options = dense_model(), Options(ranging=True, **CROSSOVER)
     result = solve_with(model, options, observer=lambda event: isinstance(event, Pivoting) and stop())
     assert (result.status, result.vertex, result.basis, result.ranging) == ("optimal", False, None, None)
     assert np.array_equal(result.x, solve(model).x) and cause in result.warnings[0]
@@ -107,7 +126,8 @@ def test_a_stop_during_crossover_leaves_the_interior_optimum(stop, cause):
 
 def test_so_does_a_failure(monkeypatch):
     monkeypatch.setattr(Simplex, "solve", lambda *_: Outcome.FAILED)
-    result = solve(dense_model(), crossover=True)
+    monkeypatch.setattr("ipmsolve.driver.ladder.prove", lambda _, best: best)
+    result = solve(dense_model(), **CROSSOVER)
     assert (result.status, result.vertex) == ("optimal", False) and "no vertex" in result.warnings[0]
 
 

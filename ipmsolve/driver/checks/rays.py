@@ -36,23 +36,25 @@ class RayFinder:
     def __init__(self, conditions: Conditions, tol: float) -> None:
         self._conditions, self._tol = conditions, tol
 
-    def of_infeasibility(self, x: Floats, y: Floats) -> Ray | None:
-        check = self._conditions.infeasibility_margin
-        ray = _sparsest_ray(signed_duals(self._conditions, y), self._units[0], check)
-        return None if ray is None else Ray(Status.INFEASIBLE, ray, x, check(ray).least_residual <= self._tol)
+    def of_infeasibility(self, x: Floats, y: Floats, units: Floats | None = None) -> Ray | None:
+        """`units` are the factors that equilibrate the rows, if the caller has them."""
+        check, units = self._conditions.infeasibility_margin, self._units[0] if units is None else units
+        found = _sparsest_ray(signed_duals(self._conditions, y), units, check)
+        return found and Ray(Status.INFEASIBLE, found[0], x, found[1].least_residual <= self._tol)
 
-    def of_unboundedness(self, feasible: Floats, d: Floats) -> Ray | None:
+    def of_unboundedness(self, feasible: Floats, d: Floats, units: Floats | None = None) -> Ray | None:
+        """`units` are those of the columns likewise."""
         lower, upper = self._conditions.columns
         d = np.where(np.isinf(np.where(d > 0, upper, lower)), d, 0.0)
-        ray = _sparsest_ray(d, self._units[1], self._conditions.unboundedness_gain)
-        return None if ray is None else Ray(Status.UNBOUNDED, ray, feasible)
+        found = _sparsest_ray(d, self._units[1] if units is None else units, self._conditions.unboundedness_gain)
+        return found and Ray(Status.UNBOUNDED, found[0], feasible)
 
     @lazy
     def _units(self) -> tuple[Floats, Floats]:
         return equilibrate(self._conditions.problem.a)
 
 
-def _sparsest_ray(vector: Floats, units: Floats, check: Callable[[Floats], RayCheck]) -> Floats | None:
+def _sparsest_ray(vector: Floats, units: Floats, check: Callable[[Floats], RayCheck]) -> tuple[Floats, RayCheck] | None:
     sizes, tried = np.abs(vector / units), 0
     if not 0 < max_abs(sizes) < np.inf:
         return None
@@ -60,8 +62,8 @@ def _sparsest_ray(vector: Floats, units: Floats, check: Callable[[Floats], RayCh
         ray = np.where(sizes > cut * sizes.max(), vector, 0.0)
         if tried < (tried := int(np.count_nonzero(ray))):
             normalized: Floats = np.ldexp(ray, -np.frexp(max_abs(ray))[1])  # which rounds nothing
-            if check(normalized).valid:
-                return normalized
+            if (checked := check(normalized)).valid:
+                return normalized, checked
     return None
 
 

@@ -88,6 +88,10 @@ class EditedModel:
         self.model = object.__new__(Model)
         vars(self.model).update({label: copy(value) for label, value in vars(model).items() if label in KEPT})
 
+    @property
+    def has_new_matrix(self) -> bool:
+        return bool(self._log)
+
     def set_entries(self, rows: Any, columns: Any, values: Floats) -> None:
         """The log keeps `values`. Adding lines must be followed by this, even if they are empty."""
         self._log.append((self.rows.serials[rows], self.columns.serials[columns], values))
@@ -98,7 +102,7 @@ class EditedModel:
 
     def merge(self) -> Revision | None:
         """Bring `model` up to date. Returns how its matrix has changed, if it has."""
-        revision = self._merged_log() if self._log else None
+        revision = self._merged_log() if self.has_new_matrix else None
         (row_lower, row_upper), (col_lower, col_upper, c), a = self.rows.vectors, self.columns.vectors, self._a
         vars(self.model).update(c=c, row_lower=row_lower, row_upper=row_upper, col_lower=col_lower, col_upper=col_upper)
         vars(self.model).update(row_names=self.rows.names.all, col_names=self.columns.names.all)

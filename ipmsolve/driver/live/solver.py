@@ -17,22 +17,24 @@ from ..ledger import Callback, Observer
 from ..warm_start import WarmStart
 from . import arguments
 from .edited import EditedModel, Lines
+from .parents import Parents
 
 
 class Solver:
     """A copy of `model` that is edited in place, and solved from the last basis. The options are those of `solve`.
 
-    Rows and columns are given by index or by name: one, a sequence, a slice or a mask. One number stands for the same in
-    each, and a bound of `None` is no bound. An edit that raises `ModelError` changes nothing.
+    Rows and columns are given by index or by name: one, a sequence, a slice or a mask. One number holds for all of
+    them, and a bound of `None` is no bound. An edit that raises `ModelError` changes nothing.
     """
 
     def __init__(self, model: Model, **options: Any) -> None:
         self._keywords = {"crossover": True, **options}
         self._options = Options.from_keywords(**self._keywords)
         self._edited = EditedModel(rechecked(model))
-        self._start = WarmStart()
+        self._start, self._parents = WarmStart(), Parents(self._edited)
         self._basis: Basis | None = None  # as it was last reported or assigned, while the matrix is the same
         self._is_assigned = self._is_solving = False
+        self._is_optimal = False  # whether that basis is optimal for the model as it stands
 
     def __repr__(self) -> str:
         return f"<Solver of {self._edited.model.name!r}: {self.rows} rows, {self.columns} columns>"
@@ -84,12 +86,16 @@ class Solver:
                 if not isinstance(word, str) or word not in BASIS_WORDS:
                     raise ModelError(f"the basis has the entry {word!r}; each must be one of {', '.join(BASIS_WORDS)}")
         self._merged()
+        self._leave_parents()
         self._start.assign(basis)
         self._basis, self._is_assigned = basis, basis is not None
 
     def set_sense(self, maximize: bool) -> None:
         """Maximise from now on, or minimise."""
-        self._editable().model.maximize = maximize
+        model, before = self._editable().model, self._edited.model.maximize
+        model.maximize = maximize
+        if model.maximize != before:
+            self._leave_parents()
 
     def set_offset(self, offset: float) -> None:
         """Set the constant of the objective."""
@@ -137,15 +143,18 @@ class Solver:
         """Of the given columns, or of all."""
         lines = self._editable().columns
         places = lines.names.find(slice(None) if columns is None else columns)
-        lines.vectors[2][places] = arguments.finite_numbers("values", values, places.size)
+        costs, values = lines.vectors[2], arguments.finite_numbers("values", values, places.size)
+        if (costs[places] != values).any():
+            costs[places] = values
+            self._leave_parents()
 
     def set_column_bounds(self, lower: ArrayLike | None, upper: ArrayLike | None, columns: Any = None) -> None:
         """Of the given columns, or of all. Bounds that cross make the model infeasible."""
-        _set_bounds(self._editable().columns, lower, upper, columns)
+        self._set_bounds(self._editable().columns, lower, upper, columns)
 
     def set_row_bounds(self, lower: ArrayLike | None, upper: ArrayLike | None, rows: Any = None) -> None:
         """Of the given rows, or of all. Bounds that cross make the model infeasible."""
-        _set_bounds(self._editable().rows, lower, upper, rows)
+        self._set_bounds(self._editable().rows, lower, upper, rows)
 
     def set_entries(self, rows: Any, columns: Any, values: ArrayLike) -> None:
         """Set `A[rows[k], columns[k]]` to `values[k]`; 0 removes an entry. One row or column stands for all."""
@@ -179,12 +188,14 @@ class Solver:
             self.basis = start
         model, wants_steps = self._merged(), settings.crossover and settings.chooses_method
         self._start.is_used = self._is_assigned or wants_steps or settings.method == "simplex"
-        self._basis, self._is_assigned, self._is_solving = None, False, True
+        if (parent := self._parents.choose()) and parent is not self._basis:
+            self._start.return_to(parent)
+        self._basis, self._is_optimal, self._is_assigned, self._is_solving = None, False, False, True
         try:
             result = solve_with(model, settings, callback, start=self._start, observer=observer)
         finally:
             self._is_solving = False
-        self._basis = result.basis
+        self._basis, self._is_optimal = result.basis, result.vertex
         return result
 
     def _editable(self) -> EditedModel:
@@ -195,11 +206,19 @@ class Solver:
     def _merged(self) -> Model:
         if revision := self._edited.merge():
             self._basis = None
+            self._leave_parents()
             with np.errstate(all="ignore"):
                 self._start.revise(revision)
         return self._edited.model
 
+    def _set_bounds(self, lines: Lines, lower: ArrayLike | None, upper: ArrayLike | None, given: Any) -> None:
+        places, vectors = lines.names.find(slice(None) if given is None else given), lines.vectors
+        bounds = arguments.bounds(lower, upper, places.size)
+        if self._is_optimal and self._basis and not self._edited.has_new_matrix:
+            self._parents.add(self._basis)
+        self._is_optimal = False
+        vectors[0][places], vectors[1][places] = bounds
 
-def _set_bounds(lines: Lines, lower: ArrayLike | None, upper: ArrayLike | None, given: Any) -> None:
-    places, vectors = lines.names.find(slice(None) if given is None else given), lines.vectors
-    vectors[0][places], vectors[1][places] = arguments.bounds(lower, upper, places.size)
+    def _leave_parents(self) -> None:
+        self._parents.clear()
+        self._is_optimal = False

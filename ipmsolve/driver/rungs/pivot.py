@@ -19,9 +19,6 @@ from ..warm_start import WarmStart
 if TYPE_CHECKING:
     from ...vertex.simplex import Simplex
 
-# A basis with a larger condition number leaves fewer than seven digits of its solution to a plain LU.
-ILL_CONDITIONED = 1e9
-
 
 def restart(task: Task, best: Findings, start: WarmStart) -> Findings:
     """Steps from the given basis, for as long as they cost less than a fresh solve would."""
@@ -98,17 +95,16 @@ def _verified_vertex(task: Task, simplex: Simplex, best: Findings) -> Findings |
     point = task.judge.vertex(x, y, z, activity)
     if not point.passes:
         return None
-    best = best.with_point(point)._replace(basis=simplex.basis, vertex=True, condition=simplex.condition())
-    if best.condition and best.condition > ILL_CONDITIONED:
-        risk = "another program may find another point from it"
-        return best.with_warning(f"the basis is ill-conditioned, at about {best.condition:.0e}: {risk}")
-    return best
+    return best.with_point(point)._replace(basis=simplex.basis, vertex=True, condition=simplex.condition())
 
 
 def _with_ray(task: Task, simplex: Simplex, best: Findings, unbounded: bool) -> Findings:
-    x = np.clip(simplex.values()[0], task.problem.col_lower, task.problem.col_upper)
+    x = np.minimum(np.maximum(simplex.values()[0], task.problem.col_lower), task.problem.col_upper)
+    units = simplex.form.units
     if not unbounded:
-        return best.with_ray(task.rays.of_infeasibility(x, simplex.ray))
+        return best.with_ray(task.rays.of_infeasibility(x, simplex.ray, units.rows[: simplex.form.rows]))
     if task.conditions.primal_residual(x) <= task.tolerances.optimal:
         best = best._replace(feasible=x)
-    return best if best.feasible is None else best.with_ray(task.rays.of_unboundedness(best.feasible, simplex.ray))
+    if best.feasible is None:
+        return best
+    return best.with_ray(task.rays.of_unboundedness(best.feasible, simplex.ray, units.columns))

@@ -248,3 +248,16 @@ def test_the_numbers_of_a_file_stay_exact_through_edits(tmp_path):
     solver.delete_columns("w")
     solver.add_rows([1], 0)
     assert solver.solve(exact=True).exact.objective == Fraction(21, 100)
+
+
+def test_a_scan_starts_each_knock_out_from_the_basis_of_the_whole_model():
+    model = dense_model(rows=20, columns=50)
+    solver = Solver(model)
+    whole = solver.solve()
+    for j in np.flatnonzero(whole.x > model.col_lower)[:6]:
+        alone = Solver(model)
+        for each in solver, alone:
+            each.set_column_bounds(model.col_lower[j], model.col_lower[j], j)
+        assert solver.solve().objective == pytest.approx(alone.solve(start=whole.basis).objective)
+        solver.set_column_bounds(model.col_lower, model.col_upper)
+    assert solver.solve().pivots == 0
