@@ -67,8 +67,8 @@ class SplittingSolver(NewtonSolver):
         self._weights, self._scale = np.ones((2, self._basis.matrix.columns))
         self._settled = np.zeros(self._scale.size, np.bool_)
         self._solution = BasicSolution(self._basis, self._weights, self._scale, self._settled, context.team)
-        self.work_limit, self.recycle = inf, context.options.recycle or 0
-        self._recycling = Recycling(largest=True)
+        self.work_limit = inf
+        self._recycling = Recycling(context.options, largest=True)
         self.step_work = self._solve_work = self._choice_work = 0.0
         self._costs: list[float] = []  # the work of the first solve after each update since B was chosen
         self._last_y: Floats | None = None  # of the last solve since the update
@@ -140,7 +140,7 @@ class SplittingSolver(NewtonSolver):
     def _form_tableau(self) -> None:
         self._w = w = Tableau(self._basis, np.where(self._settled, 0.0, self._scale), self.context.team)
         order = {"basic": w.basic.size, "nonbasic": w.nonbasic.size, "indefinite": 0}[self.context.options.lu_form]
-        self._recycling.renew(order, self.recycle)
+        self._recycling.renew(order, w.step_work)
         scale = self._scale[w.basic]
         self._exact = np.flatnonzero((scale == inf) | (scale == 0))  # columns of W whose equations hold exactly
         scale[self._exact] = scale[self._settled[w.basic]] = 0

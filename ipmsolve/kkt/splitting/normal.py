@@ -58,7 +58,6 @@ class NormalSolver(NewtonSolver):
     def __init__(self, system: System, context: Context, weights: Floats, order: Ints) -> None:
         super().__init__(system, context)
         self.step_limit = context.options.max_inner or MAX_COUNT
-        self.recycle = context.options.recycle or 0
         self.work = self.step_work = 0.0
         self._cg = _Inverse(order, context)
         inverse = Callback(system.a.rows, self._cg)
@@ -79,8 +78,8 @@ class NormalSolver(NewtonSolver):
         self._d, self._e = d, e
         self._refiner.set_diagonals(d, e)
         self._cg.operators = Counted(matrix), Counted(inverse)
-        self._cg.recycling.renew(e.size, self.recycle)
         self.step_work = work + VECTOR_PASSES * e.size
+        self._cg.recycling.renew(e.size, self.step_work)
 
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
         inverse = self._cg
@@ -115,7 +114,7 @@ class _Inverse:
 
     def __init__(self, order: Ints, context: Context) -> None:
         self._order, self._context = order, context
-        self.recycling = Recycling(largest=False)
+        self.recycling = Recycling(context.options, largest=False)
 
     def begin(self, tolerance: Tolerance, e: Floats, step_limit: int) -> None:
         self._allowed = tolerance.rows(e)[self._order] if tolerance.relative is None else None

@@ -1,23 +1,39 @@
-"""`--recycle`, as the solvers that run CG use it and count it."""
+"""`--recycle`, as the solvers that run CG choose it, use it and count it."""
 
-from ...linalg.krylov.recycling import Recycler
+from ...errors import SolverFailure
+from ...linalg.krylov.recycling import Recycler, storage_bytes
+from ...options import Options
+from ...runtime.memory import fits
 from ..counts import add
 
 # A dense multiply-add takes this share of the time of a sparse one, which is the unit of `work`.
 DENSE_COST = 0.25
+# `auto` keeps this many vectors. They save about a quarter of the steps; twice as many save little more than they cost.
+AUTO_VECTORS = 12
+# It does so if a step costs this many multiply-adds for each row, as the vectors add 6 to those that are left ...
+LEAST_ROW_WORK = 15
+# ... and this many in all, beside which the small eigenvalue problems do not count.
+LEAST_STEP_WORK = 2e5
 
 
 class Recycling:
     """`recycler` is what CG is to be given for the present operators: None if no vectors are wanted."""
 
-    def __init__(self, largest: bool) -> None:
+    def __init__(self, options: Options, largest: bool) -> None:
         self.recycler: Recycler | None = None
-        self._largest, self._shape = largest, (0, 0)
+        self._asked, self._largest, self._shape = options.recycle or 0, largest, (0, 0)
+        self._by_cost = options.recycle is None and options.precond == "auto" and not options.paper
 
-    def renew(self, size: int, most: int) -> None:
-        """The operators have changed."""
+    def renew(self, size: int, step_work: float) -> None:
+        """Take note of new operators of this order, with which a step of CG costs so many multiply-adds."""
+        pays = self._by_cost and step_work >= max(LEAST_ROW_WORK * size, LEAST_STEP_WORK)
+        most = min(AUTO_VECTORS if pays else self._asked, size)
         if (size, most) != self._shape:
-            self._shape, self.recycler = (size, most), Recycler(size, most, self._largest) if size and most else None
+            self._shape, self.recycler = (size, most), None
+            if most and fits(storage_bytes(size, most)):
+                self.recycler = Recycler(size, most, self._largest)
+            elif most and self._asked:
+                raise SolverFailure(f"{most} recycled vectors need more memory than is free", "try a smaller --recycle")
         elif self.recycler:
             self.recycler.forget()
 

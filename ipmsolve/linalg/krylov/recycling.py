@@ -22,6 +22,11 @@ NULL = 1e-8
 DEPENDENT = 1e-4
 
 
+def storage_bytes(size: int, most: int) -> int:
+    """What a Recycler takes at its peak: each vector that is kept, in the window or being combined, and its image."""
+    return 2 * 8 * size * ((3 + WINDOW_FACTOR) * most + WINDOW_SPARE)
+
+
 class Recycler:
     """Keeps up to `most` vectors of `size` entries, for the `largest` eigenvalues or else the smallest.
 
@@ -30,7 +35,7 @@ class Recycler:
     """
 
     def __init__(self, size: int, most: int, largest: bool) -> None:
-        self.size, self._most, self._largest = size, min(most, size), largest
+        self.size, self._most, self._largest = size, most, largest
         slots = WINDOW_FACTOR * self._most + WINDOW_SPARE
         self.kept, self.window = np.empty((2, self._most, size)), np.empty((2, slots, size))
         self.coefficients = np.empty((slots, 3))
