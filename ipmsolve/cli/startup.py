@@ -8,13 +8,12 @@ from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
 from importlib.machinery import PathFinder
-from importlib.util import LazyLoader, find_spec, module_from_spec
+from importlib.util import find_spec, module_from_spec
 
 from .exits import uninterrupted
 
-# SciPy copies every public name of NumPy, and so would load a Fortran parser and a test framework.
-UNUSED_PARTS_OF_NUMPY = ("f2py", "testing")
 # The kernels take BLAS and LAPACK from these extension modules of scipy.linalg, and need nothing else of that package.
+# Importing all of it would make the command take half as long again on a small model.
 KERNEL_LIBRARIES = ("cython_blas", "cython_lapack")
 # As it loads, OpenBLAS starts a thread for each core unless this says otherwise. A run holds it to one anyway.
 BLAS_THREADS = "OPENBLAS_NUM_THREADS"
@@ -41,8 +40,6 @@ def load_reader() -> None:
     # Accelerate, the BLAS of macOS, can be held to one thread only before it loads.
     os.environ.setdefault("VECLIB_MAXIMUM_THREADS", "1")
     with _loading():
-        for part in UNUSED_PARTS_OF_NUMPY:
-            _load_on_first_use("numpy", part)
         import_module("..formats.reading", __package__)
 
 
@@ -76,14 +73,3 @@ def _load_without_package(package: str, part: str) -> None:
         spec.loader.exec_module(module)
     except ImportError:
         sys.modules.pop(name, None)
-
-
-def _load_on_first_use(package: str, part: str) -> None:
-    name = f"{package}.{part}"
-    parent = import_module(package)
-    if name in sys.modules or not (spec := find_spec(name)) or not spec.loader:
-        return
-    spec.loader = LazyLoader(spec.loader)
-    module = sys.modules[name] = module_from_spec(spec)
-    spec.loader.exec_module(module)
-    setattr(parent, part, module)
