@@ -20,6 +20,8 @@ LINEAR_RATIO = 4
 MOST_TICKS = 9
 # Markers are hollow and take these sizes in turn, so that a run which repeats another's counts does not hide it.
 MARKER_SIZES = (6.0, 4.5, 3.0)
+# The characters of a label in a legend beside its panel.
+LONGEST_BESIDE = 30
 MISSED_LABEL = "a solve missed\nits tolerance"
 
 
@@ -152,5 +154,9 @@ def performance_profile(costs: Mapping[str, Sequence[float]], measure: str = "so
 
 
 def _legend(panel: Axes) -> None:
-    """Beside the panel, where it cannot cover a line."""
-    panel.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    """Beside the panel, where it cannot cover a line, or under it if it would leave too little of a lone panel."""
+    is_wide = max(map(len, panel.get_legend_handles_labels()[1]), default=0) > LONGEST_BESIDE
+    if is_wide and len(panel.figure.axes) == 1:
+        panel.figure.legend(loc="outside lower center", frameon=False, fontsize="small")
+    else:
+        panel.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")

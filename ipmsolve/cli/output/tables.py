@@ -56,10 +56,11 @@ class Table:
         return table + "".join(f"\n{latex.escape(note)}\n" for note in self.notes)
 
     def latex_pages(self) -> str:
-        """Like `latex`, but it keeps to the page. Headings are stacked word by word, columns past the page's width go
-        on in a further table, and more rows than a page holds make a `longtable`.
+        """Like `latex`, but it keeps to the page. Wide headings are stacked word by word, columns past the page's width
+        go on in a further table, and more rows than a page holds make a `longtable`.
         """
-        words = [re.split("[ :]", heading) for heading in self.header]
+        fits = len(_blocks(_widths(self._all(), latex.width), latex.PAGE_WIDTH)) == 1
+        words = [[heading] if fits else heading.split(" ") for heading in self.header]
         rows = [list(map(latex.stacked, words)), *self._written(latex.escape, latex.bold)[1:]]
         widths = _widths([[max(own, key=latex.width) for own in words], *self._all()[1:]], latex.width)
         is_long = len(rows) > latex.PAGE_ROWS

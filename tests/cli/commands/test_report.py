@@ -56,7 +56,7 @@ def test_the_best_is_bold_failures_are_marked_and_totals_are_over_the_common_mod
         ["**0**", "**0**"],
         ["**6**", ""],
         ["4/5", "3/4"],
-        ["10", "40"],
+        ["10", r"40\*"],
         ["3.16", "6.32"],
     ]
 

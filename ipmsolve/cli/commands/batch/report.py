@@ -1,7 +1,7 @@
 """What `batch` shows: a line for each run, the summary for each variant, and the CSV table."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import inf, nan
 from statistics import geometric_mean
 
@@ -39,9 +39,12 @@ def grid_of(records: Sequence[Event]) -> Grid:
     return Grid((record["path"], variant_of(record), record) for record in records)
 
 
+def has_missed(records: Iterable[Event]) -> bool:
+    return any(record.get("inner_iterations") and record.get("missed_solves") for record in records)
+
+
 def _inner(records: Sequence[Event]) -> str:
-    missed = any(record["inner_iterations"] and record.get("missed_solves") for record in records)
-    return f"{sum(record['inner_iterations'] for record in records)}{MISSED * missed}"
+    return f"{sum(record['inner_iterations'] for record in records)}{MISSED * has_missed(records)}"
 
 
 class RunLines:
@@ -102,7 +105,7 @@ def _notes(records: Sequence[Event], penalty: str) -> list[str]:
     mean = f"Mean s is the geometric mean of solve times, shifted by {SHIFT_SECONDS} s."
     charge = f"In it, a run not solved costs as much as {penalty}." * bool(unsolved)
     notes = [f"{mean} {charge}", f"Checked against a reference: {checked} of {terminal.counted(len(records), 'run')}."]
-    if any(_inner([record]).endswith(MISSED) for record in records if record["event"] == "result"):
+    if has_missed(records):
         notes.append(MISSED_NOTE)
     models: dict[tuple[str, str], list[str]] = {}
     for record in unsolved:

@@ -1,6 +1,7 @@
 """The flags of `report`, and its outputs."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -11,7 +12,7 @@ from ...helptext import Command
 from ...output import events, terminal
 from .gather import gather
 from .measure import Measure
-from .table import model_events, tabulate
+from .table import brief, model_events, tabulate
 
 EXAMPLES = """
 ipmsolve report ipmsolve-batch.jsonl
@@ -45,7 +46,8 @@ def report(results: Sequence[str], by: str, form: str, plot: Path | None) -> int
             for event in model_events(measure):
                 events.emit(event)
         elif form == "latex":
-            terminal.write_file(tabulate(measure).latex_pages())
+            table = replace(tabulate(measure), header=["model", *brief(grid.columns)])
+            terminal.write_file(table.latex_pages())
         else:
             tabulate(measure, plain=form == "csv").show(form)
         if plot:
@@ -57,6 +59,7 @@ def _draw(measure: Measure, path: Path) -> None:
     from ...output import charts, plots
 
     if costs := measure.comparable.costs(measure.positive):
-        plots.save(charts.performance_profile(costs, measure.meaning), path)
+        named = dict(zip(brief(costs), costs.values(), strict=True))
+        plots.save(charts.performance_profile(named, measure.meaning), path)
     else:
         terminal.warn([f"{path} was not written: no model had a result, and a run of every variant"])

@@ -1,6 +1,7 @@
 """The table of `report`, and the same as JSON."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator
 from statistics import geometric_mean
 
 from ....kkt.counts import LEVELS
@@ -10,7 +11,7 @@ from ...output.events import Event
 from ...output.tables import Table
 from ..batch.grid import is_solved
 from ..batch.references import Verdict
-from ..batch.report import MISSED, MISSED_NOTE
+from ..batch.report import MISSED, MISSED_NOTE, has_missed
 from .measure import Measure
 
 WRONG = "wrong"
@@ -22,6 +23,12 @@ def failure(run: Event) -> str | None:
     if is_solved(run):
         return None
     return WRONG if run["verdict"] == Verdict.DISAGREES else str(run.get("status", "error"))
+
+
+def brief(variants: Collection[str]) -> list[str]:
+    """For print: a user's own class without its module, unless it takes that to tell two apart."""
+    short = [re.sub(r"^[\w.]+:(\S+)", lambda name: name[1].replace(":", " "), variant) for variant in variants]
+    return short if len(set(short)) == len(short) else list(variants)
 
 
 def model_events(measure: Measure) -> Iterator[Event]:
@@ -52,7 +59,11 @@ def _cell(measure: Measure, run: Event | None, plain: bool) -> str:
         return "" if plain else UNKNOWN
     if plain:
         return str(value).removesuffix(".0")
-    return measure.spell(value) + MISSED * bool(measure.name == "inner" and value and run.get("missed_solves"))
+    return measure.spell(value) + _mark(measure, [run])
+
+
+def _mark(measure: Measure, runs: Collection[Event]) -> str:
+    return MISSED * (measure.name == "inner" and has_missed(runs))
 
 
 def _best(measure: Measure, row: dict[str, Event]) -> list[str]:
@@ -71,7 +82,7 @@ def _footer(measure: Measure) -> list[list[str]]:
         solved.append(f"{len(grid.solved(variant))}/{len(column)}")
         runs = [column[model] for model in common if grid.solved(variant) and variant not in measure.unreported]
         total = sum(measure.of(run) or 0 for run in runs)
-        totals.append(measure.spell(total) if runs else "")
+        totals.append(measure.spell(total) + _mark(measure, runs) if runs else "")
         mean = geometric_mean(map(measure.positive, runs)) if total else 0
         means.append(measure.spell(float(f"{mean:.12g}")) if runs else "")  # without the rounding of its logarithms
     return [solved, means] if measure.name in LEVELS else [solved, totals, means]
