@@ -16,6 +16,8 @@ RATIONAL_WORK, WORD_WORK = 300.0, 4.0
 NUMBER_BYTES = 100
 # The work between two reports, and the most that is done without a look at the clock.
 REPORT_WORK, SLICE_WORK = 1e9, 2e7
+# Nor are more operations than this, since a sum can grow far longer than its terms.
+LONGEST_SLICE = 2048
 
 
 class BudgetSpent(IpmsolveError):
@@ -58,7 +60,7 @@ class Effort:
     def slices(self, count: int, bits: int, other_bits: int = 0) -> Iterator[slice]:
         """Cut `count` multiply-adds on numbers of these sizes into pieces, and spend on each before it is done."""
         work, size = operation_work(bits, other_bits), NUMBER_BYTES + (bits + other_bits) / 8
-        step = max(int(SLICE_WORK / work), 1)
+        step = min(int(SLICE_WORK / work) + 1, LONGEST_SLICE)
         for first in range(0, count, step):
             length = min(step, count - first)
             self.spend(length * work, length * size)

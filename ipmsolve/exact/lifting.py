@@ -18,7 +18,7 @@ from ..runtime.arrays import Ints, Longs
 from ._loops import lehmer, lift
 from ._modular import ModularLU
 from .effort import SLICE_WORK, Effort, operation_work
-from .sparse import ONE, Matrix, Number, Numbers, Scaled, numbers, times, typical_bits, zeros
+from .sparse import ONE, Matrix, Number, Numbers, Scaled, combined, numbers, times, typical_bits, zeros
 
 # A sum of products of residues has at most 2⁶²/p terms, and a double must hold a residue; see `_residues.pxd`.
 SUM_BITS, MOST_PRIME_BITS = 62, 53
@@ -69,7 +69,7 @@ class LiftedSystem:
             return Scaled(zeros(self._size), ONE)
         if not transposed:
             b = b * self._row_scale
-        scale = lcm(*set(_denominators(b)), 1)
+        scale = combined(numbers(list(set(_denominators(b)))), _lcm, ONE, self._effort)
         x = self._solve_whole(_numerators(times(b, scale, self._effort)), transposed)
         return Scaled(x.values * self._row_scale if transposed else x.values, x.scale * scale)
 

@@ -10,7 +10,7 @@ from ..runtime.arrays import Floats
 from .effort import Effort
 from .rounding import to_float, to_floats, to_fraction, to_fractions
 from .simplex import Outcome
-from .sparse import ZERO, Number, Scaled, times
+from .sparse import ZERO, Number, Scaled, combined, times
 from .vertex import BASIC, LOWER, UPPER, basis_of
 
 
@@ -36,7 +36,7 @@ def exact_of(outcome: Outcome, effort: Effort) -> Exact:
     if outcome.status == Status.UNBOUNDED:
         return Exact(x=x, ray=ray)
     y = to_fractions(Scaled(vertex.reduced_costs.values[n:] * sense, vertex.reduced_costs.scale), effort)
-    return Exact(to_fraction(sense * _objective(outcome)), x, y)
+    return Exact(to_fraction(sense * _objective(outcome, effort)), x, y)
 
 
 def rounded_of(outcome: Outcome, effort: Effort) -> Rounded:
@@ -48,25 +48,25 @@ def rounded_of(outcome: Outcome, effort: Effort) -> Rounded:
         sides[fixed] = np.where(vertex.reduced_costs.values[fixed] < 0, UPPER, LOWER)
     else:
         reduced, ray = np.zeros(values.size), to_floats(_reported_ray(outcome, effort), effort)
-    objective = to_float(*map(int, _objective(outcome).as_integer_ratio()))
+    objective = to_float(*map(int, _objective(outcome, effort).as_integer_ratio()))
     return Rounded(outcome.status, values[:n], reduced[n:], reduced[:n], values[n:], objective, ray, basis_of(sides, n))
 
 
-def contradiction(outcome: Outcome) -> str:
+def contradiction(outcome: Outcome, effort: Effort) -> str:
     """By how much the rows of a ray of infeasibility disagree, when the heaviest has the weight 1.
 
     It is text, since it may be too small for a double.
     """
     assert outcome.ray
     program, weights = outcome.vertex.program, outcome.ray.values
-    margin = sum(weights * np.where(weights > 0, program.lower, program.upper), ZERO)
+    margin = combined(weights * np.where(weights > 0, program.lower, program.upper), np.add, ZERO, effort)
     return f"{mpfr(margin / np.abs(weights[program.a.shape[1] :]).max()):.2g}"
 
 
-def _objective(outcome: Outcome) -> Number:
+def _objective(outcome: Outcome, effort: Effort) -> Number:
     program, (values, scale) = outcome.vertex.program, outcome.vertex.values
     priced = np.flatnonzero(program.cost)
-    return sum(program.cost[priced] * values[priced], ZERO) / scale + program.offset
+    return combined(program.cost[priced] * values[priced], np.add, ZERO, effort) / scale + program.offset
 
 
 def _reported_ray(outcome: Outcome, effort: Effort) -> Scaled:

@@ -44,7 +44,10 @@ class Correction(NamedTuple):
     basis: Basis
 
 
-def settle(program: Program, proposal: Proposal, correct: Callable[[Correction], Proposal], effort: Effort) -> Outcome:
+Corrector = Callable[[Correction], Proposal | None]
+
+
+def settle(program: Program, proposal: Proposal, correct: Corrector, effort: Effort) -> Outcome:
     """Refine for as long as that helps, and then take rational steps from the least wrong basis."""
     effort.begin("exact solve")
     best, least, failures, violations = None, np.inf, 0, (FIRST_VIOLATION, FIRST_VIOLATION)
@@ -66,9 +69,10 @@ def settle(program: Program, proposal: Proposal, correct: Callable[[Correction],
             break
         effort.begin("refinement")
         magnified = _over(lower, violations[0]), _over(upper, violations[0]), _over(cost, violations[1])
-        before, proposal = proposal, correct(Correction(*magnified, basis_of(vertex.sides, program.a.shape[1])))
-        if proposal == before:
+        better = correct(Correction(*magnified, basis_of(vertex.sides, program.a.shape[1])))
+        if better is None or better == proposal:
             break
+        proposal = better
     assert best
     return solve_from(best[0], effort, best[1])
 

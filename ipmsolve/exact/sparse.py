@@ -7,7 +7,7 @@ from gmpy2 import mpq, mpz
 from numpy.typing import NDArray
 
 from ..runtime.arrays import Ints, Longs
-from .effort import Effort
+from .effort import WORD_WORK, Effort
 
 Number: TypeAlias = Any  # an mpq or an mpz
 Numbers: TypeAlias = NDArray[np.object_]
@@ -38,6 +38,17 @@ def times(values: Numbers, factor: Number, effort: Effort) -> Numbers:
         for part in effort.slices(places.size, typical_bits(values[places]), bits_of(factor)):
             result[places[part]] *= factor
     return result
+
+
+def combined(values: Numbers, join: np.ufunc, empty: Number, effort: Effort) -> Number:
+    """A sum or a least common multiple. Taken in pairs, its cost is nearly linear in the length of the result."""
+    values = np.concatenate([values, numbers([empty])])
+    while half := values.size // 2:
+        bits = typical_bits(values)
+        for part in effort.slices(half, bits, bits):
+            values[part] = join(values[part], values[-half:][part])
+        values = values[:-half]
+    return values[0]
 
 
 class Scaled(NamedTuple):
@@ -79,7 +90,9 @@ class Matrix(NamedTuple):
         used = np.flatnonzero(x.astype(np.bool_)[self.columns])
         values, factors = self.values[used], x[self.columns[used]]
         for part in effort.slices(used.size, typical_bits(values), typical_bits(factors)):
-            np.add.at(total, self.rows[used[part]], values[part] * factors[part])
+            rows = self.rows[used[part]]
+            np.add.at(total, rows, values[part] * factors[part])
+            effort.spend(rows.size * WORD_WORK * total[rows[-1]].denominator.bit_length() / 64)
         return total
 
 

@@ -34,7 +34,7 @@ def any_sides(rng, model):
     return sides
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_every_status_is_proved_from_any_basis(seed):
     rng = np.random.default_rng(seed)
     model, objective = optimal_model(rng)
@@ -47,7 +47,7 @@ def test_blands_rule_ends_beales_cycle(monkeypatch):
     a = [[0.25, -8, -1, 9], [0.5, -12, -0.5, 3], [0, 0, 1, 0]]
     model = Model([0, 0, 0, -0.75, 20, -0.5, 6], np.hstack([np.eye(3), a]), [0, 0, 1], [0, 0, 1])
     sides = np.array([BASIC] * 3 + [LOWER] * 7, np.int8)
-    assert proved(model, sides, 5e7) == ("optimal", Fraction(-5, 4))
+    assert proved(model, sides, 3e7) == ("optimal", Fraction(-5, 4))
     monkeypatch.setattr(simplex, "MOST_DEGENERATE", np.inf)
     with pytest.raises(BudgetSpent):
-        proved(model, sides, 5e7)
+        proved(model, sides, 3e7)

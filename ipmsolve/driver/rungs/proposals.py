@@ -21,10 +21,12 @@ def first_proposal(task: Task, best: Findings, effort: Effort) -> Proposal:
         return Proposal(best.basis)
     with pivoting(task.run, task.problem) as simplex:
         simplex.start_from(best.basis or simplex.basis)
-        return _solved(task, simplex, effort, np.inf)
+        # Where rung 3 has been, more of the same steps would only find its ray again.
+        return _solved(task, simplex, effort, interior_work(simplex) if best.basis else np.inf)
 
 
-def corrected(task: Task, effort: Effort, correction: Correction) -> Proposal:
+def corrected(task: Task, effort: Effort, correction: Correction) -> Proposal | None:
+    """None if the basis is singular in floating point."""
     with pivoting(task.run, task.problem) as simplex:
         form, n, size = simplex.form, task.problem.a.columns, correction.cost.size
         # The tableau has each row's activity negated, and would scale the magnification away with the typical unit.
@@ -33,6 +35,8 @@ def corrected(task: Task, effort: Effort, correction: Correction) -> Proposal:
         form.upper[:size] = np.concatenate([correction.upper[:n], -correction.lower[n:]]) / unit
         form.cost[:size] = np.concatenate([correction.cost[:n], -correction.cost[n:]]) * unit
         simplex.start_from(correction.basis)
+        if simplex.tableau.basis.repairs:
+            return None
         return _solved(task, simplex, effort, CORRECTION_RUNS * interior_work(simplex))
 
 

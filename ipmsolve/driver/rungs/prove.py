@@ -13,7 +13,7 @@ from .doubts import with_refinement_doubt
 
 
 def prove(task: Task, best: Findings) -> Findings:
-    """A stop in here voids a status that was still to be proved or tested."""
+    """A stop voids a ray that was still to be tested. Under `exact`, `make_result` voids any status without a proof."""
     if best.stop:
         return best
     try:
@@ -26,7 +26,8 @@ def prove(task: Task, best: Findings) -> Findings:
 
             return with_tested_ray(task, best)
     except BaseException as error:
-        return best._replace(status=None, message=None, stop=Stop.of(error)._replace(advice=None))
+        stop = Stop.of(error)._replace(advice=None)
+        return best._replace(stop=stop, status=best.status if task.options.exact else None)
     if (best.is_open and task.may_be_finished) or (best.status == Status.OPTIMAL and task.wants_vertex > best.vertex):
         from .rational import finished
 

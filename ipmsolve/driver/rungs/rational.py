@@ -37,11 +37,11 @@ def with_proof(task: Task, best: Findings) -> Findings:
             message = best.message or f"{_name(task, crossed[0])} has its lower bound just above its upper bound"
             return Findings(Status.INFEASIBLE, message, exact=Exact(), warnings=best.warnings)
         outcome = _settled(task, best, program, effort)
-        rounded, exact = rounded_of(outcome, effort), exact_of(outcome, effort)
-    best = _adopted(task, best, rounded)._replace(exact=exact)
-    if outcome.status == Status.INFEASIBLE and best.ray:
-        return best._replace(message=f"{best.ray.describe(task.model)}: the contradiction is {contradiction(outcome)}")
-    return best
+        best = _adopted(task, best, rounded_of(outcome, effort))._replace(exact=exact_of(outcome, effort))
+        if outcome.status == Status.INFEASIBLE and best.ray:
+            miss = contradiction(outcome, effort)
+            return best._replace(message=f"{best.ray.describe(task.model)}; the contradiction comes to {miss}")
+        return best
 
 
 def finished(task: Task, best: Findings) -> Findings:
