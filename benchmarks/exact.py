@@ -111,12 +111,13 @@ def main(arguments: list[str] | None = None) -> None:
             if cases or SMALLEST <= ipmsolve.read(path).nonzeros <= LARGEST:
                 measured.append(measure(case, path, start_up, args.repeats, args.time_limit, args.patience))
                 print(*measured[-1][0], file=sys.stderr)
-    ours, theirs = (shifted_geometric_mean([entry[k] for entry in measured]) for k in (1, 2))
+    rows, *times = zip(*measured, strict=True)
+    ours, theirs = map(shifted_geometric_mean, times)
     notes.append(
         f"Geometric means, shifted by {SHIFT_SECONDS} s: {ours:.3f} s, and {theirs:.3f} s for the quicker peer."
     )
     notes.append(f"Ratio over {len(measured)} models: {ours / theirs if theirs else inf:.2f}.")
-    table = Table(["seconds", "ipmsolve", *peers], [row for row, _, _ in measured], [], notes)
+    table = Table(["seconds", "ipmsolve", *peers], list(rows), [], notes)
     show("Exact solves", [table], args.markdown)
 
 

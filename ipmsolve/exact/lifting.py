@@ -149,15 +149,15 @@ class _Expansion:
 
     def extend(self, length: int) -> bool:
         """Lift to this many digits, or until they end. Returns whether they did."""
-        (*terms, depth), n = self._terms, self._lu.size
+        (start, offset, digit, depth), n = self._terms, self._lu.size
         rows, ended = max(depth + length, self._least), False
         self._effort.spend(0, 16 * rows * n)
         self._history = np.concatenate([self._history, np.zeros((rows - len(self._history), n + 1), np.int64)])
-        work = self._lu.nonzeros + 2 * self._terms.digit.size + ROW_WORK * n
+        work = self._lu.nonzeros + 2 * digit.size + ROW_WORK * n
         while self._filled < rows and not ended:
             first, history = self._filled, self._history[: self._filled + int(SLICE_WORK / work) + 2 * depth + 2]
             self._filled, ended = lift(
-                self._lu, self._transposed, *terms, history, self._carry, first, depth, self._least
+                self._lu, self._transposed, start, offset, digit, history, self._carry, first, depth, self._least
             )
             self._effort.spend(work * (self._filled - first))
         if ended:

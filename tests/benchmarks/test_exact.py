@@ -15,7 +15,7 @@ def data(tmp_path):
 
 def test_the_table_has_a_checked_proof_and_each_peer(data, capfd, monkeypatch):
     python = [sys.executable, "-S", "-c"]
-    peers = {"right": ([*python, "print('done')"], "done"), "mute": ([*python, ""], "done"), "gone": (["gone!"], "")}
+    peers = {"mute": ([*python, ""], "done"), "right": ([*python, "print('done')"], "done"), "gone": (["gone!"], "")}
     monkeypatch.setattr(exact, "PEERS", peers)
     exact.main([data, "--models", "tiny", "--repeats", "1", "--markdown", "--patience", "100"])
     report = capfd.readouterr().out

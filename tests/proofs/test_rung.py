@@ -98,9 +98,9 @@ def test_corner_cases_are_proved(model, status):
 
 
 def test_refinement_spares_the_rational_steps():
-    """An assignment problem whose costs differ in their last bits. The identity is the cheapest."""
-    size, stages = 8, []
-    costs = 1 + 2.0**-52 * np.random.default_rng(0).integers(1, 9, (size, size)) * (1 - np.eye(size))
+    """An assignment problem whose costs differ in their last bits. One permutation has the least of them."""
+    size, stages, rng = 8, [], np.random.default_rng(0)
+    costs = 1 + 2.0**-52 * rng.integers(1, 9, (size, size)) * (1 - rng.permutation(np.eye(size)))
     a = np.vstack([np.kron(np.eye(size), np.ones(size)), np.kron(np.ones(size), np.eye(size))])
     result = solve_with(Model(costs.ravel(), a, 1, 1), Options(exact=True), observer=stages.append)
     stages = {news.stage for news in stages if isinstance(news, Pivoting)}

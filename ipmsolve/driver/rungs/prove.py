@@ -43,9 +43,9 @@ def _is_beyond_rounding(task: Task, ray: Ray) -> bool:
     from ...exact.screening import is_near_exact_ray
 
     if infeasible:
-        constraints, binding = task.problem.a.transpose(), np.isinf(conditions.columns).any(axis=0)
+        constraints, binding = task.problem.a.transpose(), np.logical_or(*np.isinf(conditions.columns))
     else:
-        constraints, binding = task.problem.a, np.isfinite(conditions.rows).any(axis=0)
+        constraints, binding = task.problem.a, np.logical_or(*np.isfinite(conditions.rows))
     with task.run.context.stopwatch.phase("verify"):
         return is_near_exact_ray(
             constraints, ray.vector, binding, lambda v: check(v).value > 0, task.run.context.deadline
