@@ -1,0 +1,1 @@
+"""Models whose Cholesky factor fills in: their generator, and their benchmark, `python -m benchmarks.fill`."""
