@@ -35,12 +35,13 @@ class Run:
     history: list[Iteration] = field(default_factory=list)
     factorizations: int = 0
     pivots: int = 0
+    checks: int = 0  # how many entries of the history are the first-order method's
     note: str | None = None  # to be shown with the next iteration, or the next report of pivots
     presolved: tuple[int, int, int] | None = None  # the rows, columns and nonzeros that presolve left
 
     def permit_iteration(self) -> None:
-        """Iterations are numbered through all phases, and the limit is on that number."""
-        if len(self.history) > self.context.options.max_iter:
+        """The limit is on the interior-point iterations of all phases."""
+        if len(self.history) - self.checks > self.context.options.max_iter:
             raise IterationLimitReached
 
     def new_solver(self, form: WorkingForm) -> NewtonSolver:
@@ -58,28 +59,51 @@ class Run:
         finally:
             self.factorizations += solver.factorizations - before
 
-    def record(self, state: State, solver: NewtonSolver, phase: str) -> None:
-        sense = self.sense if phase == "optimality" else 1.0
+    def remark(self, note: str | None) -> None:
+        """Add to what is shown with the next iteration."""
+        self.note = "; ".join(filter(None, (self.note, note))) or None
+
+    def record(self, state: State, solver: NewtonSolver, phase: str, of_dual: bool = False) -> None:
+        """Log an interior-point iteration. One `of_dual` is shown as the primal has it."""
         iteration = Iteration(
             iteration=len(self.history),
             precond=solver.name,
             inner=state.inner,
-            primal_objective=sense * state.primal_objective,
-            dual_objective=sense * state.dual_objective,
+            primal_objective=state.primal_objective,
+            dual_objective=state.dual_objective,
             primal_residual=state.primal_residual,
             dual_residual=state.dual_residual,
             gap=state.gap,
             mu=state.mu,
             primal_step=state.primal_step,
             dual_step=state.dual_step,
-            seconds=self.context.stopwatch.elapsed(),
-            phase=phase,
-            note="; ".join(filter(None, (self.note, solver.note))) or None,
+            seconds=0.0,
             converged=state.met,
             work=dict(solver.counts),
         )
+        self.remark(solver.note)
         solver.counts.clear()
-        self.note = solver.note = None
+        solver.note = None
+        self._publish(iteration, phase, of_dual)
+
+    def record_check(self, iteration: Iteration, phase: str, of_dual: bool) -> None:
+        """Log a check of the first-order method."""
+        self.checks += 1
+        self._publish(iteration, phase, of_dual)
+
+    def _publish(self, iteration: Iteration, phase: str, of_dual: bool) -> None:
+        """Give it its number, time, phase and note, and the user's sense."""
+        fields, sense = vars(iteration), self.sense if phase == "optimality" else 1.0
+        if of_dual:
+            sense = -sense
+            for kind in "objective", "residual", "step":
+                fields[f"primal_{kind}"], fields[f"dual_{kind}"] = fields[f"dual_{kind}"], fields[f"primal_{kind}"]
+        fields["primal_objective"] *= sense
+        fields["dual_objective"] *= sense
+        fields.update(
+            iteration=len(self.history), seconds=self.context.stopwatch.elapsed(), phase=phase, note=self.note
+        )
+        self.note = None
         self.history.append(iteration)
         # Only a truth value stops the run: `callback=log.write` returns a count.
         if self.callback and isinstance(reply := self.callback(iteration), bool | np.bool_) and reply:

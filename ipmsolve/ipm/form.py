@@ -66,6 +66,9 @@ class WorkingForm:
         other.bound = np.where(self.sign > 0, other.lower[self.owner], other.upper[self.owner])
         return other
 
+    def scaled_values(self, x: Floats) -> Floats:
+        return x[self._columns] / self.primal_unit[: self.c.size]
+
     def scaled_duals(self, y: Floats) -> Floats:
         return y[self._rows] / self.dual_unit[self.c.size :]
 

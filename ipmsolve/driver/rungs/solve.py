@@ -25,10 +25,11 @@ def solve(task: Task, best: Findings) -> Findings:
     try:
         best = _iterate(task, attempt, best, until_diverging=True)
         if best.is_open and _may_have_ray(task, attempt, best):
+            logged = len(run.history)
             with run.context.stopwatch.phase("rays"):
                 best = look_for_ray(task, problem, best)
             if best.is_open:
-                run.note = "no ray was found: going on toward an optimum"
+                run.note = "no ray was found: going on toward an optimum" if len(run.history) > logged else None
                 best = _iterate(task, attempt, best, until_diverging=False)
     except BaseException as error:
         return _with_best_iterate(task, attempt, best._replace(stop=Stop.of(error)))

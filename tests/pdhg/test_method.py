@@ -1,0 +1,61 @@
+"""`--method pdhg` from end to end."""
+
+import numpy as np
+import pytest
+
+from benchmarks.fill.families import generate
+from ipmsolve import solve
+from tests.random_models import assert_proven, dense_model, infeasible_model, optimal_model, unbounded_model
+
+
+def work(result):
+    return sum(step.work["multiply_adds"] for step in result.history)
+
+
+@pytest.mark.parametrize("no_presolve", [False, True])
+def test_random_optima(no_presolve):
+    for seed in range(25):
+        model, objective = optimal_model(np.random.default_rng(seed))
+        result = solve(model, method="pdhg", no_presolve=no_presolve, no_scale=seed % 5 == 0)
+        assert result.objective == pytest.approx(objective, abs=1e-6, rel=1e-6)
+        assert_proven(model, result)
+
+
+@pytest.mark.parametrize(("make", "status"), [(infeasible_model, "infeasible"), (unbounded_model, "unbounded")])
+def test_random_rays(make, status):
+    for seed in range(15):
+        model = make(np.random.default_rng(seed))
+        result = solve(model, method="pdhg", no_presolve=True)
+        assert result.status == status
+        assert_proven(model, result)
+        assert sum(sum(step.inner) for step in result.history if step.phase == "optimality") < 100_000
+
+
+def test_log_and_limits():
+    result = solve(dense_model(), method="pdhg", max_iter=0, tol=1e-12)  # far beyond single precision
+    assert result.status == "optimal" and result.factorizations == 0
+    assert {(step.precond, len(step.inner)) for step in result.history} == {("pdhg", 1)}
+    assert [step.iteration for step in result.history] == list(range(len(result.history)))
+    stopped = solve(dense_model(), method="pdhg", callback=lambda step: step.iteration == 2)
+    assert stopped.status == "interrupted" and np.isfinite(stopped.objective)
+
+
+def test_crossover():
+    model = dense_model()
+    result = solve(model, method="pdhg", crossover=True)
+    assert result.vertex and result.objective == pytest.approx(solve(model).objective)
+
+
+def test_iterates_do_not_depend_on_threads():
+    model = generate("pursuit", 700)
+    one, two = (solve(model, method="pdhg", threads=threads) for threads in (1, 2))
+    assert one.status == "optimal" and np.array_equal(one.x, two.x) and np.array_equal(one.y, two.y)
+
+
+def test_sifting_saves_work_and_prices_lines_back_in():
+    model = generate("transport", 60)
+    sifted, plain = solve(model, method="pdhg"), solve(model, method="pdhg", paper=True)
+    assert sifted.objective == pytest.approx(plain.objective) and work(sifted) < work(plain) / 2
+    columns = [step.work["working_columns"] for step in sifted.history]
+    assert columns[-1] < columns[0] / 5 and (np.diff(columns) > 0).any()
+    assert len({step.work["working_columns"] for step in plain.history}) == 1
