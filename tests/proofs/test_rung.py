@@ -102,7 +102,8 @@ def test_refinement_spares_the_rational_steps():
     size, stages, rng = 8, [], np.random.default_rng(0)
     costs = 1 + 2.0**-52 * rng.integers(1, 9, (size, size)) * (1 - rng.permutation(np.eye(size)))
     a = np.vstack([np.kron(np.eye(size), np.ones(size)), np.kron(np.ones(size), np.eye(size))])
-    result = solve_with(Model(costs.ravel(), a, 1, 1), Options(exact=True), observer=stages.append)
+    start = solve(Model(rng.random(size**2), a, 1, 1), crossover=True).basis
+    result = solve_with(Model(costs.ravel(), a, 1, 1), Options(exact=True), start=start, observer=stages.append)
     stages = {news.stage for news in stages if isinstance(news, Pivoting)}
     assert result.exact.objective == size
     assert "refinement" in stages and "exact simplex" not in stages

@@ -16,19 +16,20 @@ def prove(task: Task, best: Findings) -> Findings:
     """A stop voids a ray that was still to be tested. Under `exact`, `make_result` voids any status without a proof."""
     if best.stop:
         return best
+    finishes = best.is_open and task.may_be_finished
     try:
         if task.options.exact:
             from .rational import with_proof
 
             return with_proof(task, best)
-        if best.status and best.ray and not _is_beyond_rounding(task, best.ray):
+        if best.ray and not finishes and not _is_beyond_rounding(task, best.ray):
             from .rational import with_tested_ray
 
             return with_tested_ray(task, best)
     except BaseException as error:
         stop = Stop.of(error)._replace(advice=None)
         return best._replace(stop=stop, status=best.status if task.options.exact else None)
-    if (best.is_open and task.may_be_finished) or (best.status == Status.OPTIMAL and task.wants_vertex > best.vertex):
+    if finishes or (best.status == Status.OPTIMAL and task.wants_vertex and not best.vertex):
         from .rational import finished
 
         return finished(task, best)

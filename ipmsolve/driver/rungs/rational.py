@@ -68,10 +68,10 @@ def with_tested_ray(task: Task, best: Findings) -> Findings:
             "the ray holds only to within rounding, and is too large to test; --exact would prove it"
         )
     # Rows that disagree only as rounded data do are no objection to a direction.
-    if found.status in (best.status, Status.INFEASIBLE):
+    if found.status in (best.ray.status, Status.INFEASIBLE):
         return best
     if _is_due_to_rounding(task, best.ray, found):
-        return best.with_warning(f"the model is {best.status} only to within the rounding of its numbers; see --exact")
+        return best.with_warning(f"the model is {best.ray.status} only if its numbers were rounded; see --exact")
     best = best._replace(status=None, ray=None, failure="the ray that was found holds only by rounding; try --exact")
     return _concluded(task, best, found) if task.may_be_finished and _fits_doubles(found) else best
 
@@ -105,7 +105,8 @@ def _concluded(task: Task, best: Findings, found: Rounded) -> Findings:
         best = _adopted(task, best, found)
     else:
         checked = task.rays.of_infeasibility if found.status == Status.INFEASIBLE else task.rays.of_unboundedness
-        best = best.with_ray(checked(found.x, found.ray))
+        failure = f"the model is {found.status}, but by too little for doubles to show; --exact proves it"
+        best = best._replace(failure=failure).with_ray(checked(found.x, found.ray))
     finish = "doubles gave no verified answer; rational arithmetic finished the run"
     return best.with_warning(finish) if best.status else best
 
