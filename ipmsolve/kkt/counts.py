@@ -35,6 +35,8 @@ LEVELS = {
     "rank_deficiency": "rows that B leaves out",
     "k2_size": "variables in K2",
     "k2_share": "share of the variables that are in K2",
+    "working_rows": "rows that the first-order method has not set aside",
+    "working_columns": "columns that the first-order method has not set aside",
     "cond_b": "condition number of B",
     "cond_l": "condition number of L",
     "cond_u": "condition number of U",
