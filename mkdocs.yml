@@ -40,6 +40,8 @@ plugins:
 nav:
   - index.md
   - install.md
+  - Tutorials:
+      - tutorials/preconditioner.md
   - Guides:
       - guides/vertices.md
   - Reference:

@@ -88,7 +88,7 @@ def disguised(rng, model, digits):
 
 def assert_proven(model, result, tol=1e-7):
     """The result's point or ray proves its status."""
-    a, sense = model.A.toarray(), -1 if model.maximize else 1
+    a, sense = model.A, -1 if model.maximize else 1
     lower, upper = np.r_[model.row_lower, model.col_lower], np.r_[model.row_upper, model.col_upper]
 
     def paired(multipliers):

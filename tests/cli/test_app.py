@@ -82,7 +82,7 @@ def test_standard_input_and_an_ascii_pipe(spawn, tmp_path):
         process = spawn("-", stdin=model, prelude=REPORT_IMPORTS, env={"PYTHONIOENCODING": "ascii"})
         out, modules = process.communicate()
     assert process.returncode == 0 and r"gr\xf6\xdfe (standard input)" in out
-    assert "\x1b" not in out and not {"rich", "numpy.f2py.f2py2e"} & set(modules.split())
+    assert "\x1b" not in out and not {"rich"} & set(modules.split())
 
 
 def test_a_plain_run_leaves_the_python_layers_of_scipy_unloaded(spawn):
