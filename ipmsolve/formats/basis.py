@@ -16,7 +16,7 @@ from ..result import BASIS_WORDS, Basis
 from ..runtime._deadline import Deadline
 from .atomic import FilePath, write_atomically
 from .exchange import glpk, highs
-from .exchange.matching import FOREIGN, Naming, Statuses, Unmatched, holdable, namings
+from .exchange.matching import FOREIGN, Naming, Statuses, Unmatched, closed_up, holdable, namings
 from .exchange.records import Records
 from .source import Source, open_source
 from .suffixes import BASIS_FORMATS
@@ -29,7 +29,7 @@ GUROBIS_NAME = re.compile(r"\b\d+\s+Variables\s+\d+\s+Constraints$")
 MOST_WORDS = 64
 UNREADABLE_NAME = re.compile(f"^$|^ | $|[\x00-\x1f\x7f\ud800-\udfff]|^([^ ]+ +){{{MOST_WORDS - 1}}}")
 # Clp skips a line that has no third field.
-NO_ROW = "_dummy_"
+FILLER = "_dummy_"
 OTHER_FILES = {
     rb"\s*Problem:": "this is GLPK's printed report; write its basis with glpsol -w",
     rb"\s*\{": "this is JSON, not a basis file; --write-basis writes one",
@@ -60,6 +60,8 @@ def write_basis(path: FilePath, model: Model, basis: Basis, *, format: str = "mp
 def _mps_lines(model: Model, basis: Basis) -> Iterator[str]:
     """Names of up to eight characters stand in the fields of the fixed layout."""
     rows, columns = holdable(model, UNREADABLE_NAME)
+    if (rows, columns) == (model.row_names, model.col_names):
+        rows, columns = closed_up(model) or (rows, columns)
     leaving = ((name, word) for name, word in zip(rows, basis.rows, strict=True) if word != "basic")
     yield f"NAME          {printable(model.name)}".rstrip()
     yield f"* {model.rows} rows, {model.columns} columns"
@@ -68,7 +70,7 @@ def _mps_lines(model: Model, basis: Basis) -> Iterator[str]:
             row, side = next(leaving)
             yield f" {'XU' if side == 'upper' else 'XL'} {name:8}  {row}"
         elif word == "upper":
-            yield f" UL {name:8}  {NO_ROW}"
+            yield f" UL {name:8}  {FILLER}"
     yield "ENDATA"
 
 

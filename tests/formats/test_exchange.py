@@ -4,7 +4,6 @@ import io
 import re
 import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
 
@@ -101,6 +100,13 @@ def test_any_name_comes_back(tmp_path, name, format):
     basis = Basis(["lower", "basic", "upper"], ["upper", "basic"])
     write_basis(tmp_path / "b.bas", model, basis, format=format)
     assert read_basis(tmp_path / "b.bas", model) == basis
+
+
+def test_clp_knows_fixed_names_without_their_spaces(tmp_path):
+    model, basis = Model([1], [[1]], 0, 1, row_names=["r 1"], col_names=["x 1"]), Basis(["basic"], ["lower"])
+    write_basis(tmp_path / "b.bas", model, basis)
+    assert " XL x1        r1\n" in (tmp_path / "b.bas").read_text()
+    assert read_basis(tmp_path / "b.bas", model) == read(" XL x 1       r 1\nENDATA", model) == basis
 
 
 def test_a_basis_may_have_the_names_of_a_converted_model():

@@ -24,6 +24,7 @@ EXTRA = re.compile(r"(?P<mps>MPS_)?Rg(?P<name>.+)|(~\d*~row|~r_)(?P<number>\d{1,
 # What HiGHS calls a row or column without a name, with its index.
 NAMELESS = re.compile(r"(?:[cr]|HiGHS_R)(\d+)")
 NO_ROW = -1
+FIXED_NAME = 8  # characters, in the fixed layout
 
 
 class Unmatched(ValueError):
@@ -68,10 +69,21 @@ class Naming:
 
 
 def namings(model: Model) -> Iterator[Naming]:
-    """The model's own names; then those of the files that `write_model` writes, or once wrote."""
+    """The model's own names; as Clp knows them; and those of the files that `write_model` writes, or once wrote."""
     yield Naming(model, model.row_names, model.col_names)
+    if closed := closed_up(model):
+        yield Naming(model, *closed)
     for rules in mps.NAME_RULES, lp.NAME_RULES, lp.FORMER_NAME_RULES:
         yield Naming(model, rules.applied(model.row_names), rules.applied(model.col_names))
+
+
+def closed_up(model: Model) -> tuple[list[str], list[str]] | None:
+    """Clp drops the spaces from the names of a fixed MPS file. None if there are none, or it could not have done so."""
+    sides = model.row_names, model.col_names
+    if not 0 < max((len(name) for names in sides for name in names if " " in name), default=0) <= FIXED_NAME:
+        return None
+    rows, columns = ([name.replace(" ", "") for name in names] for names in sides)
+    return (rows, columns) if all(len({*names} - {""}) == len(names) for names in (rows, columns)) else None
 
 
 def naming_of(model: Model, rows: Sequence[str], columns: Sequence[str]) -> Naming:
