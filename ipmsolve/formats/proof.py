@@ -33,7 +33,9 @@ def as_strings(exact: Exact) -> dict[str, Any]:
 
     vectors = {"x": exact.x, "y": exact.y, "ray": exact.ray}
     objective = None if exact.objective is None else text(exact.objective)
-    return {"objective": objective} | {key: vector and list(map(text, vector)) for key, vector in vectors.items()}
+    return {"objective": objective} | {
+        key: None if vector is None else list(map(text, vector)) for key, vector in vectors.items()
+    }
 
 
 def as_fractions(proof: dict[str, Any]) -> Exact:

@@ -9,7 +9,8 @@ from ..options import Options
 from ..runtime._deadline import Deadline
 from .atomic import FilePath
 from .common.stand_ins import without_stand_ins
-from .lp.reader import is_lp, read_lp
+from .lp.opening import is_lp
+from .lp.reader import read_lp
 from .mps.reader import read_free_fixed_or_packed
 from .source import open_source
 from .suffixes import suffixes

@@ -12,8 +12,11 @@ import traceback
 import warnings
 from pathlib import Path
 
+import numpy as np
+
 from ipmsolve import ReadError, read
 from ipmsolve.formats import source
+from ipmsolve.model import VECTORS
 from tests.formats.samples import LP_PLAN, PACKED_PLAN, PLAN, packed, with_lines
 
 BOUNDED = with_lines("BOUNDS", "UP B         X                 -2.5", "MI B         Y", "BV B         Z")
@@ -31,10 +34,13 @@ SEEDS = [
     b"\\ The columns whose names begin with ~~ stand for the bounds of rows, or for a constant.\n"
     + LP_PLAN.replace("spare", "~~row").replace(" y", " ~~constant").encode(),
     b"max 3x+2y st c1:x+y<=4 c2:-2<=x-y<=2 bounds x<=3 y free int x semi-continuous end",
+    b"Title\n\\* a\n b *\\ max\n z = 1/3 x + 0.1 x + [ 0 x^2 ]/2 # c\nst:\n my row: 0.1 + x <= 4; y >= 2/7 (x > 1\n"
+    b"User Cuts\n /* c\n */ abs(x) < = 1e-400\nBounds:\n b: x <= 1/3, y free;\nEnd\nnotes",
+    with_lines("RANGES", "R MIX -1/3 * c", "R CAP 0.12345678901234567").replace("    Y", "Y").encode(),
 ]
 PIECES = [
     *b"$ * 'MARKER' 'INTEND' ENDATA RHS BOUNDS ROWS FR inf -1e30 1e99999999999 . - E X : ! ~ 8 \xc3 \xff \0".split(),
-    *b"+ <= >= = -> [ ] ( ) ^ \\ free End st Bounds Subject to semi- bin 1e20 2e , \x1a".split(),
+    *b"+ <= >= = -> [ ] ( ) ^ \\ free End st Bounds Subject to semi- bin 1e20 2e , \x1a / 1/3 # /* */ \\* *\\ ;".split(),
     *(b" ", b"\t", b"\n", b"\r", b"\n ", b" " * 70, b"9" * 900, b"\x80" * 80, b" a" * 9),
 ]
 
@@ -45,6 +51,16 @@ def mutated(content, rng):
         piece = rng.choice([b"", rng.randbytes(1), rng.choice(PIECES), rng.choice(PIECES), content[other : other + 40]])
         content = content[:start] + piece + content[start + rng.choice([0, 0, 1, 1, 1, 5, 30, rng.randrange(999)]) :]
     return content
+
+
+def assert_doubles_are_nearest(model):
+    given = model.rationals()
+    doubles = np.array([p / q for p, q in given.numbers] + [np.inf])
+    for label in VECTORS:
+        values = getattr(model, label)
+        assert (doubles[getattr(given, label)] == np.where(np.isinf(values), np.inf, values)).all(), label
+    entries = doubles[given.entries]
+    assert entries[entries != 0].tolist() == model.A.data.tolist() and doubles[given.offset] == model.offset
 
 
 def fail_at_once(report):
@@ -62,7 +78,9 @@ def main(count, seed="0", *files):
         source.BLOCK_BYTES = rng.choice(block_sizes)
         content = mutated(rng.choice(seeds), rng)
         try:
-            assert all(warning.isprintable() for warning in read(io.BytesIO(content)).warnings)
+            model = read(io.BytesIO(content), exact=rng.random() < 0.5)
+            assert all(warning.isprintable() for warning in model.warnings)
+            assert_doubles_are_nearest(model)
             models += 1
         except ReadError as error:
             assert error.message.isprintable(), content

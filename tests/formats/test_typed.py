@@ -136,6 +136,7 @@ def test_a_writer_may_use_any_name():
         ("<= 6", "<= 6,5", "decimal mark"),
         ("shelf\nS", "shelf + [ 0 desk^2 + 0.5 shelf^2 ]\nS", "quadratic"),
         (" glue", " /* glue", "never closed"),
+        ("Maximize", "Bounds\n desk free\nMaximize", "starts with Minimize"),
         ("End", "end x <= 3\nEnd", "only comments may follow End"),
     ],
 )
@@ -163,6 +164,12 @@ def test_lp_solve_is_named(tmp_path, name, text):
     (tmp_path / name).write_text(text)
     with pytest.raises(ReadError, match="lp_solve -parse FILE -wfmps"):
         ipmsolve.read(tmp_path / name)
+
+
+def test_an_empty_lp_file(tmp_path):
+    (tmp_path / "m.lp").touch()
+    with pytest.raises(ReadError, match="the file is empty"):
+        ipmsolve.read(tmp_path / "m.lp")
 
 
 def test_mathprog_is_named():
@@ -194,6 +201,11 @@ def test_a_star_may_still_begin_a_name():
     assert (model.row_names[1], model.col_names, model.nonzeros, model.col_upper[0]) == ("*dust", ["*", "#coke"], 3, 3)
     with pytest.raises(ReadError, match="unknown row '\\*dust'"):
         read(MPS.replace("peat dust", "peat *dust"))
+
+
+@pytest.mark.parametrize("mark", ["\x1b[32m", "\u200b"])
+def test_an_invisible_mark_does_not_split_a_column_unseen(mark):
+    assert "look alike" in read(MPS.replace("peat dust", f"{mark}peat dust")).warnings[0]
 
 
 def test_a_header_is_not_taken_for_data():

@@ -16,12 +16,9 @@ ARCHIVES = {
     rb"LZIP": "lzip data",
 }
 LP_SOLVE = "this is in lp_solve's LP format, which is not CPLEX's; convert it with: lp_solve -parse FILE -wfmps OUT.mps"
-LP_SOLVE_COMMENTS = re.compile(rb"/\*.*?(\*/|\Z)|//[^\n]*", re.DOTALL)
-LP_SOLVE_SENSE = re.compile(rb"^[ \t]*(min|max)\w{0,5}[ \t]*:", re.IGNORECASE | re.MULTILINE)
+LP_SOLVE_COMMENTS = rb"(?s)/\*.*?(\*/|\Z)|//[^\n]*"
 # The heading that the CPLEX format has, and lp_solve's has not.
-CONSTRAINTS = re.compile(
-    rb"^[ \t]*(sub\w*[ \t]+to|such[ \t]+that|s\.?t\.?)(?![\w.])(?![ \t]*:.*;)", re.I | re.MULTILINE
-)
+CONSTRAINTS = rb"(?im)^[ \t]*(sub\w*[ \t]+to|such[ \t]+that|s\.?t\.?)(?![\w.])(?![ \t]*:.*;)"
 # Tried in order on the start of the text.
 OTHERS = {
     rb"\x00?([\t-~]\x00){4}": "this looks like UTF-16 without a byte order mark; save it as UTF-8",
@@ -38,13 +35,13 @@ OTHERS = {
 def is_lp_solve(head: bytes) -> bool:
     """Its first statement is the objective, with or without `max:`, and each ends in a semicolon."""
     if b";" not in head:
-        return head.lstrip().startswith(b"/* Objective function */") and not CONSTRAINTS.search(head)
-    text = LP_SOLVE_COMMENTS.sub(b"", head)
-    if re.match(rb"(?i)\s*+(min|max)\w{0,5}\s*:[^\\;<>=]*;", text):
-        return True
+        return head.lstrip().startswith(b"/* Objective function */") and not re.search(CONSTRAINTS, head)
+    text = re.sub(LP_SOLVE_COMMENTS, b"", head)
+    if objective := re.match(rb"(?i)\s*+(min|max)\w{0,5}\s*:[^\\;<>=]*;", text):
+        return not re.search(CONSTRAINTS, objective[0])
     # Without a sense, the objective is a bare sum, in which no two names follow each other.
     is_sum = re.match(rb"\s*+(\w+\s*:)?[-+*\w\s.\[\]]*+;", text) and not re.match(rb"[^;]*?[a-zA-Z]\s+[a-zA-Z]", text)
-    return bool(is_sum) and not re.match(rb"(?i)\s*(min|max)(imi[sz]e)?\s", text) and not CONSTRAINTS.search(text)
+    return bool(is_sum) and not re.match(rb"(?i)\s*(min|max)(imi[sz]e)?\s", text) and not re.search(CONSTRAINTS, text)
 
 
 def describe_foreign(head: bytes) -> str | None:

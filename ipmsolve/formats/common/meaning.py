@@ -1,5 +1,6 @@
 """What the entries of a file mean in every format: infinite numbers, repeats, integers, and the matrix."""
 
+import re
 from typing import TYPE_CHECKING, Any
 from unicodedata import normalize
 
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 Long = dict[str, dict[int, "Fraction"]]
 
 INFINITE = "a magnitude of 1e20 or more is infinite"
+# A terminal's colour codes, soft hyphens, and marks that have no width.
+INVISIBLE = "\x1b\\[[0-9;]*m|[\xad\u200b-\u200f\u2060\ufeff]"
 CUTS_ARE_ROWS = "cuts are read as ordinary rows; some solvers leave them out of an LP"
 
 
@@ -33,12 +36,14 @@ def note_relaxation(model: Model, integers: int) -> None:
 
 
 def look_alikes(names: list[str]) -> list[str]:
-    """A warning, if a pasted no-break space or an accent stored apart from its letter has split a variable unseen."""
-    if "".join(names).isascii():
+    """A warning, if a pasted space, a colour code or an accent apart from its letter has split a variable unseen."""
+    joined = "".join(names)
+    if joined.isascii() and "\x1b" not in joined:
         return []
     seen: dict[str, str] = {}
+    invisible = re.compile(INVISIBLE)
     for name in names:
-        if (twin := seen.setdefault(normalize("NFC", name.strip()), name)) != name:
+        if (twin := seen.setdefault(normalize("NFC", invisible.sub("", name).strip()), name)) != name:
             first, second = (quoted(ascii(text)[1:-1]) for text in (twin, name))
             return [f"columns {first} and {second} look alike, but are read as two variables"]
     return []

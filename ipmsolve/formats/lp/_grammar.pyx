@@ -27,9 +27,9 @@ from ..text import quoted
 cdef double HUGE = INFINITE_BOUND
 cdef const char* NOT_QUADRATIC = "a quadratic term is not supported: the model is not a linear program: {}"
 # Of a quadratic part that adds nothing, as some writers leave it: its start, a term, and its end.
-ZERO_START = re.compile(rb"\[")
-ZERO_TERM = re.compile(rb"[+-]?\s*+0++\.?0*+\s*+[^\s\d.*^+-][^\s*^+-]*+\s*+(\^\s*2|\*\s*[^\s\]+-]+)")
-ZERO_END = re.compile(rb"\](\s*/\s*2(?![\w.]))?")
+ZERO_START = rb"\["
+ZERO_TERM = rb"[+-]?\s*+0++\.?0*+\s*+[^\s\d.*^+-][^\s*^+-]*+\s*+(\^\s*2|\*\s*[^\s\]+-]+)"
+ZERO_END = rb"\](\s*/\s*2(?![\w.]))?"
 
 
 cpdef enum Declaration:
@@ -250,7 +250,7 @@ cdef class Parser:
             text, start, end = tokens.lines.text.base, tokens.span.start, tokens.lines.span.end
             if tokens.byte(start) == c"]":
                 pattern = ZERO_END
-            found = pattern.match(text, start, end)
+            found = re.compile(pattern).match(text, start, end)
             if not found:
                 tokens.fail(NOT_QUADRATIC)
             tokens.span.end = found.end()

@@ -95,8 +95,10 @@ cdef class Tokens:
         """`#` alone, `//` or `/*`. `#1` is a name."""
         if not self.takes_remarks:
             return False
-        if self.byte(at) == c"#":
-            return self.byte(at + 1) in b"# \t\n"
+        if self.byte(at) == c"#" and (at == self.lines.span.start or self.byte(at - 1) != c"#"):
+            while self.byte(at) == c"#":
+                at += 1
+            return self.byte(at) in b" \t\n"
         return self.byte(at) == c"/" and self.byte(at + 1) in b"/*"
 
     cdef Py_ssize_t remark_end(self, Py_ssize_t start) except -1 nogil:

@@ -12,7 +12,7 @@ from ...runtime._deadline import Deadline
 from ...runtime.arrays import Floats, Mask
 from .._cursor import Lines
 from ..common._lists import Entries
-from ..common.foreign import CONSTRAINTS, LP_SOLVE, LP_SOLVE_SENSE, describe_foreign, is_lp_solve
+from ..common.foreign import LP_SOLVE, describe_foreign, is_lp_solve
 from ..common.meaning import (
     INFINITE,
     Long,
@@ -31,73 +31,30 @@ from ..source import Source
 from ..text import FALSE_SPACE, false_space, likewise, quoted
 from ._grammar import Declaration, Parser
 from ._tokens import CUT_SHORT, Doubt, Tokens
+from .opening import OPENING, Opening, opening_of
 from .suspects import algebra_warnings, doubt_warnings
 
 # JuMP and others write the whole objective on one line.
 MAX_LINE_BYTES = 2**28
 # A heading with a colon is found by another reading. The constraints, the bounds and a list may each have one.
 MOST_RETRIES = 3
-SENSES = rb"(min|max)(im(i[sz]e|i[sz]ation|um)?)?"
-SENSE = re.compile(rb"^[ \t]*" + SENSES + rb"(?![\w.])(?=[ \t]*([:\\\n]|\S+:|[-+\d]))", re.IGNORECASE | re.MULTILINE)
-REMARKS = re.compile(rb"\\\*(?s:[^\\]*?\n[^\\]*?)\*\\|\\.*|/\*(?s:.*?)(\*/|\Z)|(//|#(?=[#\s])).*")
-MPS_ROWS = re.compile(rb"\nROWS\b|\ANAME\b", re.IGNORECASE)
-PROBLEM = re.compile(rb"\s*Problem\s+\S*\s*", re.IGNORECASE)
-OPENING = re.compile(rb"\s*(\\|(?i:" + SENSES + rb"|subject\s+to|such\s+that|s\.?t\.?)(?![\w.]))")
-COMMENTS = re.compile(rb"(\s*\\[^\n]*)*+")
-SPACED_WRITERS = re.compile(rb"LP format - for model browsing|SCIP STATISTICS")
-# As CPLEX, CBC, Xpress and SCIP; GLPK; Gurobi; OR-Tools; Pyomo; and PuLP state it.
-STATED_NAME = re.compile(
-    rb"^\\(?: *Problem name *:|\* Problem:| Model |   Name +:|\* Source Pyomo model name=|\*(?= \S+ \*))"
-    rb"(.*?)(?:\*\\)?$",
-    re.MULTILINE,
-)
 # What CPLEX would cut into several tokens.
 COMPOUND = re.compile(r"^[\d.]|^[^(\[]*[-+*<>=:^]")
 # What a word processor makes of a space or a minus would pass for the start of a name.
 TYPESET = re.compile(f"^({FALSE_SPACE.pattern}|[\u2010-\u2015\u2212\xd7\xb7])|{FALSE_SPACE.pattern}$")
 
 
-def is_lp(start: bytes) -> bool:
-    """Whether a text begins as an LP file does, if need be after a title. One of lp_solve's may begin alike."""
-    if OPENING.match(start):
-        return not is_lp_solve(start)
-    return bool(not MPS_ROWS.search(start) and CONSTRAINTS.search(start) and SENSE.search(start)) and not is_lp_solve(
-        start
-    )
-
-
-def _title(start: bytes) -> bytes:
-    """The lines before the objective, without their comments. Empty if they could be part of a model."""
-    if OPENING.match(start, _after_comments(start)):
-        return b""
-    sense = SENSE.search(text := _without_comments(start))
-    title = text[: sense.start()] if sense else b""
-    return b"" if re.search(rb"[<>;]|=\s*[-+.\d]", title) or not title.strip() else title
-
-
-def _after_comments(start: bytes) -> int:
-    comments = COMMENTS.match(start)
-    return comments.end() if comments else 0
-
-
-def _without_comments(start: bytes) -> bytes:
-    """With as many lines."""
-    return REMARKS.sub(lambda comment: b"\n" * comment[0].count(b"\n"), start)
-
-
 def read_lp(source: Source, start: bytes, deadline: Deadline, exact: bool) -> tuple[Model, Long]:
     """`start` is `source.start()`."""
     if is_lp_solve(start):
         raise ReadError(source.file, None, LP_SOLVE)
-    preamble = start[: _after_comments(start)]
-    spaced, stated, title = bool(SPACED_WRITERS.search(preamble)), STATED_NAME.search(preamble), _title(start)
-    is_typed = not (spaced or stated)
+    opening = opening_of(start)
 
     def attempt(headings: set[int]) -> _Attempt:
         lines = Lines(source.file, source.blocks(MAX_LINE_BYTES), MAX_LINE_BYTES, exact)
-        for _ in range(title.count(b"\n")):
+        for _ in range(opening.title.count(b"\n")):
             lines.advance()
-        parser = Parser(Tokens(lines, spaced, is_typed), headings)
+        parser = Parser(Tokens(lines, opening.is_spaced, opening.is_typed), headings)
         try:
             parser.parse()
         except ReadError as error:
@@ -107,20 +64,18 @@ def read_lp(source: Source, start: bytes, deadline: Deadline, exact: bool) -> tu
         return _Attempt(parser, None)
 
     parser, failure = _best(attempt)
-    if not parser.row_lower.count and LP_SOLVE_SENSE.search(start) and not CONSTRAINTS.search(start):
-        # Its objective may be longer than `start`.
-        last = [*parser.columns.texts()[-1:], failure.message if failure else ""]
-        failure = ReadError(source.file, None, LP_SOLVE) if re.search(r";($|\n|')", "\n".join(last)) else failure
+    if not parser.row_lower.count:  # an objective of lp_solve may be longer than `start`
+        last = "".join(parser.columns.texts()[-1:])
+        if (last.endswith(";") or (failure and ";'" in failure.message)) and is_lp_solve(start + b";"):
+            failure = ReadError(source.file, None, LP_SOLVE)
     if failure:
         source.check_compression()
         raise failure
     deadline.check()
-    interpreter = _Interpreter(parser, spaced, is_typed)
+    interpreter = _Interpreter(parser, opening)
     model = interpreter.model()
-    if title and not PROBLEM.fullmatch(title):
-        model.warnings.insert(0, f"line {title.count(10) + 1}: the text before this line is ignored")
-    if stated:
-        model.name = stated[1].decode(parser.tokens.lines.encoding, "backslashreplace").strip()
+    if opening.name:
+        model.name = opening.name.decode(parser.tokens.lines.encoding, "backslashreplace").strip()
     return model, interpreter.long
 
 
@@ -157,7 +112,8 @@ def _best(attempt: Callable[[set[int]], _Attempt]) -> _Attempt:
 
 def _explained(error: ReadError, lines: Lines, start: bytes) -> ReadError:
     """The error, or its likelier cause: another kind of file, a false space, or an end in the middle of a line."""
-    if "starts with Minimize" in error.message and not OPENING.match(start) and (cause := describe_foreign(start)):
+    is_unopened = not start.strip() or "starts with Minimize" in error.message
+    if is_unopened and not OPENING.match(start) and (cause := describe_foreign(start)):
         return ReadError(error.file, None, cause)
     if error.message == CUT_SHORT or "follow End" in error.message:
         return error
@@ -169,12 +125,12 @@ def _explained(error: ReadError, lines: Lines, start: bytes) -> ReadError:
 
 
 class _Interpreter:
-    def __init__(self, parser: Parser, spaced: bool, is_typed: bool) -> None:
-        self._parser, self._spaced = parser, spaced
+    def __init__(self, parser: Parser, opening: Opening) -> None:
+        self._parser, self._spaced = parser, opening.is_spaced
         self._names = parser.columns.texts()
-        self._warnings = look_alikes(self._names) + doubt_warnings(parser)
-        if not spaced:
-            self._warnings += algebra_warnings(parser, self._names, is_typed, self._first_line)
+        self._warnings = opening.warnings + look_alikes(self._names) + doubt_warnings(parser)
+        if not self._spaced:
+            self._warnings += algebra_warnings(parser, self._names, opening.is_typed, self._first_line)
         self.long: Long = {"col_lower": {}, "col_upper": {}}
 
     def model(self) -> Model:

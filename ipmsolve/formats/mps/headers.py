@@ -19,7 +19,7 @@ HEADERS = {"NAME", "ENDATA", *SECTIONS, *ONE_WORD, *QUADRATIC, *DISCRETE}
 MAXIMIZES = {f"{sense}{end}": sense == "MAX" for sense in ("MAX", "MIN") for end in ("", "IMIZE", "IMISE", "IMUM")}
 SPELLINGS = {"OBJSENS": "OBJSENSE", "OBJSENCE": "OBJSENSE"}
 CUTS = ("USERCUTS", "MODELCUTS")
-COMMENT = re.compile(r"(?<=[^ \t])[ \t]++[$*#].*")
+COMMENT = r"(?<=[^ \t])[ \t]++[$*#].*"
 BLANKS = " \t"
 # DOS tools end a file with Ctrl-Z, which may follow ENDATA directly.
 FIRST_WORD = re.compile(r"([^ \t\x1a]*)[ \t\x1a]*(.*)")
@@ -94,7 +94,7 @@ class MpsParser:
 
     def _read_word(self, word: str) -> None:
         statement = self._statement
-        word = word if self._fixed and self._section == "OBJNAME" else COMMENT.sub("", word)
+        word = word if self._fixed and self._section == "OBJNAME" else re.sub(COMMENT, "", word)
         if (statement.objective if self._section == "OBJNAME" else statement.maximize) is not None:
             raise self._lines.error(f"{self._section} is already given, so {quoted(word)} is one word too many")
         if self._section == "OBJNAME":
