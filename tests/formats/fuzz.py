@@ -40,7 +40,8 @@ SEEDS = [
 ]
 PIECES = [
     *b"$ * 'MARKER' 'INTEND' ENDATA RHS BOUNDS ROWS FR inf -1e30 1e99999999999 . - E X : ! ~ 8 \xc3 \xff \0".split(),
-    *b"+ <= >= = -> [ ] ( ) ^ \\ free End st Bounds Subject to semi- bin 1e20 2e , \x1a / 1/3 # /* */ \\* *\\ ;".split(),
+    *b"+ <= >= = -> [ ] ( ) ^ \\ free End st Bounds Subject to semi- bin 1e20 2e , \x1a".split(),
+    *b"/ 1/3 # /* */ \\* *\\ ;".split(),
     *(b" ", b"\t", b"\n", b"\r", b"\n ", b" " * 70, b"9" * 900, b"\x80" * 80, b" a" * 9),
 ]
 
