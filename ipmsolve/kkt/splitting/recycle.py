@@ -7,11 +7,11 @@ from ...runtime.memory import fits
 from ..counts import add
 
 # A dense multiply-add takes this share of the time of a sparse one, which is the unit of `work`.
-DENSE_COST = 0.25
-# `auto` keeps this many vectors. They save about a quarter of the steps; twice as many save little more than they cost.
-AUTO_VECTORS = 12
-# It does so if a step costs this many multiply-adds for each row, as the vectors add 6 to those that are left ...
-LEAST_ROW_WORK = 15
+DENSE_COST = 0.5
+# `auto` keeps this many vectors. They save about a fifth of the steps; more save only what they cost.
+AUTO_VECTORS = 8
+# It does so if a step costs this many multiply-adds for each row, as the vectors add 8 to those that are left ...
+LEAST_ROW_WORK = 25
 # ... and this many in all, beside which the small eigenvalue problems do not count.
 LEAST_STEP_WORK = 2e5
 

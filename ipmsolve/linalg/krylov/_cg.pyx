@@ -241,10 +241,37 @@ cdef inline void _add(double factor, const double* x, Output y, Py_ssize_t size)
         y[i] += factor * x[i]
 
 
+cdef inline void _dot_four(
+    const double* x, Py_ssize_t stride, const double* y, Py_ssize_t size, double* dots
+) noexcept nogil:
+    """For four vectors x that lie `stride` apart. Memory delivers four streams sooner than one."""
+    cdef Lanes[4] sums = [ZEROS, ZEROS, ZEROS, ZEROS]
+    cdef Py_ssize_t i, k
+    for i in range(size // LANES):
+        for k in range(4):
+            sums[k] += (<const Lanes*>(x + k * stride))[i] * (<const Lanes*>y)[i]
+    for k in range(4):
+        dots[k] = across(sums[k])
+        for i in range(size // LANES * LANES, size):
+            dots[k] += x[k * stride + i] * y[i]
+
+
+cdef inline void _subtract_four(
+    const double* factors, const double* x, Py_ssize_t stride, Output y, Py_ssize_t size
+) noexcept nogil:
+    cdef double a = factors[0], b = factors[1], c = factors[2], d = factors[3]
+    cdef Py_ssize_t i
+    for i in range(size):
+        y[i] -= (a * x[i] + b * x[stride + i]) + (c * x[2 * stride + i] + d * x[3 * stride + i])
+
+
 cdef inline void _overlap(const Step* s, Py_ssize_t part) noexcept nogil:
     cdef Py_ssize_t k, first = part * PART, size = min(s.size - first, <Py_ssize_t>PART)
-    for k in range(s.deflated):
-        s.reports[part * s.width + OVERLAPS + k] = _dot(s.images + k * s.size + first, s.z + first, size)
+    cdef double* overlaps = s.reports + part * s.width + OVERLAPS
+    for k in range(0, s.deflated - 3, 4):
+        _dot_four(s.images + k * s.size + first, s.size, s.z + first, size, overlaps + k)
+    for k in range(s.deflated // 4 * 4, s.deflated):
+        overlaps[k] = _dot(s.images + k * s.size + first, s.z + first, size)
 
 
 cdef cloned_void _measure(void* job, Py_ssize_t part) noexcept nogil:
@@ -261,7 +288,9 @@ cdef cloned_void _turn(void* job, Py_ssize_t part) noexcept nogil:
     cdef Py_ssize_t i, k, first = part * PART, size = min(s.size - first, <Py_ssize_t>PART)
     for i in range(first, first + size):
         s.p[i] = s.z[i] + s.beta * s.last_p[i]
-    for k in range(s.deflated):
+    for k in range(0, s.deflated - 3, 4):
+        _subtract_four(overlaps + k, s.vectors + k * s.size + first, s.size, s.p + first, size)
+    for k in range(s.deflated // 4 * 4, s.deflated):
         _add(-overlaps[k], s.vectors + k * s.size + first, s.p + first, size)
 
 

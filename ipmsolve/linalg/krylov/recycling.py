@@ -18,6 +18,8 @@ WINDOW_FACTOR, WINDOW_SPARE = 3, 4
 COPY_GAP = 1e-3
 # A value below this share of the largest may belong to a null vector, along which a solve would magnify rounding.
 NULL = 1e-8
+# Vectors that are conjugate within this are left as they are.
+CONJUGATE = 1e-11
 # A combination of unit vectors whose squared length is below this is left out: its image would be mostly rounding.
 DEPENDENT = 1e-4
 
@@ -90,7 +92,7 @@ class Recycler:
         basis = np.linalg.qr(both)[0]
         _, alpha, beta = self.coefficients[-1]
         self._condensed = np.column_stack([basis.T @ projected @ basis, -np.sqrt(beta / alpha) * basis[-1]])
-        self.window[:, : 2 * wanted] = self._combined(basis)
+        self._combine(basis, self.window[:, : 2 * wanted])
         self.coefficients[: 2 * wanted] = 1.0
         return 2 * wanted
 
@@ -109,22 +111,30 @@ class Recycler:
             matrix[first, :first] = matrix[:first, first] = self._condensed[:, -1] / np.sqrt(alpha[0])
         return matrix
 
-    def _combined(self, basis: Floats) -> Floats:
-        """The vectors and images whose coordinates in the window are the columns of `basis`."""
+    def _combine(self, basis: Floats, out: Floats) -> None:
+        """Give `out` the vectors and the images whose coordinates in the window are the columns of `basis`."""
         filled = len(basis)
+        np.matmul(basis.T / np.sqrt(self.coefficients[:filled, 0]), self.window[:, :filled], out=out)
         self._work += 2 * basis.size * self.size
-        return basis.T / np.sqrt(self.coefficients[:filled, 0]) @ self.window[:, :filled]
 
     def _harvest(self) -> None:
         """Add the window's Ritz vectors. They are conjugate to those kept, as all directions were."""
         values, basis = np.linalg.eigh(self._projected(self._filled))
         distinct = np.flatnonzero((np.diff(values, prepend=0) > COPY_GAP * values) & (values > NULL * values[-1]))
-        found = self._combined(basis[:, distinct[:: -1 if self._largest else 1][: self._most - self.count]])
-        self._filled = 0
-        # Lanczos vectors lose their orthogonality, so UᵀM U = I has to be restored.
-        squares, axes = np.linalg.eigh(found[0] @ found[1].T)
+        chosen = distinct[:: -1 if self._largest else 1][: self._most - self.count]
+        found = self.kept[:, self.count : self.count + chosen.size]
+        self._combine(basis[:, chosen], found)
+        self.count, self._filled = self.count + self._make_conjugate(found), 0
+
+    def _make_conjugate(self, found: Floats) -> int:
+        """Restore UᵀM U = I, which Lanczos vectors lose by rounding. Returns how many of the vectors are left."""
+        products = found[0] @ found[1].T
+        self._work += products.size * self.size
+        if np.abs(products - np.eye(len(products))).max(initial=0) < CONJUGATE:
+            return len(products)
+        squares, axes = np.linalg.eigh(products)
         sound = squares > DEPENDENT
-        change = (axes[:, sound] / np.sqrt(squares[sound])).T
-        np.matmul(change, found, out=self.kept[:, self.count : self.count + len(change)])
-        self.count += len(change)
-        self._work += 3 * axes.size * self.size
+        change, spare = (axes[:, sound] / np.sqrt(squares[sound])).T, self.window[:, : np.count_nonzero(sound)]
+        found[:, : len(change)] = np.matmul(change, found, out=spare)
+        self._work += 2 * change.size * self.size
+        return len(change)

@@ -1,1 +1,4 @@
-"""Products with A W Aᵀ that threads share, and whose rounding does not depend on how many there are."""
+"""The sparse passes of a Krylov step, which threads share, with rounding that does not depend on how many do.
+
+May import `Csc`, `Operator` and `runtime`.
+"""
