@@ -87,7 +87,7 @@ class IPMSOLVE(ConicSolver):
         status = _STATUSES[solution.status]
         facts = {
             cvx.SOLVE_TIME: solution.seconds["solve"],
-            cvx.NUM_ITERS: solution.iterations,
+            cvx.NUM_ITERS: solution.iterations or solution.pivots,
             cvx.EXTRA_STATS: solution,
         }
         if status in cvx.SOLUTION_PRESENT:

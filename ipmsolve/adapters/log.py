@@ -7,7 +7,7 @@ from typing import TextIO
 
 from .. import __version__
 from ..model import Model
-from ..result import Iteration, Result
+from ..result import Iteration, Pivoting, Result
 
 # Takes one line, without its end.
 Writer = Callable[[str], object]
@@ -36,6 +36,11 @@ class Log:
             f"{step.iteration:4d} {step.primal_objective:14.6e} {step.dual_objective:14.6e} "
             f"{step.primal_residual:8.1e} {step.dual_residual:8.1e} {step.gap:8.1e} {inner:>7} {step.seconds:8.3f}"
         )
+
+    def stage(self, step: str | Pivoting) -> None:
+        """Why simplex steps begin or are given up."""
+        if isinstance(step, Pivoting) and step.note:
+            self._write(f"     {step.note}")
 
     def end(self, result: Result) -> None:
         outcome = result.message or f"objective {result.objective:.10g}" + (", at a vertex" if result.vertex else "")

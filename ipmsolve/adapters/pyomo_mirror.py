@@ -30,6 +30,7 @@ class _Linear(NamedTuple):
 
 class Mirror(PersistentSolverUtils):
     _active_config: Any
+    _is_updating = False
 
     def __init__(self) -> None:
         PersistentSolverUtils.__init__(self)
@@ -56,10 +57,22 @@ class Mirror(PersistentSolverUtils):
             self._evaluate(row, linear)
         self._update_variables(list(self._mutable_columns.values()))
 
+    def update(self, timer: Any = None) -> None:
+        self._is_updating = True
+        try:
+            super().update(timer)
+        finally:
+            self._is_updating = False
+
     def update_variables(self, variables: list[Any]) -> None:
-        """A fixed variable is a constant in its rows, so these are read again when it is freed."""
+        """A fixed variable is a constant in its rows, so these are read again when it is freed.
+
+        `update` sees to that itself, once it knows which of them are still in the model.
+        """
         freed = [self._referenced_variables[id(x)] for x in variables if self._vars[id(x)][_WAS_FIXED] and not x.fixed]
         super().update_variables(variables)
+        if self._is_updating:
+            return
         constraints = list(dict.fromkeys(constraint for users, _, _ in freed for constraint in users))
         self.remove_constraints(constraints)
         self.add_constraints(constraints)

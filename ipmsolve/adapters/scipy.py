@@ -34,6 +34,7 @@ _STATUSES = {
 }
 # SciPy's codes in `integrality`; its semi-continuous and semi-integer ones are above these.
 _CONTINUOUS, _INTEGER = 0, 1
+_DEFAULTS = Options(crossover=True)
 
 
 class _NotNumbers(ModelError, TypeError):
@@ -85,9 +86,10 @@ def linprog(
     return answer
 
 
-def _solve(model: Model, callback: Callable[[Iteration], object] | None, **options: Any) -> Result:
+def _solve(model: Model, callback: Any, observer: Any, **options: Any) -> Result:
     """`solve`, without checking once more a model that has just been built."""
-    return solve_with(model, Options.from_keywords(**options), callback)
+    checked = _DEFAULTS if options == {"crossover": True} else Options.from_keywords(**options)
+    return solve_with(model, checked, callback, observer=observer)
 
 
 def _warn(message: str, depth: int = 1) -> None:
@@ -232,7 +234,8 @@ def _answer(model: Model, inequalities: int, result: Result) -> Any:
         status=status,
         success=status == 0,
         message=f"{message} ({result.message})" if result.message else message,
-        nit=result.iterations,
+        # As in SciPy, `nit` counts the steps of the simplex method if that alone found the optimum.
+        nit=result.iterations or (result.pivots if status == 0 else 0),
         crossover_nit=result.pivots,
         # What SciPy reports for a problem without integers.
         mip_node_count=0,

@@ -37,7 +37,9 @@ def watched(
             log.iteration(step)
         return settings.callback(step) if settings.callback else None
 
-    result = solve(callback=watch if log or settings.callback else None, **settings.options)
+    # A callback alone keeps a tiny model from the simplex method. Turning on the log must not change the answer.
+    observer = log.stage if log and not settings.callback else None
+    result = solve(callback=watch if log or settings.callback else None, observer=observer, **settings.options)
     if glossary and result.message and _NUMBERED_NAME.search(result.message):
         names = glossary()
         result.message = _NUMBERED_NAME.sub(lambda word: names.get(word[0], word[0]), result.message)

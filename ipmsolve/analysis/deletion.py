@@ -31,8 +31,14 @@ NOISE_CUTS = (1e-12, 0.0)
 # A model may hold conflicts at the level of its data's rounding beside the one that matters. So a first pass widens
 # every row by this much, or by half of what the model's ray allows if that is less.
 WIDENING = 1e-5
+# A point must be much nearer to feasible than any point of the whole set can be, or it shows nothing. So it is held to
+# this share of the residual that the model's ray proves, within these limits.
+CLEARANCE, TOLERANCES = 1e-2, (1e-13, 1e-8)
 # The search for a set with few rows ends after this many in turn were needed, or a long chain would take a solve each.
 PATIENCE = 100
+# Steps from the basis of the rows find the smallest sets. But there may be one for each row, each as costly as the
+# longest row; beyond this product they start at the last ray.
+SLACK_START_WORK = 2e7
 # In the test of rank, a pivot or a bound's multiplier is no rounding if this share of its terms is left. It takes
 # pivots of at least this share of the largest in their column.
 SIGNIFICANT, PIVOT_THRESHOLD = 1e-6, 0.1
@@ -55,21 +61,26 @@ class DeletionFilter:
 
     def __init__(self, problem: Problem, ray: Floats, allowance: Allowance, report: Progress) -> None:
         self._problem, self._allowance, self._report = problem, allowance, report
+        self._ray = ray.copy()  # the last one found
         used = np.diff(_rows_of(problem.a, ray != 0).indptr) > 0
         bounded = used & np.isfinite(problem.col_lower), used & np.isfinite(problem.col_upper)
         self.members: Mask = np.concatenate([ray != 0, *bounded])
-        margin = Conditions(problem).infeasibility_margin(ray).value
-        self._widening = min(WIDENING, margin / (2 * float(np.abs(ray).sum())))
+        proof = Conditions(problem).infeasibility_margin(ray)
+        self._widening = min(WIDENING, proof.value / (2 * float(np.abs(ray).sum())))
+        self._tolerance = float(np.clip(CLEARANCE * proof.least_residual, *TOLERANCES))
         self.undecided = 0  # members that were kept because the rest was too near feasibility to judge
 
     def run(self) -> None:
         """Rows go first, while every bound can still stand in for them: a person would rather read bounds."""
         exact, room = self._problem, self._widening
         widened = replace(exact, row_lower=exact.row_lower - room, row_upper=exact.row_upper + room)
-        self._filter(_Part(widened, self.members, self._allowance), np.zeros_like(self.members), rows_only=True)
+        self._filter(self._part(widened), np.zeros_like(self.members), rows_only=True)
         needed = np.zeros_like(self.members)
-        part = self._filter(_Part(exact, self.members, self._allowance), needed, rows_only=True)
+        part = self._filter(self._part(exact), needed, rows_only=True)
         self._filter(part, needed, rows_only=False)
+
+    def _part(self, whole: Problem) -> "_Part":
+        return _Part(whole, self.members, self._ray, self._allowance)
 
     def _filter(self, part: "_Part", needed: Mask, rows_only: bool) -> "_Part":
         """Judge the members that are not yet `needed`, and mark those that are. Returns the part last used."""
@@ -79,20 +90,21 @@ class DeletionFilter:
         def narrow(finding: Floats | Finding, judged: Mask) -> None:
             if not isinstance(finding, Finding):
                 self.members = part.used_by(finding, judged, keep_bounds=rows_only)
+                self._ray[part.rows] = finding
                 if not rows_only:
                     needed[part.needed_by_rank(finding, self.members)] = True
 
         # The ray of an interior point uses every row that it can, and a basic one no more than it must.
-        narrow(part.judge(self.members), self.members)
+        narrow(part.judge(self.members, self._tolerance), self.members)
         while (open_ := (self.members & ~needed & ~doubtful)[: rows if rows_only else None]).any():
             if rows_only and streak == PATIENCE:
                 break
             self._report(int((needed & self.members).sum()), int(self.members.sum()))
             if self.members[:rows].sum() <= REBUILD_SHARE * part.rows.size:
-                part = _Part(part.whole, self.members, self._allowance)
+                part = self._part(part.whole)
             member, rest = int(open_.argmax()), self.members.copy()
             rest[member] = False
-            finding = part.judge(rest)
+            finding = part.judge(rest, self._tolerance)
             needed[member], doubtful[member] = finding is Finding.FEASIBLE, finding is Finding.UNDECIDED
             streak = streak + 1 if isinstance(finding, Finding) else 0
             narrow(finding, rest)
@@ -103,7 +115,7 @@ class DeletionFilter:
 class _Part:
     """The rows of a set and their columns, as a model of their own in which members can be switched off."""
 
-    def __init__(self, whole: Problem, members: Mask, allowance: Allowance) -> None:
+    def __init__(self, whole: Problem, members: Mask, ray: Floats, allowance: Allowance) -> None:
         a, self.whole, self._allowance = whole.a, whole, allowance
         self.rows = np.flatnonzero(members[: a.rows])
         matrix = _rows_of(a, members[: a.rows])
@@ -113,15 +125,24 @@ class _Part:
         bounds = *row_bounds, whole.col_lower[columns], whole.col_upper[columns]
         self._problem = Problem(matrix.take_columns(columns), np.zeros(columns.size), *bounds)
         self._solver = Solver(Model(self._problem.c, _arrays_of(self._problem.a), *bounds), threads=1)
-        self._solver.basis = Basis(["lower"] * columns.size, ["basic"] * self.rows.size)
+        self._solver.basis = self._first_basis(ray[self.rows])
 
-    def judge(self, members: Mask) -> Floats | Finding:
+    def _first_basis(self, ray: Floats) -> Basis:
+        """That of the rows, or one in which whatever has a multiplier in the ray is at its bound."""
+        a = self._problem.a
+        if a.rows * int(np.bincount(a.indices).max(initial=0)) <= SLACK_START_WORK:
+            return Basis(["lower"] * a.columns, ["basic"] * a.rows)
+        z, terms = Conditions(self._problem).reduced_costs(ray)
+        columns = np.where(np.abs(z) <= SIGNIFICANT * terms, "basic", np.where(z > 0, "lower", "upper"))
+        return Basis(columns.tolist(), np.where(ray > 0, "lower", "upper").tolist())
+
+    def judge(self, members: Mask, tolerance: float) -> Floats | Finding:
         """A verified ray of these members, or what was found instead."""
         self._allowance.deadline().check()
         conditions = self._conditions(members)
         self._solver.set_row_bounds(*conditions.rows)
         self._solver.set_column_bounds(*conditions.columns)
-        result = self._solver.solve(time_limit=self._allowance.seconds_left())
+        result = self._solver.solve(tol=tolerance, time_limit=self._allowance.seconds_left())
         if result.interrupted:
             raise KeyboardInterrupt
         if result.status == Status.TIME_LIMIT:

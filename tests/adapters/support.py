@@ -10,6 +10,8 @@ import pytest
 from ipmsolve import Model
 
 both_senses = pytest.mark.parametrize("maximize", [False, True], ids=["min", "max"])
+# A tiny model goes to the simplex method. Under this mark it does not, so iterations tell a cold start from a warm one.
+interior_first = pytest.mark.usefixtures("_no_model_is_tiny")
 
 
 def sample(maximize=False, rows=9, columns=14):

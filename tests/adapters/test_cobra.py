@@ -13,7 +13,7 @@ from cobra import flux_analysis as analysis
 from optlang.exceptions import SolverError
 
 from ipmsolve.adapters import optlang as ours
-from tests.adapters.support import assert_close, assert_warm, textbook
+from tests.adapters.support import assert_close, assert_warm, interior_first, textbook
 from tests.data import ROOT
 
 
@@ -73,6 +73,7 @@ def test_prices_agree_with_glpk(model):
 
 
 @pytest.mark.parametrize("duplicate", [lambda model: model.copy(), lambda model: pickle.loads(pickle.dumps(model))])
+@interior_first
 def test_a_copy_goes_on_from_the_basis(duplicate, model):
     growth = model.slim_optimize()
     twin = duplicate(model)

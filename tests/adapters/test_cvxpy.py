@@ -48,6 +48,7 @@ def test_values_and_duals_are_those_of_highs(maximize):
     assert stats.solver_name == "IPMSOLVE" and stats.extra_stats.vertex and stats.num_iters > 0
 
 
+@support.interior_first
 def test_a_changed_parameter_starts_from_the_last_basis():
     problem = build()
     problem.solve(solver=IPMSOLVE())
@@ -92,6 +93,7 @@ def test_what_cvxpy_makes_linear_is_solved_and_the_rest_refused():
         cp.Problem(cp.Minimize(cp.sum_squares(x))).solve(solver=IPMSOLVE())
 
 
+@support.interior_first
 def test_by_name_with_the_options_of_other_solvers():
     x, price = cp.Variable(2, nonneg=True), cp.Parameter(value=3)
     problem = cp.Problem(cp.Maximize(price * x[0] + 2 * x[1]), [cp.sum(x) <= 4])

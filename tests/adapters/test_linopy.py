@@ -44,6 +44,7 @@ def test_values_and_duals_are_those_of_highs(maximize, settings):
     assert last_result(model).vertex and model.solver_model is None
 
 
+@support.interior_first
 def test_a_changed_model_starts_from_the_last_basis():
     model = build()
     solve(model)

@@ -82,6 +82,7 @@ EDITS = {
 
 
 @pytest.mark.parametrize("edit", EDITS)
+@support.interior_first
 def test_an_edit_is_solved_from_the_last_basis(edit):
     model = build()
     model.optimize()
@@ -139,6 +140,7 @@ def test_a_constant_in_a_constraint_counts():
 
 
 @pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda model: pickle.loads(pickle.dumps(model))])
+@support.interior_first
 def test_a_copy_has_the_settings_solution_and_basis_and_shares_nothing(duplicate):
     model = build(maximize=True)
     model.configuration.timeout, model.configuration.options["threads"] = 60, 1
@@ -219,6 +221,7 @@ def test_a_quadratic_is_refused():
         ours.Objective((x + 1) ** 2)
 
 
+@support.interior_first
 def test_a_pickle_of_version_0_2_goes_on_from_its_basis():
     """It maximises 3x + 2y subject to x + y <= 4 and x <= 3."""
     pytest.importorskip("numpy", minversion="2", reason="the arrays were pickled by NumPy 2")

@@ -71,6 +71,7 @@ def test_values_prices_and_slacks_are_cbcs(maximize):
     assert ours.solverModel.result.vertex
 
 
+@support.interior_first
 def test_a_changed_problem_starts_from_the_last_basis():
     problem = build()
     problem.solve(IPMSOLVE(msg=False))

@@ -84,6 +84,7 @@ def test_values_and_suffixes_are_those_of_highs(factory, maximize, capsys):
     support.assert_close(figures(ours), figures(theirs))
 
 
+@support.interior_first
 def test_a_changed_model_starts_from_the_last_basis():
     solver, model = SolverFactory("ipmsolve"), build()
     support.assert_cold(solver.solve(model).extra_info.result)
@@ -197,6 +198,7 @@ def test_the_persistent_solver_follows_any_edits(seed):
             support.assert_close([ours.incumbent_objective, pyo.value(model.cost)], [fresh.incumbent_objective] * 2)
 
 
+@support.interior_first
 def test_the_classic_persistent_solver_is_told_of_each_edit():
     solver, model = pyo.SolverFactory("ipmsolve_persistent"), build()
     model.x[0].fix(0.3)

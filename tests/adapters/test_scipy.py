@@ -27,10 +27,6 @@ class TestSciPysSuite(suite.LinprogCommonTests):
     def _ours(self, monkeypatch):
         monkeypatch.setattr(suite, "linprog", linprog)
 
-    @pytest.mark.xfail(reason="wants 0 iterations, and those that find the proof of infeasibility are counted")
-    def test_singleton_row_eq_1(self):
-        super().test_singleton_row_eq_1()
-
     def test_zero_column_2(self):
         """The suite gives this one up for the label above, before it solves anything."""
         self.method = "highs"
@@ -119,3 +115,8 @@ def test_the_fields_and_options_for_integers_are_scipys(recwarn):
     problem = {"c": [-1], "bounds": (0, 2), "integrality": [0], "options": {"mip_rel_gap": 0.1}}
     ours, theirs = linprog(**problem), scipy.optimize.linprog(**problem)
     assert all(ours[name] == theirs[name] for name in ("mip_node_count", "mip_dual_bound", "mip_gap")) and not recwarn
+
+
+def test_the_log_does_not_change_the_method():
+    quiet, loud = (linprog([-3, -2], [[1, 1], [2, 1]], [4, 7], options={"disp": disp}) for disp in (False, True))
+    assert quiet.ipmsolve.iterations == loud.ipmsolve.iterations == 0 and quiet.nit == loud.nit > 0

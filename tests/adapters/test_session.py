@@ -11,8 +11,10 @@ import ipmsolve
 from ipmsolve import Model, OptionError, Solver
 from ipmsolve.adapters.session import Session
 from ipmsolve.adapters.settings import Settings
-from tests.adapters.support import assert_cold, assert_warm, sample
+from tests.adapters.support import assert_cold, assert_warm, interior_first, sample
 from tests.data import ROOT
+
+pytestmark = interior_first
 
 
 def run(session, model, write=None, warn=pytest.fail, **options):
@@ -81,7 +83,7 @@ def test_the_log_has_every_iteration_and_the_outcome():
     session, lines = Session(), []
     result = run(session, sample(), lines.append)
     assert lines[0].endswith("9 rows, 14 columns, 126 nonzeros; minimise")
-    assert [int(line.split()[0]) for line in lines[2:-2]] == list(range(result.iterations + 1))
+    assert [int(line[:4]) for line in lines[2:-2] if line[:4].strip()] == list(range(result.iterations + 1))
     assert lines[-2] == f"optimal: objective {result.objective:.10g}, at a vertex"
     lines.clear()
     run(session, sample(), lines.append)

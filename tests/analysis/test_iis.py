@@ -89,7 +89,7 @@ def test_a_stop_leaves_an_infeasible_set(stop, status):
 
 
 def test_a_member_that_cannot_be_judged_is_kept_and_said_to_be(monkeypatch):
-    monkeypatch.setattr(deletion._Part, "judge", lambda part, members: deletion.Finding.UNDECIDED)
+    monkeypatch.setattr(deletion._Part, "judge", lambda *_: deletion.Finding.UNDECIDED)
     conflict = iis(overloaded(0))
     assert (conflict.status, conflict.irreducible) == ("stalled", False) and not is_feasible(conflict.model)
 
@@ -120,7 +120,7 @@ def test_the_number_of_solves_does_not_grow_with_the_conflict(shape, monkeypatch
 def test_only_an_extreme_ray_settles_its_members(ray, needed):
     problem = Problem.from_model(Model([0], [[1], [1], [1]], [2, -inf, -inf], [inf, 1, 1], None), False)
     members = np.r_[np.array(ray) != 0, False, False]
-    part = deletion._Part(problem, np.r_[[True] * 3, False, False], Allowance(None))
+    part = deletion._Part(problem, np.r_[[True] * 3, False, False], np.array(ray, float), Allowance(None))
     assert part.needed_by_rank(np.array(ray, float), members).sum() == needed
 
 
@@ -129,3 +129,24 @@ def test_ctrl_c_raises_even_beside_a_status(monkeypatch):
     monkeypatch.setattr(Solver, "solve", lambda solver, **options: replace(solve(solver, **options), interrupted=True))
     with pytest.raises(KeyboardInterrupt):
         iis(overloaded(0))
+
+
+def test_many_capacities_under_one_long_row_are_not_pivoted_in_one_by_one(monkeypatch):
+    n, solve, pivots = 300, Solver.solve, []
+    a = sp.vstack([np.ones((1, n)), sp.eye_array(n)])
+    model = Model(np.ones(n), a, np.r_[n + 1, np.full(n, -inf)], np.r_[inf, np.ones(n)])
+
+    def counted(solver, **options):
+        pivots.append((result := solve(solver, **options)).pivots)
+        return result
+
+    monkeypatch.setattr(Solver, "solve", counted)
+    monkeypatch.setattr(deletion, "SLACK_START_WORK", n)
+    monkeypatch.setattr(deletion, "PATIENCE", 3)
+    assert len(iis(model).rows) == n + 1 and sum(pivots) < n / 4
+
+
+def test_a_conflict_below_the_tolerance_is_narrowed_too():
+    """At the default tolerance every part of it would pass as feasible, and all 432 bounds as needed."""
+    conflict = iis(read(real_model("infeasible/cplex2")[0]))
+    assert conflict.irreducible and len(conflict.lower + conflict.upper) < 100
