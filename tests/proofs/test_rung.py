@@ -157,6 +157,19 @@ def test_rounding_does_not_make_an_unbounded_model_bounded(row):
     assert proved(model).objective > 1e15
 
 
+@pytest.mark.parametrize("order", [13, 15, 18])
+def test_a_rounded_hilbert_system_is_not_unbounded(order):
+    a = 1 / (np.arange(order)[:, None] + np.arange(order) + 1)
+    assert solve(Model(np.ones(order), a, a.sum(1), a.sum(1), None)).objective == pytest.approx(order, rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_row_that_is_a_rounded_sum_of_others_still_contradicts_them(seed):
+    a = np.random.default_rng(seed).random((3, 6))
+    model = Model(np.zeros(6), np.vstack([a, a.sum(0)]), [1, 1, 1, 4], [1, 1, 1, 4], None)
+    assert solve(model).status == "infeasible"
+
+
 def test_ordinary_rays_need_no_rational_arithmetic():
     rng = np.random.default_rng(0)
     results = [solve(make(rng)) for make in (infeasible_model, unbounded_model) for _ in range(25)]

@@ -14,7 +14,7 @@ from ...exact.proof import Rounded, contradiction, exact_of, rounded_of
 from ...exact.refinement import settle
 from ...exact.simplex import Outcome
 from ...result import Exact, Status
-from ...runtime.arrays import max_abs
+from ...runtime.arrays import Floats, max_abs
 from ..checks.rays import Ray
 from ..checks.verify import Residuals
 from ..findings import Findings
@@ -28,6 +28,8 @@ FINISHING_WORK, TESTING_WORK = 3e9, 1e9
 LEAST_ENTRY_WORK = 2000.0
 # An entry that was rounded, perhaps more than once, is off by up to this share of itself.
 ENTRY_ROUNDING = 2.0**-51
+# An objective that such errors move by less than this share of itself is not their accident.
+STEADY = 1e-3
 
 
 def with_proof(task: Task, best: Findings) -> Findings:
@@ -67,10 +69,10 @@ def with_tested_ray(task: Task, best: Findings) -> Findings:
         return best.with_warning(
             "the ray holds only to within rounding, and is too large to test; --exact would prove it"
         )
-    # Rows that disagree only as rounded data do are no objection to a direction.
-    if found.status in (best.ray.status, Status.INFEASIBLE):
+    if found.status == best.ray.status:
         return best
-    if _is_due_to_rounding(task, best.ray, found):
+    # Rows that disagree only as rounded data do are feasible by default, and so do not refute a direction.
+    if found.status == Status.INFEASIBLE or _is_due_to_rounding(task, best.ray, found):
         return best.with_warning(f"the model is {best.ray.status} only if its numbers were rounded; see --exact")
     best = best._replace(status=None, ray=None, failure="the ray that was found holds only by rounding; try --exact")
     return _concluded(task, best, found) if task.may_be_finished and _fits_doubles(found) else best
@@ -132,13 +134,19 @@ def _adopted(task: Task, best: Findings, found: Rounded) -> Findings:
 def _is_due_to_rounding(task: Task, ray: Ray, found: Rounded) -> bool:
     """Whether the rounding of the entries could account for all the ray's value, at the point that refutes it.
 
-    With 1/3 + 1/3 + 1/3 < 1, a model that is meant to be unbounded has an optimum near 10¹⁶.
+    With 1/3 + 1/3 + 1/3 < 1, a model that is meant to be unbounded has an optimum near 10¹⁶. A rounded Hilbert matrix
+    has such a direction too, but its optimum is no accident, since rounding hardly moves the objective.
     """
-    a, infeasible = task.model.csc, ray.status == Status.INFEASIBLE
-    check = task.conditions.infeasibility_margin if infeasible else task.conditions.unboundedness_gain
-    y, x = (ray.vector, found.x) if infeasible else (found.y, ray.vector)
-    terms = np.abs(y[a.indices] * a.data * x[a.entry_columns()])
-    return bool(ENTRY_ROUNDING * terms[likely_rounded(a.data)].sum() >= check(ray.vector).value)
+    a = task.model.csc
+    blur = ENTRY_ROUNDING * np.abs(a.data) * likely_rounded(a.data)
+
+    def effect(y: Floats, x: Floats) -> float:
+        return float(blur @ np.abs(y[a.indices] * x[a.entry_columns()]))
+
+    if ray.status == Status.INFEASIBLE:
+        return effect(ray.vector, found.x) >= task.conditions.infeasibility_margin(ray.vector).value
+    is_unsteady = effect(found.y, found.x) >= STEADY * (1 + abs(found.objective))
+    return is_unsteady and effect(found.y, ray.vector) >= task.conditions.unboundedness_gain(ray.vector).value
 
 
 def _fits_doubles(found: Rounded) -> bool:
