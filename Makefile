@@ -41,7 +41,7 @@ $(call install_list,["build-system"]["requires"])
 $(PIP) --no-build-isolation --editable .
 endef
 
-.PHONY: help run test test-tools test-pulp4 test-lowest docs wheel fetch $(SETS) bench bench-warm bench-exact bench-figures table-ken13 table-gill table-lowrank
+.PHONY: help run test test-tools test-pulp4 test-lowest docs wheel fetch $(SETS) bench bench-warm bench-exact bench-figures table-ken13 table-gill table-lowrank table-recycle
 # Two pips must not work on one environment, nor two timed runs share the cores.
 .NOTPARALLEL:
 
@@ -149,6 +149,10 @@ table-gill: $(call needs) ## Tables 2 and 3 of Gill, Murray, Ponceleon and Saund
 table-lowrank: $(call needs) ## Table 4 of Baryamureeba, Steihaug and Zhang
 	$(call fetch,czprob d2q06c d6cube stocfor2 scsd8 dfl001 qap12 pds-20)
 	$(BIN)/python -m benchmarks.table_lowrank "$(DATA)" $(ARGS)
+
+table-recycle: $(call needs) ## Krylov steps and time with and without --recycle
+	$(call fetch,netlib kennington)
+	$(BIN)/python -m benchmarks.table_recycle "$(DATA)" $(ARGS)
 
 include platforms.mk
 
