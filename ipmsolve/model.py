@@ -355,7 +355,7 @@ def _names(label: str, given: object, size: int, prefix: str) -> list[str]:
         return [f"{prefix}{k}" for k in range(size)]
     if isinstance(given, str | bytes | set | frozenset) or not isinstance(given, Iterable):
         raise ModelError(f"{label} must be a sequence of names, not {type(given).__name__}")
-    names = [str(name) for name in given]
+    names = list(map(str, given))
     if len(names) != size:
         raise ModelError(f"{label} has {len(names)} entries, but the model needs {size}")
     return names

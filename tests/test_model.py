@@ -63,7 +63,7 @@ def test_bad_arrays_get_one_message(change, message):
         ({"tol": 10**400}, "tol must be"),
         ({"no_scale": np.ones(2)}, "no_scale must be True or False"),
         ({"threads": 0}, "threads must be"),
-        ({"method": "simplex"}, "one of mehrotra, newton"),
+        ({"method": "ellipsoid"}, "one of .*mehrotra, newton"),
         ({"maximize": True, "minimize": True}, "exclude each other"),
         ({"lowrank_q": 2, "lowrank_q1": 3}, "must not exceed"),
     ],

@@ -44,6 +44,23 @@ cdef object long_numbers():
     return module
 
 
+cdef inline bint parse_simple(const unsigned char* text, Span span, double* value) noexcept nogil:
+    """The usual number, in one pass: a few digits, and at most a minus and a point."""
+    cdef long long whole = 0
+    cdef bint negative = not is_empty(span) and text[span.start] == c"-"
+    cdef Py_ssize_t at, point = -1
+    for at in range(span.start + negative, span.end):
+        if is_digit(text[at]):
+            whole = 10 * whole + text[at] - c"0"
+        elif text[at] == c"." and point < 0:
+            point = at
+        else:
+            return False
+    value[0] = whole if point < 0 else whole / POWERS_OF_TEN[span.end - 1 - point]
+    value[0] = -value[0] if negative else value[0]
+    return span.end - span.start > negative + (point >= 0)
+
+
 cdef class Lines:
     """Steps through the blocks of a `Source`. Fetching a block is where the time limit and Ctrl-C act."""
 
@@ -120,6 +137,8 @@ cdef class Lines:
         cdef Py_ssize_t slash
         cdef double denominator
         number.slot = 0
+        if span.end - span.start <= EXACT_DIGITS and parse_simple(&self.text[0], span, &number.value):
+            return True
         if self.parse_number(span, &number.value):
             if self.exact and not self.is_short and fabs(number.value) < HUGE:
                 self.read_long(span, number)

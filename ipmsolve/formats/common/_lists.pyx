@@ -1,6 +1,6 @@
 """The growing lists of names and numbers that a reader fills, and their sorting into a matrix."""
 
-from libc.string cimport memcmp
+from libc.string cimport memcmp, memcpy
 
 import numpy as np
 
@@ -138,13 +138,10 @@ cdef class Names:
         return [number for number in range(self.count) if is_punctuated(&self.pool[self.starts[number]])]
 
     cdef bint matches(self, int number, Span name) noexcept nogil:
-        cdef Py_ssize_t k, start = self.starts[number]
-        if self.starts[number + 1] - 1 - start != name.end - name.start:
+        cdef Py_ssize_t start = self.starts[number], size = name.end - name.start
+        if self.starts[number + 1] - 1 - start != size:
             return False
-        for k in range(name.end - name.start):
-            if self.pool[start + k] != self.lines.text[name.start + k]:
-                return False
-        return True
+        return size == 0 or memcmp(&self.pool[start], &self.lines.text[name.start], size) == 0
 
     cdef unsigned int hash(self, Span name) noexcept nogil:
         cdef unsigned long long code = self.seed
@@ -167,13 +164,13 @@ cdef class Names:
     cdef int intern(self, Span name) except -1 nogil:
         """The name's number, which is the next unused one if the name is new."""
         cdef unsigned int code = self.hash(name)
-        cdef Py_ssize_t k, at, start = self.starts[self.count], end = start + name.end - name.start
+        cdef Py_ssize_t at, start = self.starts[self.count], end = start + name.end - name.start
         if self.count == self.hashes.shape[0] or end >= self.pool.shape[0]:
             self.grow(end + 1)
         at = self.slot(name, code)
         if self.slots[at] < 0:
-            for k in range(end - start):
-                self.pool[start + k] = self.lines.text[name.start + k]
+            if end > start:
+                memcpy(&self.pool[start], &self.lines.text[name.start], end - start)
             self.pool[end] = c"\n"
             self.slots[at], self.hashes[self.count], self.starts[self.count + 1] = self.count, code, end + 1
             self.count += 1

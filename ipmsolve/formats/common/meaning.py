@@ -59,10 +59,11 @@ def column_warning(names: list[str], columns: Ints, lines: Ints, message: str) -
 
 def assign_last(side: Floats, entries: Entries, chosen: Mask, values: Floats) -> "dict[int, Fraction]":
     """Give each owner the value of its last `chosen` entry. Returns the long numbers among these, by owner."""
-    owners, last = entries.owner, chosen.copy()
-    last[chosen] = ~repeats(owners[chosen][::-1])[::-1]
-    side[owners[last]] = values[last]
-    return {int(owners[k]): number for k, number in entries.long().items() if last[k]}
+    owners, last = entries.owner, np.full(side.size, -1)
+    np.maximum.at(last, owners[chosen], np.flatnonzero(chosen))
+    assigned = np.flatnonzero(last >= 0)
+    side[assigned] = values[last[assigned]]
+    return {int(owners[k]): number for k, number in entries.long().items() if last[owners[k]] == k}
 
 
 def summed(entries: Entries, owners: int) -> "dict[int, Fraction]":
@@ -91,7 +92,7 @@ def marks(size: int, places: Any) -> Mask:
 
 def repeats(keys: Any) -> Mask:
     """True where a key has occurred before."""
-    if keys.size < 2:
+    if (keys[1:] > keys[:-1]).all():
         return np.zeros(keys.size, np.bool_)
     order = np.argsort(keys, kind="stable")
     return marks(keys.size, order[1:][keys[order[1:]] == keys[order[:-1]]])

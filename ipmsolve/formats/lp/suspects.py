@@ -21,7 +21,6 @@ DOUBTS = {
 BOUNDS_LABEL = "a keyword with a colon is a row's label, so rows follow; for the Bounds section, drop the colon"
 BRACKETED = r"\([^()]*\)|\[[^\[\]]*\]"
 CALL = r"\w+\(([^()]+)\)|\|(.+)\|"
-NUMBER = r"\.?\d"
 PUNCTUATION = ";,!."
 # Typeset dashes, signs of multiplication, division and comparison, and powers.
 OPERATOR = "[\u2010-\u2015\u2212\xd7\xb7\xf7\u2264\u2265\xb2\xb3]"
@@ -40,7 +39,7 @@ def algebra_warnings(parser: Parser, names: list[str], is_typed: bool, first_lin
     """Names that look like algebra. Unless the file `is_typed`, their parts must be the names of other columns."""
     odd = parser.columns.punctuated()
     if not "".join(names).isascii():
-        odd = sorted({*odd, *(column for column, name in enumerate(names) if re.search(OPERATOR, name))})
+        odd = sorted({*odd, *(column for column, name in enumerate(names) if not name.isascii())})
     known = set(names) if odd else set()
     by_cause: dict[str, list[int]] = {}
     for column in odd:
@@ -57,18 +56,20 @@ def _algebra(name: str, known: set[str], is_typed: bool) -> str | None:
         return "since dots do not continue a sum"
     if name[-1] in PUNCTUATION and ((is_typed and name[-1] != ".") or name.rstrip(PUNCTUATION) in known):
         return "with its punctuation"
-    if (call := re.fullmatch(CALL, name)) and known.issuperset(re.split("[-+,]", call[1] or call[2])):
+    if name[-1] in ")|" and (call := re.fullmatch(CALL, name)) and known >= {*re.split("[-+,]", call[1] or call[2])}:
         return "since the format has no functions"
-    is_grouped = name[0] in "({" or any(name.count(left) != name.count(right) for left, right in ("()", "[]", "{}"))
-    if is_grouped and (is_typed or name.strip("()[]{}") in known):
+    if (is_typed or name.strip("()[]{}") in known) and (name[0] in "({" or _is_unbalanced(name)):
         return "since brackets do not group: multiply them out"
-    outside = re.sub(BRACKETED, "", name)
-    if "/" in outside:
-        above, _, below = name.rpartition("/")
-        if is_typed + (above in known) + (below in known or bool(re.match(NUMBER, below or "0"))) >= 2:
-            return "since a slash does not divide a column: write 1/2 x or 0.5 x"
-    if "," in outside and (is_typed or known.issuperset(name.split(","))):
+    above, slash, below = name.rpartition("/")
+    signs = is_typed + (above in known) + (below in known or below[:1] in ".0123456789")
+    if slash and signs >= 2 and "/" in re.sub(BRACKETED, "", name):
+        return "since a slash does not divide a column: write 1/2 x or 0.5 x"
+    if "," in name and (is_typed or known.issuperset(name.split(","))) and "," in re.sub(BRACKETED, "", name):
         return "since a comma does not make a list: give each column its own line"
-    if re.search(OPERATOR, name) and re.split(OPERATOR, name)[0] in known:
+    if not name.isascii() and (operator := re.search(OPERATOR, name)) and name[: operator.start()] in known:
         return "since a typeset sign is no operator"
     return None
+
+
+def _is_unbalanced(name: str) -> bool:
+    return any(name.count(left) != name.count(right) for left, right in ("()", "[]", "{}"))
