@@ -50,12 +50,8 @@ def make_result(task: Task, best: Findings) -> Result:
 
 def _unproved(best: Findings) -> Findings:
     """Under `exact`, what doubles have found is only the best point so far."""
-    warnings = (
-        (*best.warnings, f"in doubles the model is {best.status}, but that is not proved")
-        if best.status
-        else best.warnings
-    )
-    return Findings(point=best.point, failure=best.failure, stop=best.stop, warnings=warnings)
+    left = Findings(point=best.point, failure=best.failure, stop=best.stop, warnings=best.warnings)
+    return left.with_warning(f"in doubles the model is {best.status}, but that is not proved") if best.status else left
 
 
 def _reported_point(task: Task, best: Findings) -> tuple[Answer, Residuals]:
@@ -87,10 +83,10 @@ def _relaxation(integers: int) -> tuple[str, ...]:
 def _doubts(task: Task, best: Findings) -> tuple[str, ...]:
     if not (best.vertex and best.condition and best.condition > ILL_CONDITIONED):
         return ()
-    warning = (
-        f"the basis is ill-conditioned, at about {best.condition:.0e}: another program may find another point from it"
-    )
-    return (warning if best.exact else f"{warning}, and the true optimum may be far off; --exact would prove it",)
+    risk = "another program may find another point from it"
+    if not best.exact:
+        risk += ", and the objective may be far from the true one; --exact would prove it"
+    return (f"the basis is ill-conditioned, at about {best.condition:.0e}: {risk}",)
 
 
 def _losses(task: Task, best: Findings) -> tuple[str, ...]:

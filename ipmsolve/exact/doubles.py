@@ -14,8 +14,10 @@ from ..runtime.arrays import Floats, Mask
 
 # A double whose significand has no more bits than this is short. One rounded number in 500 is so by chance.
 SHORT_BITS = 44
-# Every decimal of this many digits can be told from its double.
-SHORT_DIGITS = 15
+# Every decimal of this many digits can be told from its double. But programs print 15, so only shorter ones look meant.
+SHORT_DIGITS, MEANT_DIGITS = 15, 13
+# The relative error of a number that was printed so, and of a double that was rounded a few times.
+DECIMAL_ROUNDING, BINARY_ROUNDING = 5e-15, 2.0**-51
 
 
 def intended_rationals(model: Model) -> Rationals:
@@ -35,8 +37,15 @@ def intended_ratios(values: Floats) -> list[tuple[int, int]]:
     return [shortest_decimal(value) for value in values.tolist()]
 
 
-def likely_rounded(values: Floats) -> Mask:
-    return np.zeros(values.size, np.bool_) if _are_decimals(np.unique(values)) else _is_long(values)
+def likely_errors(values: Floats) -> Floats:
+    """By how much rounding may have moved each value; 0 if it looks as it was meant."""
+    distinct, which = np.unique(values, return_inverse=True)
+    if _are_decimals(distinct):
+        shares = DECIMAL_ROUNDING * np.array([not _has_digits(value, MEANT_DIGITS) for value in distinct.tolist()])
+    else:
+        shares = BINARY_ROUNDING * _is_long(distinct)
+    errors: Floats = shares[which] * np.abs(values)
+    return errors
 
 
 def _is_long(values: Floats) -> Mask:
@@ -48,4 +57,8 @@ def _is_long(values: Floats) -> Mask:
 
 def _are_decimals(values: Floats) -> bool:
     """Whether all are short decimals, and some are not short as doubles."""
-    return bool(_is_long(values).any()) and all(float(f"{v:.{SHORT_DIGITS}g}") == v for v in values.tolist())
+    return bool(_is_long(values).any()) and all(_has_digits(value, SHORT_DIGITS) for value in values.tolist())
+
+
+def _has_digits(value: float, digits: int) -> bool:
+    return float(f"{value:.{digits}g}") == value

@@ -150,11 +150,11 @@ def test_hilbert_systems(order):
     assert sum("ill-conditioned" in warning and "--exact" in warning for warning in result.warnings) == 1
 
 
-@pytest.mark.parametrize("row", [[1, -1 / 3, -1 / 3, -1 / 3], [1, -0.1, -0.2, -0.7]])
+@pytest.mark.parametrize("row", [[1, -1 / 3, -1 / 3, -1 / 3], [1, -0.1, -0.2, -0.7], [1, *[-0.333333333333333] * 3]])
 def test_rounding_does_not_make_an_unbounded_model_bounded(row):
     model = Model([1, 0, 0, 0], [row, [-1, 1, 0, 0], [-1, 0, 1, 0], [-1, 0, 0, 1]], None, [1, 0, 0, 0], maximize=True)
     assert solve(model).status == "unbounded"
-    assert proved(model).objective > 1e15
+    assert proved(model).objective > 1e14
 
 
 @pytest.mark.parametrize("order", [13, 15, 18])

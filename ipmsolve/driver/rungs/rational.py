@@ -7,7 +7,7 @@ from math import inf
 
 import numpy as np
 
-from ...exact.doubles import intended_rationals, likely_rounded
+from ...exact.doubles import intended_rationals, likely_errors
 from ...exact.effort import BudgetSpent, Effort
 from ...exact.program import Program
 from ...exact.proof import Rounded, contradiction, exact_of, rounded_of
@@ -26,9 +26,7 @@ from .proposals import condition_of, corrected, first_proposal
 FINISHING_WORK, TESTING_WORK = 3e9, 1e9
 # What taking a model into rationals costs for each of its numbers.
 LEAST_ENTRY_WORK = 2000.0
-# An entry that was rounded, perhaps more than once, is off by up to this share of itself.
-ENTRY_ROUNDING = 2.0**-51
-# An objective that such errors move by less than this share of itself is not their accident.
+# An objective that the rounding of the entries moves by less than this share of itself is not its accident.
 STEADY = 1e-3
 
 
@@ -66,9 +64,7 @@ def with_tested_ray(task: Task, best: Findings) -> Findings:
     task.run.note = "the ray holds only to within rounding: testing it in rational arithmetic"
     found = _within_budget(task, best, TESTING_WORK)
     if found is None:
-        return best.with_warning(
-            "the ray holds only to within rounding, and is too large to test; --exact would prove it"
-        )
+        return best.with_warning("the ray holds only to within rounding, and is too large to test; see --exact")
     if found.status == best.ray.status:
         return best
     # Rows that disagree only as rounded data do are feasible by default, and so do not refute a direction.
@@ -138,7 +134,7 @@ def _is_due_to_rounding(task: Task, ray: Ray, found: Rounded) -> bool:
     has such a direction too, but its optimum is no accident, since rounding hardly moves the objective.
     """
     a = task.model.csc
-    blur = ENTRY_ROUNDING * np.abs(a.data) * likely_rounded(a.data)
+    blur = likely_errors(a.data)
 
     def effect(y: Floats, x: Floats) -> float:
         return float(blur @ np.abs(y[a.indices] * x[a.entry_columns()]))
