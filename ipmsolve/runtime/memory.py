@@ -16,6 +16,12 @@ def fits(size: int) -> bool:
     return size <= SMALL_BYTES or size <= available_bytes()
 
 
+def require(size: int, what: str) -> None:
+    """Raise a MemoryError that gives both sizes, unless so many bytes fit. `what` is the plural that needs them."""
+    if not fits(size):
+        raise MemoryError(f"{what} need {size / 1e9:.3g} GB, and {max(available_bytes(), 0) / 1e9:.3g} GB are free")
+
+
 def available_bytes() -> float:
     """The least that the machine, the control groups and the resource limits allow; infinite if none is known."""
     return min(_machine(), _control_groups(), address_space())

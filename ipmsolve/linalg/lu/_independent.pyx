@@ -5,7 +5,7 @@ ones exactly if B⁻¹a has an entry at an open position, and it takes that posi
 and fill is undone whenever B is factored afresh.
 """
 
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 
 import numpy as np
 
@@ -22,23 +22,24 @@ cdef double PROBE_ROW_WORK = 4.0
 
 
 def lock_independent(
-    Basis basis not None, const int[::1] order, const double[::1] weights, unsigned char[::1] locked, double tolerance
+    Basis basis not None, const int[::1] order, const double[::1] weights, unsigned char[::1] locked, double tolerance,
+    double most_work=INFINITY
 ):
     """Bring into B, and lock, each column of `order` that is independent of those that are locked by then.
 
     A column counts as independent if its pivot is more than `tolerance` times the largest entry of B⁻¹a.
-    Returns the work done besides that of the factors.
+    It stops when the factors have taken `most_work`, and returns the work done besides theirs.
     """
     cdef double[::1] probe = np.empty(basis.lu.size)
     cdef int p, j, open_positions = 0
-    cdef double before, rejected_work = 0.0, work = 0.0
+    cdef double before, rejected_work = 0.0, work = 0.0, end = basis.lu.work + most_work
     cdef bint probed = False
     with nogil:
         for p in range(basis.lu.size):
             open_positions += not locked[basis.basic_view[p]]
         for p in range(order.shape[0]):
             j = order[p]
-            if open_positions == 0:
+            if open_positions == 0 or basis.lu.work >= end:
                 break
             if locked[j]:
                 continue

@@ -27,6 +27,7 @@ cdef class Elimination:
     cdef Lines lower, upper  # line k: the multipliers of step k by row, and the rest of its pivot row by column
     cdef Core core  # holds the entries that lie within its steps
     cdef double work
+    cdef double most_work  # a run that would take more raises WorkLimitReached, and leaves no factors
 
     # The active submatrix. Its values are kept by columns; `rows` serves as a pattern once the singletons are gone.
     cdef Lines columns, rows

@@ -16,6 +16,10 @@ from ._dense_core cimport PANEL, cell, factor_panel
 from ._storage cimport Lines, append, length, put, take
 from .._sparse cimport Csc
 
+from ...runtime.memory import require
+from ...runtime.threads import require_blas_buffers
+from ...runtime.work import WorkLimitReached
+
 # An entry that cancels to less than this share of its column's largest original entry is removed.
 cdef double CANCELLED = 1e-15
 # BLAS takes over when this share of the active submatrix is filled, unless it has fewer than DENSE_COLUMNS columns.
@@ -32,6 +36,9 @@ cdef enum:
     SETUP_WORK = 50
     UPDATE_WORK = 8
     DENSE_SPEEDUP = 16
+    # Free memory is looked up whenever the entries have doubled, from this many on. Each is stored in up to four pools.
+    FEW_ENTRIES = 1_000_000
+    ENTRY_BYTES = 48
 
 
 cdef struct Candidate:
@@ -75,7 +82,7 @@ cdef class Elimination:
     """Workspace and result for matrices of one size."""
 
     def __init__(self, int size, Deadline deadline):
-        self.size, self.deadline = size, deadline
+        self.size, self.deadline, self.most_work = size, deadline, INFINITY
         self.row_of, self.column_of, self.step_of_row, self.step_of_column = np.zeros((4, size), np.int32)
         self.counts, self.queue, self.seen = np.zeros((3, size), np.int32)
         self.pivot, self.largest, self.original_largest, self.least_pivot, self.multiplier = np.zeros((5, size))
@@ -273,9 +280,15 @@ cdef inline void retire_column(Elimination self, int j) noexcept nogil:
 
 cdef int eliminate_kernel(Elimination self) except -1 nogil:
     cdef Candidate best
+    cdef double entries, granted = FEW_ENTRIES
     while self.active_columns:
         if self.rank % POLL_STEPS == 0:
             self.deadline.poll()
+            afford(self, 0.0)
+            entries = <double>self.columns.used + self.lower.used + self.upper.used
+            if entries > granted:
+                granted = 2 * entries
+                find_room(ENTRY_BYTES * entries)
         if (
             self.active_columns >= DENSE_COLUMNS
             and self.active_entries >= DENSE_SHARE * self.active_columns * (self.size - self.rank - self.empty_rows)
@@ -283,6 +296,18 @@ cdef int eliminate_kernel(Elimination self) except -1 nogil:
             return finish_dense(self)
         best = search(self)
         eliminate(self, best.row, best.column)
+    return 0
+
+
+cdef inline int afford(Elimination self, double more) except -1 nogil:
+    if self.work + more > self.most_work:
+        with gil:
+            raise WorkLimitReached("the LU factors of the basis fill in")
+    return 0
+
+
+cdef int find_room(double size) except -1 with gil:
+    require(int(size), "the LU factors of the basis")
     return 0
 
 
@@ -408,12 +433,18 @@ cdef int finish_dense(Elimination self) except -1 nogil:
         if self.step_of_row[r] < 0 and length(self.rows, r):
             rows[height], self.counts[r] = r, height
             height += 1
+    cdef double entries = <double>height * width, work = entries * (UPDATE_WORK + width / (3.0 * DENSE_SPEEDUP))
+    afford(self, work)
+    if entries > FEW_ENTRIES:
+        find_room(sizeof(double) * entries)
+    with gil:
+        require_blas_buffers()
     gather_dense(self, columns, height, width)
     while begin < width and self.core.size < height:
         self.deadline.poll()
         factor_panel(&self.core, begin, width, columns, &self.least_pivot[0], swaps)
         begin += PANEL
-    self.work += <double>height * width * (UPDATE_WORK + width / (3.0 * DENSE_SPEEDUP))
+    self.work += work
     for r in range(self.core.size):
         rows[r], rows[swaps[r] - 1] = rows[swaps[r] - 1], rows[r]
     for c in range(self.core.size):

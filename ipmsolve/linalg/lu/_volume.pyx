@@ -46,6 +46,10 @@ cdef class VolumeSearch:
         self.probes = np.zeros((basis.lu.size, PROBES))
         self.heap = np.zeros(basis.matrix.columns, np.int32)
 
+    def limit_factorizations(self, double most_work):
+        """Let no one factorisation of the basis take more than this."""
+        self.basis.lu.elimination.most_work = most_work
+
     def survey(self, const double[::1] scale):
         """Estimate `norms` for these scales. A column of scale 0 or infinity neither enters nor leaves."""
         cdef int j
@@ -59,17 +63,18 @@ cdef class VolumeSearch:
                 self.norm[j] = self.estimate(j)
         self.work += PROBES * (self.basis.lu.entries + ROW_WORK * self.basis.lu.size + self.basis.matrix.nonzeros)
 
-    def improve(self, double gain, double patience):
+    def improve(self, double gain, double patience, double most_work=INFINITY):
         """After `survey`, make exchanges that multiply the volume by more than `gain`, and return their number.
 
-        It gives up when the work spent on rejected columns exceeds what exchanges have earned by `patience`.
+        It gives up when the work spent on rejected columns exceeds what exchanges have earned by `patience`, or
+        when the solves and factorisations have taken `most_work`.
         """
         cdef long exchanges = self.basis.exchanges, repairs = self.basis.repairs
-        cdef double credit = patience, before
+        cdef double credit = patience, end = self.basis.lu.work + most_work, before
         cdef int j
         with nogil:
             self.collect(gain * gain)
-            while credit > 0 and self.basis.repairs == repairs:
+            while credit > 0 and self.basis.repairs == repairs and self.basis.lu.work < end:
                 j = self.next_candidate(gain * gain)
                 if j < 0:
                     break

@@ -6,12 +6,15 @@ no other can be: the unit column of a row that depends on other rows.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
+from ...errors import SolverFailure
 from ...runtime._deadline import Deadline
 from ...runtime.arrays import Floats, Ints, Mask
+from ...runtime.work import WorkLimitReached
 from .._sparse import Csc
 from ._basis import Basis
 from ._independent import lock_independent
@@ -45,13 +48,16 @@ QUICK, THOROUGH = Thoroughness(1.5, 2.0, 0.1), Thoroughness(1.1, 6.0, 0.01)
 
 
 class BasisChooser:
-    """Keeps `basis` fit for changing weights. After each choice its factors are fresh."""
+    """Keeps `basis` fit for changing weights. After each choice its factors are fresh.
+
+    A choice that would take `work` past `work_limit` raises WorkLimitReached, after which the chooser is of no use.
+    """
 
     def __init__(self, a: Csc, deadline: Deadline) -> None:
         self.basis = Basis(a, deadline)
         self._search = VolumeSearch(self.basis)
         self._started = False
-        self._work = 0.0
+        self._work, self.work_limit = 0.0, inf
         matrix = self.basis.matrix
         owners = np.repeat(np.arange(matrix.columns), np.diff(matrix.indptr))
         self._by_norm = np.argsort(np.bincount(owners, np.abs(matrix.data)), kind="stable").astype(np.int32)
@@ -63,10 +69,13 @@ class BasisChooser:
 
     def choose(self, weights: Floats, rule: str, thoroughness: Thoroughness = QUICK) -> None:
         """Choose B by the rule "paper" or "maxvol". `weights` has an entry for each column of [A I]."""
-        if rule == "paper":
-            self.take_first_independent(weights)
-        else:
-            self.maximize_volume(weights, thoroughness)
+        try:
+            if rule == "paper":
+                self.take_first_independent(weights)
+            else:
+                self.maximize_volume(weights, thoroughness)
+        except MemoryError as error:
+            raise SolverFailure(f"out of memory: {str(error) or 'the LU factors of the basis do not fit'}") from None
 
     def take_first_independent(self, weights: Floats) -> None:
         """Oliveira and Sorensen's section 4.5: by decreasing weight, and among equal weights by increasing 1-norm."""
@@ -87,7 +96,8 @@ class BasisChooser:
         with self._refreshed(weights):
             for _ in range(MOST_SWEEPS):
                 self._search.survey(scale)
-                if self._search.improve(thoroughness.gain, patience) <= thoroughness.busy_share * basis.lu.size:
+                exchanges = self._search.improve(thoroughness.gain, patience, self._budget())
+                if exchanges <= thoroughness.busy_share * basis.lu.size:
                     break
 
     def tableau_norms(self, weights: Floats) -> Floats:
@@ -111,6 +121,7 @@ class BasisChooser:
             taken[new] = True
             entering, columns = new[basis.position[new] < 0], before.copy()
             columns[np.flatnonzero(~taken[before])[: entering.size]] = entering
+            self._budget()
             basis.assign(columns, CRASH_PIVOT)
             self._work += basis.matrix.nonzeros + 2 * basis.lu.entries
             if not np.abs(basis.lu.solve(random)).max() < CRASH_GROWTH:
@@ -125,6 +136,7 @@ class BasisChooser:
         """Factor B afresh at the end, and make up for any repairs on the way."""
         repairs = self.basis.repairs
         yield
+        self._budget()
         self.basis.refresh()
         if self.basis.repairs > repairs:
             self._fill_gaps(weights)
@@ -140,7 +152,15 @@ class BasisChooser:
         """Add to the `locked` columns of B the first independent ones among the `wanted`."""
         order = self._heaviest_first(wanted, weights)
         for tolerance in PIVOT_TOLERANCES:
-            self._work += lock_independent(self.basis, order, weights, locked, tolerance)
+            self._work += lock_independent(self.basis, order, weights, locked, tolerance, self._budget())
+
+    def _budget(self) -> float:
+        """The work that is left, to which factorisations are held from now on."""
+        left = self.work_limit - self.work
+        if left <= 0:
+            raise WorkLimitReached("the choice of a basis takes long")
+        self._search.limit_factorizations(left)
+        return left
 
     def _heaviest_first(self, wanted: Mask, weights: Floats) -> Ints:
         columns = self._by_norm[wanted[self._by_norm]]
