@@ -7,6 +7,7 @@ import numpy as np
 
 from ...runtime._deadline import Deadline
 from ...runtime.arrays import Floats, max_abs
+from ...runtime.threads import require_blas_buffers
 from ..protocol import Solution, Tolerance
 from ._refine import Refiner
 
@@ -30,6 +31,7 @@ def accelerate(
     best, idle = max_abs(error), 0
     if not np.isfinite(best):
         return np.inf
+    require_blas_buffers()
     steps = min(max(STORAGE // (2 * point.nbytes), FEWEST_STEPS), MOST_STEPS)
     directions, images = np.empty((2, steps, point.size))  # the images under the matrix are orthonormal
     for k, (direction, image) in enumerate(zip(directions, images, strict=True)):

@@ -48,13 +48,13 @@ class CholeskySolver(NewtonSolver):
                 self.formulation: Formulation = choose_formulation(system.a, context.deadline)
             except MemoryError:
                 raise _too_big("its pattern alone does not fit") from None
-        self._order_is_final = False
+        self.order_is_final = False
         self.regularization = StaticRegularization(system, self.formulation.kept)
 
     def improve_order(self) -> None:
         """Try the costlier orders, once, if the factorisations to come justify them."""
-        if not self._order_is_final:
-            self._order_is_final, context = True, self.context
+        if not self.order_is_final:
+            self.order_is_final, context = True, self.context
             with context.stopwatch.phase("analyse"), suppress(MemoryError, IndexLimitReached):
                 symbolic = improved(
                     self.formulation.symbolic, EXPECTED_FACTORIZATIONS, context.deadline, context.threads

@@ -32,6 +32,9 @@ TALL_GAIN = 0.15
 # It goes first if the other graph has over this many indices for each nonzero of A, and is not small. That graph is
 # then ordered only if its indices are at most this share of the first factor's nonzeros.
 TALL_RATIO, SMALL_INDICES, LEAN_SHARE = 4, 500_000, 0.3
+# The search for an order of that other graph has this share of its usual budget. If it is cut short, it is made again
+# in full only if its factor is at most this many times as dear as that of the augmented system.
+HURRY, HURRY_LOSS = 0.1, 20.0
 # Dense columns are harmless, and are eliminated first, if they make at most this share of the products in A Aᵀ.
 # Keeping them is then hoped to save only so much.
 HARMLESS_SHARE, KEEPING_GAIN = 0.2, 0.02
@@ -73,19 +76,26 @@ def dense_columns(a: Csc) -> Ints:
     return (_lengths(a) > threshold).nonzero()[0].astype(np.int32)
 
 
+def is_tall(a: Csc) -> bool:
+    """Whether rows outnumber columns. A column with one entry is as good as a slack."""
+    return a.rows > np.count_nonzero(_lengths(a) > 1)
+
+
 def choose_formulation(a: Csc, deadline: Deadline) -> Formulation:
     """The cheapest formulation found, under a greedy order. The likeliest goes first, and shows if another can win."""
     lengths, dense = _lengths(a), dense_columns(a)
-    # A column with one entry is as good as a slack.
-    tall = a.rows > np.count_nonzero(lengths > 1)
+    tall = is_tall(a)
     harmless = not dense.size or _products(lengths[dense]) <= HARMLESS_SHARE * _products(lengths)
     kept, other = (dense[:0], dense) if harmless else (dense, dense[:0])
     limit = max(TALL_RATIO * a.nonzeros, SMALL_INDICES) if tall else MAX_INDICES
-    best = formulation_keeping(a, kept, deadline, limit)
-    if best is None:
-        best = formulation_by_order(a, deadline)
-        room = int(LEAN_SHARE * best.symbolic.nonzeros)
-        return _better(best, formulation_keeping(a, kept, deadline, room)) if room > limit else best
+    best = formulation_keeping(a, kept, deadline, limit, patience=HURRY if tall else 1.0)
+    if best is None or (tall and best.symbolic.hurried):
+        rival, best = best, formulation_by_order(a, deadline)
+        if rival is None and (room := int(LEAN_SHARE * best.symbolic.nonzeros)) > limit:
+            rival = formulation_keeping(a, kept, deadline, room, patience=HURRY)
+        if rival and rival.symbolic.hurried and rival.iteration_cost < HURRY_LOSS * best.iteration_cost:
+            rival = _priced(a, kept, by_minimum_degree(rival.symbolic.graph, deadline))
+        return _better(best, rival)
     stake, indices = EXPECTED_FACTORIZATIONS * best.update_cost, best.symbolic.graph.indices.size
     if dense.size:
         if harmless:
@@ -103,11 +113,11 @@ def choose_formulation(a: Csc, deadline: Deadline) -> Formulation:
 
 
 def formulation_keeping(
-    a: Csc, kept: Ints, deadline: Deadline, limit: int = MAX_INDICES, by_fill: bool = True
+    a: Csc, kept: Ints, deadline: Deadline, limit: int = MAX_INDICES, by_fill: bool = True, patience: float = 1.0
 ) -> Formulation | None:
     """The formulation that keeps these columns; None if its graph has over `limit` indices, or is vast."""
     graph = bordered_graph(a, kept, min(limit, _most_indices(a)), deadline)
-    return None if graph is None else _priced(a, kept, by_minimum_degree(Graph(*graph), deadline, by_fill))
+    return None if graph is None else _priced(a, kept, by_minimum_degree(Graph(*graph), deadline, by_fill, patience))
 
 
 def formulation_by_order(a: Csc, deadline: Deadline) -> Formulation:
@@ -133,7 +143,8 @@ def formulation_by_order(a: Csc, deadline: Deadline) -> Formulation:
         return whole
     stays = np.concatenate([np.ones(a.rows, bool), is_kept])
     renamed = np.cumsum(stays, dtype=np.int32) - np.int32(1)
-    return _priced(a, kept, analyse(Graph(*graph), renamed[order[stays[order]]], deadline))
+    symbolic = analyse(Graph(*graph), renamed[order[stays[order]]], deadline)
+    return _priced(a, kept, symbolic._replace(search_cost=whole.symbolic.search_cost))
 
 
 def _better(one: Formulation, other: Formulation | None) -> Formulation:

@@ -13,21 +13,21 @@ from ...linalg.incomplete._ichol import IncompleteCholesky
 from ...linalg.ordering.symbolic import Graph
 from ...runtime._deadline import Deadline
 from ...runtime.arrays import Floats, Ints
+from ...runtime.memory import require
 from ..counts import add
 from ..direct.formulation import DENSE_LENGTH, MAX_INDICES, dense_columns
 from ..protocol import Context, System
+from .normal import set_weights
 
 # The (shift, compensation) of `IncompleteCholesky.factor`, tried in turn. Past a compensation of 1, only rounding can
 # cause a breakdown. The least shift gives a dependent row its pivot.
 SHIFTS = [(1e-13, 0.0), (1e-13, 0.1), (1e-13, 0.3), (1e-13, 1.0), (1e-10, 1.0), (1e-6, 1.0), (1e-2, 1.0)]
-# Bounds the weights, so that their products do not overflow.
-MIN_D = 1e-30
-# A free column weighs this many times the heaviest other. More would cost CG steps, and less, corrections.
-FREE_WEIGHT = 1.0
 # The correction takes at most this many dense columns, and this many entries for each nonzero of A.
 MAX_RANK, CORRECTION_ENTRIES = 200, 30
 # This share of its diagonal stays in the factor, as the sparse columns alone may be singular.
 DENSE_SHARE = 1e-10
+# The memory of the pattern, the matrix and the factor for each entry of a triangle, and of the copies of A.
+ENTRY_BYTES, NONZERO_BYTES = 44, 36
 
 
 class IncompleteFactor:
@@ -40,7 +40,13 @@ class IncompleteFactor:
 
     def __init__(self, system: System, context: Context) -> None:
         self._free, self._deadline = system.free, context.deadline
-        self.dense, self._sparse, graph = _split(system.a, context.deadline)
+        try:
+            self.dense, self._sparse, graph = _split(system.a, context.deadline)
+            entries = graph.indices.size // 2 + system.a.rows * min(1 + context.options.ichol_fill, system.a.rows // 2)
+            require(ENTRY_BYTES * entries + NONZERO_BYTES * system.a.nonzeros, "its entries")
+        except MemoryError as error:
+            cause = f"the incomplete factor is too big for memory: {str(error) or 'its pattern does not fit'}"
+            raise SolverFailure(cause, "try --precond sparsified") from None
         # Short rows first: that drops about as little as minimum degree, and costs next to nothing.
         self.order = np.argsort(np.diff(graph.indptr), kind="stable").astype(np.int32)
         self._pattern = lower_pattern(*graph, self.order)
@@ -62,10 +68,8 @@ class IncompleteFactor:
 
     def update(self, d: Floats, e: Floats, counts: dict[str, float]) -> None:
         """Compute the factor and its correction, and record that in `counts`."""
-        weights, free, diagonal = self.weights, self._free, e[self.order]
-        np.reciprocal(np.maximum(d, MIN_D), out=weights)
-        if free.any():
-            weights[free] = FREE_WEIGHT * max(weights[~free].max(initial=1.0), e.max())
+        weights, diagonal = self.weights, e[self.order]
+        set_weights(weights, d, e, self._free)
         self._updates += 1
         if not self.dense.size:
             self._factorize(weights, diagonal, counts)

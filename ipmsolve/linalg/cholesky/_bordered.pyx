@@ -17,6 +17,8 @@ from .._simd cimport prefetch
 
 import numpy as np
 
+from ...runtime.memory import require
+
 cdef enum:
     NONE = -1
     POLL_INTERVAL = 1_000_000  # entries scanned between readings of the clock
@@ -54,6 +56,7 @@ def bordered_graph(Csc a, kept, Py_ssize_t limit, Deadline deadline):
         for i in range(size):
             if used + size > index.shape[0]:
                 with gil:
+                    require(4 * (index.shape[0] + 2 * max(used, size)), "the edges of its graph")
                     index = indices = np.concatenate([indices, np.empty(max(used, size), np.int32)])
             if i >= a.rows:
                 for q in range(a.start[kept_columns[i - a.rows]], a.start[kept_columns[i - a.rows] + 1]):

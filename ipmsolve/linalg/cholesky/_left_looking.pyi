@@ -3,6 +3,7 @@ from ._bordered import Assembly
 from ._factor import Factor
 from .dense_part import DensePart
 
+BLAS_WIDTH: int
 PADDING: int
 
 class PanelWorker:

@@ -24,6 +24,7 @@ cdef enum:
 cdef int BLAS_DEPTH = 16 if has_wide_vectors() else 96
 cdef int BLAS_COLUMNS = 16 if has_wide_vectors() else 64
 
+BLAS_WIDTH = BLAS_COLUMNS  # narrower panels never call BLAS
 PADDING = OVERRUN  # entries that must follow the values of a dense part
 
 

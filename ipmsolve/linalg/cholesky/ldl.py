@@ -6,12 +6,12 @@ from ...runtime._deadline import Deadline
 from ...runtime._task_graph import TaskGraph
 from ...runtime._team import Team
 from ...runtime.arrays import Floats, Ints
-from ...runtime.threads import has_room_for_blas
+from ...runtime.threads import has_room_for_blas, require_blas_buffers
 from .._sparse import Csc
 from ..ordering.symbolic import Symbolic
 from ._bordered import Assembly
 from ._factor import Factor
-from ._left_looking import PanelWorker
+from ._left_looking import BLAS_WIDTH, PanelWorker
 from ._panels import Panels
 from ._routes import Routes
 from ._tasks import Factorization
@@ -33,6 +33,8 @@ class Ldl:
 
     def __init__(self, a: Csc, kept: Ints, symbolic: Symbolic, team: Team, deadline: Deadline) -> None:
         layout = Panels(*symbolic.graph, symbolic.supernodes, deadline)
+        if layout.max_width >= BLAS_WIDTH:
+            require_blas_buffers()
         sparse, self._dense = split_dense(a, kept, layout)
         assembly = Assembly(sparse, kept, layout)
         self.weights, self.diagonal = assembly.weights, assembly.diagonal

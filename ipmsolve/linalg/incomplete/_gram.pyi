@@ -1,13 +1,6 @@
 from ...runtime._deadline import Deadline
 from ...runtime.arrays import Floats, Ints
 from .._sparse import Csc
-from ..krylov._operator import Operator
-
-class Gram(Operator):
-    def __init__(self, a: Csc, weights: Floats, diagonal: Floats) -> None: ...
-
-class Symmetric(Operator):
-    def __init__(self, lower: Csc) -> None: ...
 
 def lower_pattern(indptr: Ints, indices: Ints, order: Ints) -> Csc: ...
 def form_lower(a: Csc, weights: Floats, diagonal: Floats, pattern: Csc, deadline: Deadline) -> Csc: ...

@@ -1,58 +1,12 @@
-"""The matrix A W Aᵀ + E, for diagonal W and E, as an operator: as a product, or with its entries at hand."""
+"""The matrix A W Aᵀ + E, for diagonal W and E, formed: its pattern once, then its entries."""
 
 import numpy as np
 
 from ...runtime._deadline cimport Deadline
-from ..krylov._operator cimport Operator
-from .._sparse cimport Csc, column_add, column_dot
+from .._sparse cimport Csc
 
 cdef enum:
     POLL_INTERVAL = 1_000_000  # multiply-adds between readings of the clock
-
-
-cdef class Gram(Operator):
-    """The product form. Its rounding errors lie along the columns of A, so it keeps the small eigenvalues."""
-
-    cdef Csc a
-    cdef const double[::1] weights, diagonal
-
-    def __init__(self, Csc a not None, const double[::1] weights, const double[::1] diagonal):
-        if weights.shape[0] != a.columns or diagonal.shape[0] != a.rows:
-            raise ValueError("W and E must match the columns and rows of A")
-        self.size, self.a, self.weights, self.diagonal = a.rows, a, weights, diagonal
-
-    cdef int apply(self, const double* x, double* y) except -1 nogil:
-        cdef Py_ssize_t i, j
-        for i in range(self.size):
-            y[i] = self.diagonal[i] * x[i]
-        for j in range(self.a.columns):
-            column_add(self.a, j, self.weights[j] * column_dot(self.a, j, x), y)
-        return 0
-
-
-cdef class Symmetric(Operator):
-    """The matrix whose lower triangle `form_lower` gave."""
-
-    cdef Csc lower
-
-    def __init__(self, Csc lower not None):
-        self.size, self.lower = lower.rows, lower
-
-    cdef int apply(self, const double* x, double* y) except -1 nogil:
-        cdef const int* start = self.lower.start
-        cdef const int* index = self.lower.index
-        cdef const double* value = self.lower.value
-        cdef Py_ssize_t j, p
-        cdef double total, own
-        # From the last column back, so that each y[j] is set before anything is added to it.
-        for j in range(self.size - 1, -1, -1):
-            own = x[j]
-            total = value[start[j]] * own
-            for p in range(start[j] + 1, start[j + 1]):
-                total += value[p] * x[index[p]]
-                y[index[p]] += value[p] * own
-            y[j] = total
-        return 0
 
 
 def lower_pattern(const int[::1] indptr, const int[::1] indices, const int[::1] order):

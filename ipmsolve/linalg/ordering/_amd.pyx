@@ -419,14 +419,15 @@ cdef class _QuotientGraph:
 
 def minimum_degree(const int[::1] indptr, const int[::1] indices, Deadline deadline, bint by_fill=False, stages=None,
                    double patience=1.0):
-    """The nodes of a symmetric graph without loops, in an order of elimination that causes little fill.
+    """(order, scanned, hurried): the nodes of a symmetric graph without loops, in an order that causes little fill;
+    the list entries that the search scanned; and whether it ran out of its budget, and ordered the rest as they stood.
 
     Each pivot has the least approximate degree or, with `by_fill`, the least approximate fill. A node is a pivot only
     when none of an earlier stage is left. `patience` multiplies the budget of the search.
     """
     order = np.empty(indptr.shape[0] - 1, np.int32)
     if order.size == 0:
-        return order
+        return order, 0, False
     cdef _QuotientGraph graph = _QuotientGraph(indptr, indices, order, by_fill, stages)
     cdef double budget = patience * max(LEAST_BUDGET, BUDGET_PER_INDEX * indices.shape[0])
     cdef int64_t next_poll = POLL_INTERVAL
@@ -438,4 +439,4 @@ def minimum_degree(const int[::1] indptr, const int[::1] indices, Deadline deadl
                 deadline.poll()
         while graph.remaining:  # what is left goes by its present scores
             graph.emit(graph.take_best())
-    return order
+    return order, graph.scanned, graph.scanned > budget

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from ...runtime._deadline import Deadline
-from ...runtime.memory import fits
+from ...runtime.memory import fits, require
 from ._amd import minimum_degree
 from .core import find_core
 from .dissection import dissect
@@ -15,10 +15,14 @@ from .symbolic import SOLVES, Graph, Labels, Symbolic, analyse
 # What each method takes for a node and for an index of a graph: a greedy order with its analysis, and one dissection.
 GREEDY_NODE_COST, GREEDY_INDEX_COST = 400.0, 80.0
 DISSECTION_NODE_COST, DISSECTION_INDEX_COST = 1500.0, 250.0
+# A greedy search that turns out slow takes this for each list entry that it scans.
+SCAN_COST = 4.0
 # The share of the work on the factor's dense blocks that dissection is hoped to save.
 DISSECTION_GAIN = 0.3
 # Likewise for doubling the tries at each separator, from one up to the limit.
 RETRY_GAIN, MOST_TRIES = 0.03, 4
+# The memory of a greedy search, for each index of its graph.
+INDEX_BYTES = 5
 # The address space that a thread may keep, with its stack and its own heap. Under a limit, the factor comes first.
 THREAD_BYTES = 2**28
 
@@ -27,9 +31,12 @@ def minimum_degree_cost(nodes: int, indices: int) -> float:
     return GREEDY_NODE_COST * nodes + GREEDY_INDEX_COST * indices
 
 
-def by_minimum_degree(graph: Graph, deadline: Deadline, by_fill: bool = True) -> Symbolic:
-    """By a greedy order, which is always the first."""
-    return analyse(graph, minimum_degree(*graph, deadline, by_fill), deadline)
+def by_minimum_degree(graph: Graph, deadline: Deadline, by_fill: bool = True, patience: float = 1.0) -> Symbolic:
+    """By a greedy order, which is always the first. `patience` multiplies the budget of its search."""
+    require(INDEX_BYTES * graph.indices.size, "the lists of its ordering")
+    order, scanned, hurried = minimum_degree(*graph, deadline, by_fill, None, patience)
+    cost = max(minimum_degree_cost(order.size, graph.indices.size), SCAN_COST * scanned)
+    return analyse(graph, order, deadline)._replace(search_cost=cost, hurried=hurried)
 
 
 def improved(first: Symbolic, factorizations: int, deadline: Deadline, threads: int = 1) -> Symbolic:
@@ -56,7 +63,7 @@ def improved(first: Symbolic, factorizations: int, deadline: Deadline, threads: 
 
 
 def _in_stages(graph: Graph, stages: Labels, deadline: Deadline) -> Symbolic:
-    return analyse(graph, minimum_degree(*graph, deadline, True, stages), deadline)
+    return analyse(graph, minimum_degree(*graph, deadline, True, stages)[0], deadline)
 
 
 def _dissection_cost(nodes: int, indices: int) -> float:

@@ -42,6 +42,8 @@ class Symbolic(NamedTuple):
     factor_cost: float  # of a factorisation, in sparse multiply-adds
     block_cost: float  # the part of that which grows faster than the entries do, and which a better order cuts most
     solve_cost: float  # of one forward and one backward solve, likewise
+    search_cost: float = 0.0  # of finding and analysing a greedy order, likewise
+    hurried: bool = False  # whether that search was cut short, so that a patient one may do several times better
 
     def without_graph(self) -> "Symbolic":
         """For keeping after the factor has been laid out, when the graph would only take up memory."""

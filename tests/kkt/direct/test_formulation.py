@@ -8,6 +8,7 @@ from ipmsolve import Model, solve
 from ipmsolve.kkt.direct import formulation
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.runtime._deadline import Deadline
+from tests.kkt.filling import scattered
 
 
 @pytest.fixture
@@ -50,3 +51,11 @@ def test_an_index_limit_is_not_taken_for_a_lack_of_memory(monkeypatch):
     monkeypatch.setattr(formulation, "MAX_INDICES", 10)
     result = solve(Model(np.ones(33), band(30, 3), 1.0, 1.0), precond="chol", no_presolve=True)
     assert result.status == "stalled" and "32-bit indices" in result.message and "memory" not in result.message
+
+
+@pytest.mark.parametrize(("loss", "searches"), [(0.0, 2), (np.inf, 3)])
+def test_a_slow_order_of_a_tall_matrix_is_finished_only_if_it_may_win(choose, monkeypatch, loss, searches):
+    monkeypatch.setattr(formulation, "HURRY", 1e-5)
+    monkeypatch.setattr(formulation, "HURRY_LOSS", loss)
+    kept, sizes = choose(scattered(np.random.default_rng(0), 300, 900, 3).T)
+    assert kept > 0 and sizes == [900, 1200, 900][:searches]

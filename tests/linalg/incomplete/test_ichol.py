@@ -3,7 +3,7 @@ import pytest
 import scipy.sparse as sp
 
 from ipmsolve.linalg._sparse import Csc
-from ipmsolve.linalg.incomplete._gram import Gram, Symmetric, form_lower, lower_pattern
+from ipmsolve.linalg.incomplete._gram import form_lower, lower_pattern
 from ipmsolve.linalg.incomplete._ichol import IncompleteCholesky
 from ipmsolve.runtime._deadline import Deadline
 
@@ -35,13 +35,12 @@ def factored(matrix, fill=0, compensation=0.0):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_both_forms_of_the_normal_matrix(seed):
+def test_the_normal_matrix_is_formed_in_any_order(seed):
     a, weights, diagonal, matrix = sample(seed)
-    assert np.allclose(dense(Gram(csc(a), weights, diagonal)), matrix)
     graph, order = csc(matrix - np.diag(np.diag(matrix))), np.random.default_rng(seed).permutation(SIZE)
     pattern = lower_pattern(graph.indptr, graph.indices, order.astype(np.int32))
     lower = form_lower(csc(a[order]), weights, diagonal[order], pattern, Deadline())
-    assert np.allclose(dense(Symmetric(lower)), matrix[np.ix_(order, order)])
+    assert np.allclose(lower.to_scipy().toarray(), np.tril(matrix[np.ix_(order, order)]))
 
 
 @pytest.mark.parametrize("seed", range(3))

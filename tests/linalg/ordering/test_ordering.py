@@ -18,6 +18,10 @@ from ipmsolve.linalg.ordering.symbolic import Graph, analyse
 from ipmsolve.runtime._deadline import Deadline
 
 
+def greedy_order(*arguments, **options):
+    return minimum_degree(*arguments, **options)[0]
+
+
 def graph_of(matrix):
     matrix = sp.csr_array(abs(matrix) + abs(matrix.T))
     matrix = sp.csr_array(sp.triu(matrix, 1) + sp.tril(matrix, -1))
@@ -68,7 +72,7 @@ def test_the_analysis_counts_what_elimination_fills(seed):
     rng = np.random.default_rng(seed)
     size = int(rng.integers(1, 120))
     graph = random_graph(rng, size, rng.choice([0, 1, 3, 10]))
-    orders = [minimum_degree(*graph, Deadline(), by_fill) for by_fill in (False, True)]
+    orders = [greedy_order(*graph, Deadline(), by_fill) for by_fill in (False, True)]
     for order in [rng.permutation(size).astype(np.int32), *orders]:
         assert is_permutation(order, graph)
         symbolic, counts = analyse(graph, order, Deadline()), dense_counts(graph, order)
@@ -91,26 +95,26 @@ def test_minimum_degree_beats_the_band_of_a_grid():
 
 def test_late_nodes_come_last():
     late = np.arange(400) % 20 == 10
-    order = minimum_degree(*grid(20, 2), Deadline(), stages=late.view(np.uint8))
+    order = greedy_order(*grid(20, 2), Deadline(), stages=late.view(np.uint8))
     # A node that has the same neighbours as a late one may be merged with it.
     assert is_permutation(order, grid(20, 2)) and np.argmax(late[order]) > 350
 
 
 def test_a_dense_node_comes_last():
     star = sp.coo_array((np.ones(500), (np.arange(500), np.full(500, 7))), shape=(500, 500))
-    assert minimum_degree(*graph_of(star), Deadline())[-1] == 7
+    assert greedy_order(*graph_of(star), Deadline())[-1] == 7
 
 
 def test_minimum_degree_that_gives_up_still_returns_an_order():
     graph = random_graph(np.random.default_rng(0), 6000, 6)
-    hurried = minimum_degree(*graph, Deadline(), patience=1e-4)
+    hurried = greedy_order(*graph, Deadline(), patience=1e-4)
     assert is_permutation(hurried, graph)
-    assert not np.array_equal(hurried, minimum_degree(*graph, Deadline()))
+    assert not np.array_equal(hurried, greedy_order(*graph, Deadline()))
 
 
 def test_minimum_degree_heeds_the_deadline():
     with pytest.raises(TimeLimitReached):
-        minimum_degree(*random_graph(np.random.default_rng(0), 6000, 6), Deadline(0))
+        greedy_order(*random_graph(np.random.default_rng(0), 6000, 6), Deadline(0))
 
 
 def test_dissection_is_tried_only_where_it_can_repay():
@@ -130,10 +134,10 @@ def test_stale_variables_cost_little_fill(seed):
         pattern |= np.outer(pattern[pivot], pattern[pivot])
         np.fill_diagonal(pattern, False)
         pattern = np.delete(np.delete(pattern, pivot, 0), pivot, 1)
-    order = minimum_degree(*graph, Deadline())
+    order = greedy_order(*graph, Deadline())
     assert is_permutation(order, graph) and analyse(graph, order, Deadline()).nonzeros <= 1.1 * exact
     stages = rng.choice([0, 3, 4, 255], order.size).astype(np.uint8)
-    assert all(is_permutation(minimum_degree(*graph, Deadline(), by_fill, stages), graph) for by_fill in (False, True))
+    assert all(is_permutation(greedy_order(*graph, Deadline(), by_fill, stages), graph) for by_fill in (False, True))
 
 
 def test_long_lists_are_not_scanned_for_every_pivot():
@@ -141,7 +145,7 @@ def test_long_lists_are_not_scanned_for_every_pivot():
     size = 10_000
     ends = np.r_[: size - 1, :size], np.r_[1:size, size + np.arange(size) % 11]
     graph = graph_of(sp.coo_array((np.ones(2 * size - 1), ends), shape=(size + 11, size + 11)))
-    assert np.array_equal(minimum_degree(*graph, Deadline(), patience=0.01), minimum_degree(*graph, Deadline()))
+    assert np.array_equal(greedy_order(*graph, Deadline(), patience=0.01), greedy_order(*graph, Deadline()))
 
 
 @pytest.mark.parametrize("seed", range(20))
