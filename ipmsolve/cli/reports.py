@@ -119,6 +119,8 @@ class TextReport:
             say_field("Objective", f"{precise(result.objective)} (dual {precise(result.dual_objective)})")
             errors = map(scientific, (result.primal_residual, result.dual_residual, result.gap))
             say_field("Residuals", "primal {}, dual {}, gap {}".format(*errors))
+        if result.exact:
+            say_field("Proof", "exact, in rational arithmetic")
         if result.presolved:
             say_field("Presolved", describe_sizes(*result.presolved))
         work = f"{result.inner_iterations} inner, {counted(result.factorizations, 'factorisation')}"
