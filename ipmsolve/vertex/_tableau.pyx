@@ -22,6 +22,8 @@ from ..runtime._deadline cimport Deadline
 
 # Refinement ends with a correction below this share of the solution, or when the corrections stop shrinking.
 cdef double REFINED = 1e-21
+# In plain steps it also ends with a first correction below this share, since the second would be about its square.
+cdef double FIRST_REFINED = 1e-12
 # An entry of an exact row that is below this share of its terms is the rounding of the data.
 cdef double CANCELLED = 2.0 ** -48
 # An entry of a row found in plain arithmetic is dropped below this size.
@@ -102,8 +104,8 @@ cdef class Tableau:
     def refresh(self, bint values, bint reduced_costs, bint refined=True):
         """Find the basic values from the others, and y and the reduced costs from the costs."""
         with nogil:
-            if self.needs_factors():
-                self.factorize()
+            if self.needs_factors() and (values or reduced_costs) and self.factorize():
+                values = reduced_costs = True
             if values:
                 self.find_values(refined)
             if reduced_costs:
@@ -331,7 +333,9 @@ cdef inline void correct(double* high, double* low, double correction) noexcept 
     high[0], low[0] = total.high, total.low
 
 
-cdef inline bint is_refined(int step, double change, double last_change, double size) noexcept nogil:
+cdef inline bint is_refined(Tableau t, int step, double change, double last_change, double size) noexcept nogil:
+    if step == 0 and not t.refined:
+        return change <= FIRST_REFINED * size
     return change <= REFINED * size or (step > 1 and not change < 0.5 * last_change)
 
 
@@ -369,7 +373,7 @@ cdef void solve_for_basics(Tableau t, double* v, bint refined) noexcept nogil:
             correct(v + t.basic_[p], low + p, step_of[p])
             change, size = max(change, fabs(step_of[p])), max(size, fabs(v[t.basic_[p]]))
         t.own_work += t.size + DOUBLE_DOUBLE_WORK * t.lu.entries
-        if is_refined(step, change, last_change, size):
+        if is_refined(t, step, change, last_change, size):
             break
 
 
@@ -392,5 +396,5 @@ cdef void solve_for_duals(Tableau t, const double* cost, double* y, bint refined
             correct(y + p, low + p, step_of[p])
             change, size = max(change, fabs(step_of[p])), max(size, fabs(y[p]))
         t.own_work += DOUBLE_DOUBLE_WORK * t.lu.entries
-        if is_refined(step, change, last_change, size):
+        if is_refined(t, step, change, last_change, size):
             break

@@ -42,7 +42,7 @@ def _bound_limits(simplex: Simplex) -> tuple[Floats, Floats]:
     below, above = t.value - t.lower, t.upper - t.value
     low = np.where(basic & (~ranged | ((above <= below) & (above < np.inf))), np.minimum(t.value, t.upper), low)
     high = np.where(basic & (~ranged | (below < above)), np.maximum(t.value, t.lower), high)
-    return form.split(high * form.primal_unit)[1], form.split(low * form.primal_unit)[1]
+    return 0.0 - form.parts(high * form.primal_unit)[1], 0.0 - form.parts(low * form.primal_unit)[1]
 
 
 def _ranges(kernel: Callable[[Tableau, Ints, Floats, Floats], None], t: Tableau, wanted: Mask) -> tuple[Floats, Floats]:

@@ -16,7 +16,7 @@ from ..problem import Problem
 from ..result import Basis
 from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Ints
-from ._sides import basis_words, rest, rounded_multipliers, rounded_values, take_words
+from ._sides import basis_words, carry_over, keeps_basis, rest, rounded_multipliers, rounded_values, take_words
 from ._tableau import Sides, Stops, Tableau
 from .crash import complete_basis, crash_basis
 from .form import Revision, TableauForm
@@ -74,6 +74,8 @@ class Simplex:
         self.tableau = t = Tableau(form.a, deadline)
         t.side[: form.columns] = np.where(form.cost[: form.columns] < 0, Sides.upper, Sides.lower)
         self._tolerances_of: Floats | None = None  # the units for which the tableau has the first tolerances
+        self._is_refined = False  # whether the tableau is as an optimal outcome left it
+        self._condition: tuple[object, float] = None, 0.0  # the last, after what tells whether B is still the same
         self._begin(deadline, report)
 
     def resume(self, problem: Problem, deadline: Deadline, report: Report | None = None) -> None:
@@ -98,24 +100,12 @@ class Simplex:
 
         New columns are nonbasic and new rows basic. The weights stay, and so do the factors if B is the same.
         """
-        old, a = self.tableau, revision.a
-        origins = np.concatenate([revision.columns, self.form.columns + revision.rows])
-        places = np.arange(origins.size, dtype=np.int32)
-        places[revision.columns.size :] += a.columns - revision.columns.size
-        renumbered = np.full(old.side.size, -1, np.int32)
-        renumbered[origins] = places
-        basic = renumbered[old.basis.basic]
-        stays = basic >= 0
-        if np.count_nonzero(stays) != revision.rows.size or not self.form.revise(revision):
+        old = self.tableau
+        if not (keeps_basis(old, revision) and self.form.revise(revision)):
             return False
-        has_same_rows = a.rows == revision.rows.size == basic.size
-        self.tableau = t = Tableau(self.form.a, self.deadline, old.basis.lu if a.rows == basic.size else None)
-        t.side[: a.columns] = Sides.superbasic  # at 0, from where `rest` takes it to the nearest bound
-        t.side[places], t.value[places], t.reduced[places] = old.side[origins], old.value[origins], old.reduced[origins]
-        t.edge_weights[: revision.rows.size] = old.edge_weights[stays]
-        new_rows = np.arange(a.columns + revision.rows.size, a.columns + a.rows, dtype=np.int32)
-        is_same = has_same_rows and not old.basis.stale and Sides.basic not in t.side[revision.entries[1]]
-        t.basis.place(np.concatenate([basic[stays], new_rows]), is_same)
+        self.tableau = Tableau(self.form.a, self.deadline, old.basis.lu if old.y.size == revision.a.rows else None)
+        carry_over(old, self.tableau, revision)
+        self._is_refined = False
         return True
 
     def crash(self) -> None:
@@ -138,6 +128,7 @@ class Simplex:
         self.assign(basic)
 
     def assign(self, basic: Ints) -> None:
+        self._is_refined = False
         self.tableau.assign(basic, self._precision.dependence)
 
     def set_bounds(self, variable: int, lower: float, upper: float) -> None:
@@ -192,6 +183,7 @@ class Simplex:
     def solve(self, most_work: float = inf) -> Outcome:
         """`most_work` is in multiply-adds, and counts from the first call."""
         self._outcome = self._take_turns(most_work)
+        self._is_refined = self._outcome is Outcome.OPTIMAL
         return self._outcome
 
     def _take_turns(self, most_work: float) -> Outcome:
@@ -214,13 +206,15 @@ class Simplex:
 
     def _infeasibilities(self, is_likely_optimal: bool) -> tuple[int, int]:
         """For the true bounds and costs. Plain values can start the steps, but only refined ones can end them."""
-        t = self.tableau
-        self.restore()
-        if not (is_likely_optimal or t.refined):
-            t.refresh(True, True, refined=False)
+        t, form = self.tableau, self.form
+        changed = rest(t, form.lower, form.upper, form.cost)
+        values, reduced_costs = changed if self._is_refined and not t.refined else (True, True)
+        self._is_refined = False
+        if (values or reduced_costs) and not (is_likely_optimal or t.refined):
+            t.refresh(values, reduced_costs, refined=False)
             if any(counts := t.infeasibilities()):
                 return counts
-        t.refresh(True, True)
+        t.refresh(values, reduced_costs)
         return t.infeasibilities()
 
     def _reach_dual_feasibility(self, most_work: float, most_steps: int) -> None:
@@ -231,8 +225,7 @@ class Simplex:
         no_lower, no_upper = form.lower == -inf, form.upper == inf
         if t.infeasibilities()[0] and np.where(t.reduced > 0, no_lower, no_upper)[abs(t.reduced) > TOLERANCE].any():
             width = np.where(no_lower & no_upper, FREE_BOX, 1.0)
-            t.lower[:], t.upper[:] = -width * no_lower, width * no_upper
-            rest(t)
+            rest(t, -width * no_lower, width * no_upper, form.cost)
             t.refresh(True, False, refined=False)
             self._run(DualSimplex(t, PERTURBATION), most_work, most_steps)
 
@@ -242,9 +235,8 @@ class Simplex:
 
     def restore(self) -> None:
         """Take back every shift, and put the nonbasic variables where their sides say."""
-        t, form = self.tableau, self.form
-        t.lower[:], t.upper[:], t.cost[:] = form.lower, form.upper, form.cost
-        rest(t)
+        self._is_refined = False
+        rest(self.tableau, self.form.lower, self.form.upper, self.form.cost)
 
     def report(self, stage: str, remaining: int) -> None:
         if self._report:
@@ -260,15 +252,18 @@ class Simplex:
 
     def condition(self) -> float:
         """An estimate of the condition number of the scaled basis, in the 1-norm."""
-        return condition_estimate(self.tableau.basis)
+        basis = self.tableau.basis
+        if self._condition[0] != (age := (basis.lu, basis.lu.factorizations, basis.lu.updates)):
+            self._condition = age, condition_estimate(basis)
+        return self._condition[1]
 
     def values(self) -> tuple[Floats, Floats]:
         """x, and the activities of the rows."""
-        return self.form.split(rounded_values(self.tableau, self.form.primal_unit))
+        return self.form.parts(rounded_values(self.tableau, self.form.primal_unit))
 
     def multipliers(self) -> tuple[Floats, Floats]:
         """The reduced costs of the columns, and y."""
-        return self.form.split(rounded_multipliers(self.tableau, self.form.dual_unit))
+        return self.form.parts(rounded_multipliers(self.tableau, self.form.dual_unit))
 
     def _run(self, method: Method, most_work: float, most_steps: int) -> int:
         t, stage = self.tableau, "dual simplex" if isinstance(method, DualSimplex) else "primal simplex"
@@ -286,7 +281,7 @@ class Simplex:
             sign = 1.0 if t.value[culprit] > t.upper[culprit] else -1.0
             self.ray = sign * t.ray[: form.rows] * form.dual_unit[form.columns : form.columns + form.rows]
             return Outcome.INFEASIBLE
-        self.ray = form.split(-np.sign(t.reduced[culprit]) * t.ray * form.primal_unit)[0]
+        self.ray = form.parts(-np.sign(t.reduced[culprit]) * t.ray * form.primal_unit)[0]
         self.restore()
         t.refresh(True, False)
         return Outcome.UNBOUNDED

@@ -66,13 +66,15 @@ class Lines:
         """Where these lines are now; -1 for those that are gone."""
         if self._next_serial == self.count:
             return serials.astype(np.int32)
-        places = np.searchsorted(self.serials, serials)
-        return np.where(np.append(self.serials, -1)[places] == serials, places, -1).astype(np.int32)
+        places = self.serials.searchsorted(serials).astype(np.int32)
+        places[self.serials.searchsorted(serials, "right") == places] = -1
+        return places
 
-    def renumbering(self) -> Ints:
-        """The `indices` of the lines that there were at the last call."""
+    def renumbering(self) -> tuple[Ints, Ints]:
+        """The `indices` of the lines that there were at the last call, and where those that are left were then."""
         before, self._merged = self._merged, self.serials
-        return self.indices(before)
+        places = self.indices(before)
+        return places, (places >= 0).nonzero()[0].astype(np.int32)
 
 
 class EditedModel:
@@ -87,6 +89,7 @@ class EditedModel:
         # The solver's view. Its vectors are those of the lines, which the checks of an assignment would copy.
         self.model = object.__new__(Model)
         vars(self.model).update({label: copy(value) for label, value in vars(model).items() if label in KEPT})
+        self._publish()
 
     @property
     def has_new_matrix(self) -> bool:
@@ -103,14 +106,20 @@ class EditedModel:
     def merge(self) -> Revision | None:
         """Bring `model` up to date. Returns how its matrix has changed, if it has."""
         revision = self._merged_log() if self.has_new_matrix else None
-        (row_lower, row_upper), (col_lower, col_upper, c), a = self.rows.vectors, self.columns.vectors, self._a
-        vars(self.model).update(c=c, row_lower=row_lower, row_upper=row_upper, col_lower=col_lower, col_upper=col_upper)
-        vars(self.model).update(row_names=self.rows.names.all, col_names=self.columns.names.all)
+        if revision:
+            self._publish()
+        return revision
+
+    def _publish(self) -> None:
+        rows, columns, a = self.rows.vectors, self.columns.vectors, self._a
+        vars(self.model).update(row_lower=rows[0], row_upper=rows[1], row_names=self.rows.names.all)
+        vars(self.model).update(
+            col_lower=columns[0], col_upper=columns[1], c=columns[2], col_names=self.columns.names.all
+        )
         self.model._waiting = CscArrays(a.rows, a.indptr, a.indices, a.data)
         vars(self.model).pop("A", None)
-        if self._as_read and (revision or not hasattr(self.model, "_as_read")):
+        if self._as_read:
             self.model._as_read = {label: self._renumbered(label, part) for label, part in self._as_read.items()}
-        return revision
 
     def _merged_log(self) -> Revision:
         rows, columns, values = (
@@ -119,12 +128,8 @@ class EditedModel:
         i, j = self.rows.indices(rows), self.columns.indices(columns)
         order = np.lexsort((i, j))
         order = order[np.minimum(i, j)[order] >= 0]
-        entries, new_row, new_column = (
-            (i[order], j[order], values[order]),
-            self.rows.renumbering(),
-            self.columns.renumbering(),
-        )
-        old_rows, old_columns = ((places >= 0).nonzero()[0].astype(np.int32) for places in (new_row, new_column))
+        entries = i[order], j[order], values[order]
+        (new_row, old_rows), (_, old_columns) = self.rows.renumbering(), self.columns.renumbering()
         self._a, self._log = merged(self._a, new_row, old_columns, self.rows.count, self.columns.count, *entries), []
         return Revision(self._a, old_rows, old_columns, entries)
 

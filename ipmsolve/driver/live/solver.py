@@ -34,6 +34,7 @@ class Solver:
         self._start, self._parents = WarmStart(), Parents(self._edited)
         self._basis: Basis | None = None  # as it was last reported or assigned, while the matrix is the same
         self._is_assigned = self._is_solving = False
+        self._pivots = 0  # of the last solve
         self._is_optimal = False  # whether that basis is optimal for the model as it stands
 
     def __repr__(self) -> str:
@@ -144,7 +145,7 @@ class Solver:
         lines = self._editable().columns
         places = lines.names.find(slice(None) if columns is None else columns)
         costs, values = lines.vectors[2], arguments.finite_numbers("values", values, places.size)
-        if (costs[places] != values).any():
+        if np.count_nonzero(costs[places] != values):
             costs[places] = values
             self._leave_parents()
 
@@ -188,7 +189,7 @@ class Solver:
             self.basis = start
         model, wants_steps = self._merged(), settings.crossover and settings.chooses_method
         self._start.is_used = self._is_assigned or wants_steps or settings.method == "simplex"
-        if (parent := self._parents.choose()) and parent is not self._basis:
+        if (parent := self._parents.choose(self._pivots)) and parent is not self._basis:
             self._start.return_to(parent)
         self._basis, self._is_optimal, self._is_assigned, self._is_solving = None, False, False, True
         try:
@@ -196,6 +197,7 @@ class Solver:
         finally:
             self._is_solving = False
         self._basis, self._is_optimal = result.basis, result.vertex
+        self._pivots = result.pivots
         return result
 
     def _editable(self) -> EditedModel:

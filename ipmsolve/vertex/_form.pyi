@@ -1,0 +1,8 @@
+from ..problem import Problem
+from ..runtime.arrays import Floats
+from .form import Revision
+
+def scaled_vectors(
+    problem: Problem, primal_unit: Floats, dual_unit: Floats
+) -> tuple[Floats, Floats, Floats, tuple[float, float]]: ...
+def revised_factors(revision: Revision, old_rows: Floats, old_columns: Floats) -> tuple[Floats, Floats, float]: ...
