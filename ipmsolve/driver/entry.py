@@ -49,7 +49,8 @@ def solve_with(
         check_fit(start, model.rows, model.columns)
         start = WarmStart(start)
     used = start if start and start.is_used and start.has_basis else None
-    context = Context(options, thread_count(options.threads), Deadline(options.time_limit), Stopwatch(observer))
+    stopwatch = used.head_start.stopwatch if used and used.head_start else Stopwatch(observer)
+    context = Context(options, thread_count(options.threads), Deadline(options.time_limit), stopwatch)
     sense = -1.0 if options.maximizes(model.maximize) else 1.0
     history: list[Iteration] = []
     make_solver = make_solver or partial(create, options.precond)

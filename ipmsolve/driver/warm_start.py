@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..problem import Problem
 from ..result import Basis
 from ..runtime._deadline import Deadline
+from ..runtime.clocks import Stopwatch
 from .findings import Findings
 
 if TYPE_CHECKING:
     from ..vertex.form import Revision
-    from ..vertex.simplex import Report, Simplex
+    from ..vertex.simplex import Outcome, Report, Simplex
+
+
+class HeadStart(NamedTuple):
+    """Steps that were taken before the ladder is climbed."""
+
+    stopwatch: Stopwatch
+    outcome: Outcome | BaseException
 
 
 class WarmStart:
@@ -20,6 +28,7 @@ class WarmStart:
     def __init__(self, basis: Basis | None = None) -> None:
         self.is_used = True  # whether the next run is to start from here, or only to leave its basis
         self.was_enough = False  # whether the run under way has ended with the steps from here
+        self.head_start: HeadStart | None = None
         self.assign(basis)
 
     def assign(self, basis: Basis | None) -> None:
@@ -36,7 +45,10 @@ class WarmStart:
 
     def resume(self, problem: Problem, deadline: Deadline, report: Report | None = None) -> Simplex:
         """The tableau, at the basis and with the bounds and costs of `problem`."""
-        if self.simplex:
+        if self.head_start and self.simplex:
+            if isinstance(self.head_start.outcome, BaseException):
+                raise self.head_start.outcome
+        elif self.simplex:
             self.simplex.resume(problem, deadline, report)
         else:
             from ..vertex.simplex import Simplex
@@ -46,6 +58,9 @@ class WarmStart:
             self.simplex.start_from(self._words)
             self._words = None
         return self.simplex
+
+    def sure_work(self) -> float:
+        return 1e9
 
     def revise(self, revision: Revision) -> None:
         """Follow a change of the matrix. New columns are nonbasic and new rows basic."""

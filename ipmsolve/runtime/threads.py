@@ -5,9 +5,9 @@ oversubscribe the cores, and on the small blocks of a sparse factor it is slower
 """
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
 from math import inf
 from threading import Lock
 from typing import Any
@@ -26,9 +26,17 @@ BLAS_BYTES = 48 * 2**20
 # A product of this order is past those that need no buffer.
 BUFFERED_ORDER = 200
 
+
+@dataclass(eq=False)
+class _Blas:
+    get: Callable[[], int | None]
+    set: Callable[[int], object]
+    is_per_thread: bool
+
+
 _lock = Lock()
-_runs: list[object] = []  # a token for each run under way
-_held: dict[Any, int] = {}  # the caller's own setting of each library that has one for the whole process
+_runs: list[object] = []  # the context of each run under way
+_held: dict[_Blas, int] = {}  # the caller's own setting of each library that has one for the whole process
 
 
 def thread_count(asked: int | None) -> int:
@@ -56,29 +64,34 @@ def require_blas_buffers() -> None:
         dgemm(1.0, square @ square, square)
 
 
-@contextmanager
-def single_threaded_blas() -> Iterator[None]:
-    """A setting that is the whole process's is restored only when the last of several concurrent runs ends."""
-    own: dict[Any, int] = {}
-    token = object()
-    try:
+class single_threaded_blas:
+    """A context. A setting of the whole process is restored only when the last of several concurrent runs ends."""
+
+    def __enter__(self) -> None:
+        self._own: dict[_Blas, int] = {}
+        try:
+            with _lock:
+                _runs.append(self)
+                for library in _libraries():
+                    if (threads := library.get() or 1) > 1:
+                        (self._own if library.is_per_thread else _held)[library] = threads
+                        library.set(1)
+            try:  # noqa: SIM105
+                require_blas_buffers()
+            except MemoryError:
+                pass  # a small model needs no buffer; whatever does need one asks again
+        except BaseException:
+            self.__exit__()
+            raise
+
+    def __exit__(self, *_: object) -> None:
         with _lock:
-            _runs.append(token)
-            for library in _libraries():
-                if (threads := library.get_num_threads() or 1) > 1:
-                    (own if getattr(library, "threading_layer", None) in OPENMP_LAYERS else _held)[library] = threads
-                    _set(library, 1)
-        with suppress(MemoryError):  # a small model needs no buffer; whatever does need one asks again
-            require_blas_buffers()
-        yield
-    finally:
-        with _lock:
-            if token in _runs:
-                _runs.remove(token)
-            while not _runs and _held:
-                _set(*_held.popitem())
-            while own:
-                _set(*own.popitem())
+            if self in _runs:
+                _runs.remove(self)
+            for settings in (self._own,) if _runs else (self._own, _held):
+                while settings:
+                    library, threads = settings.popitem()
+                    library.set(threads)
 
 
 def find_libraries_again() -> None:
@@ -87,10 +100,20 @@ def find_libraries_again() -> None:
 
 
 @cache
-def _libraries() -> list[Any]:
+def _libraries() -> list[_Blas]:
     import scipy.linalg.cython_blas  # noqa: F401  (the controller sees only libraries that are already loaded)
 
-    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
+    return [_controls(library) for library in ThreadpoolController().select(user_api="blas").lib_controllers]
+
+
+def _controls(library: Any) -> _Blas:
+    """OpenBLAS's own two functions, where they can be had. The wrappers cost a fifth of a small re-solve."""
+    is_per_thread = getattr(library, "threading_layer", None) in OPENMP_LAYERS
+    if library.internal_api == "openblas" and not is_per_thread and hasattr(library, "_get_symbol"):
+        get, set_ = (library._get_symbol(f"openblas_{verb}_num_threads") for verb in ("get", "set"))
+        if get and set_:
+            return _Blas(get, set_, False)
+    return _Blas(library.get_num_threads, partial(_set, library), is_per_thread)
 
 
 def _set(library: Any, threads: int) -> None:

@@ -25,7 +25,10 @@ cdef inline double counted(Sizes* sizes, double number) noexcept nogil:
 
 
 def scaled_vectors(problem, const double[::1] primal_unit, const double[::1] dual_unit):
-    """The lower and upper bounds and the costs of all variables, and the mean binary exponents of bounds and costs."""
+    """The lower and upper bounds and the costs of all variables, in these units.
+
+    With them, the mean binary exponents of the bounds and of the costs, and whether some pair of bounds crosses.
+    """
     cdef const double[::1] c = problem.c, col_lower = problem.col_lower, col_upper = problem.col_upper
     cdef const double[::1] row_lower = problem.row_lower, row_upper = problem.row_upper
     cdef Py_ssize_t n = c.shape[0], size = primal_unit.shape[0], i, j
@@ -33,6 +36,7 @@ def scaled_vectors(problem, const double[::1] primal_unit, const double[::1] dua
     cdef double[:, ::1] scaled = vectors
     cdef Sizes bounds = Sizes(0, 0), costs = Sizes(0, 0)
     cdef double inverse
+    cdef bint is_crossed = False
     with nogil:
         scaled[0, size - 1], scaled[1, size - 1], scaled[2, size - 1] = -INFINITY, INFINITY, 0.0  # if there is no row
         for j in range(n):
@@ -40,13 +44,15 @@ def scaled_vectors(problem, const double[::1] primal_unit, const double[::1] dua
             scaled[0, j] = counted(&bounds, col_lower[j] * inverse)
             scaled[1, j] = counted(&bounds, col_upper[j] * inverse)
             scaled[2, j] = counted(&costs, c[j] / dual_unit[j])
+            is_crossed |= col_lower[j] > col_upper[j]
         for i in range(row_lower.shape[0]):
             inverse = -1.0 / primal_unit[n + i]
             scaled[0, n + i] = counted(&bounds, row_upper[i] * inverse)
             scaled[1, n + i] = counted(&bounds, row_lower[i] * inverse)
             scaled[2, n + i] = 0.0
+            is_crossed |= row_lower[i] > row_upper[i]
     exponents = bounds.exponents / <double>max(bounds.count, 1), costs.exponents / <double>max(costs.count, 1)
-    return vectors[0], vectors[1], vectors[2], exponents
+    return (vectors[0], vectors[1], vectors[2]), exponents, is_crossed
 
 
 def revised_factors(revision, const double[::1] old_rows, const double[::1] old_columns):

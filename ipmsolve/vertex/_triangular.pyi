@@ -1,4 +1,4 @@
 from ..linalg._sparse import Csc
-from ..runtime.arrays import Ints, Mask
+from ..runtime.arrays import Floats, Ints
 
-def triangular_basis(a: Csc, order: Ints, is_free: Mask, is_equation: Mask) -> Ints: ...
+def crash_basis(a: Csc, lower: Floats, upper: Floats, cost: Floats) -> Ints: ...

@@ -1,4 +1,4 @@
-"""First bases: one from the problem alone, and one that holds as many of some wanted variables as it can."""
+"""A nonsingular basis that holds as many of some wanted variables as it can."""
 
 import numpy as np
 
@@ -6,23 +6,11 @@ from ..linalg._sparse import Csc
 from ..linalg.lu._skeleton import skeleton
 from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Ints
-from ._triangular import triangular_basis
-from .form import TableauForm
 
 # A row takes a variable whose weighted entry is at least this share of the largest that is left in it ...
 THRESHOLD = 0.1
 # ... and keeps its own variable if no more than this share of it is left.
 DEPENDENCE = 1e-6
-
-
-def crash_basis(form: TableauForm) -> Ints:
-    """Free columns and columns without a cost, the loosest and the shortest first. Those leave y at 0."""
-    n, a = form.columns, form.a
-    bounds = np.isfinite(form.lower[:n]).astype(np.int32) + np.isfinite(form.upper[:n])
-    is_fixed, is_free = form.lower == form.upper, bounds == 0
-    order = np.lexsort((a.indptr[1:] - a.indptr[:-1], bounds)).astype(np.int32)
-    is_wanted = is_free | ((form.cost[:n] == 0) & ~is_fixed[:n])
-    return triangular_basis(a, order[is_wanted[order]], is_free, is_fixed[n:])
 
 
 def complete_basis(a: Csc, wanted: Ints, weights: Floats, deadline: Deadline) -> Ints:

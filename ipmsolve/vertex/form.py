@@ -21,6 +21,8 @@ ROUNDING = 1e-14
 # average. The matrix is scaled afresh if an entry has grown by as many, or if this share of the entries has been set.
 MOST_DRIFT, REVISED_SHARE = 4, 0.5
 
+Entries = tuple[Ints, Ints, Floats]  # rows, columns and values
+
 
 class Revision(NamedTuple):
     """How a matrix came from an earlier one. Rows and columns have kept their order, and the new ones come last."""
@@ -28,7 +30,7 @@ class Revision(NamedTuple):
     a: Csc
     rows: Ints  # for each row that is not new, the index that it had
     columns: Ints
-    entries: tuple[Ints, Ints, Floats]  # the rows, columns and values of all that were set
+    entries: Entries  # all that were set
 
 
 class TableauForm:
@@ -67,7 +69,8 @@ class TableauForm:
         self.units, self.primal_unit, self.dual_unit = units, units.primal, units.objective / units.primal
 
     def _scale(self, problem: Problem) -> tuple[float, float]:
-        self.lower, self.upper, self.cost, exponents = scaled_vectors(problem, self.primal_unit, self.dual_unit)
+        vectors, exponents, self.is_crossed = scaled_vectors(problem, self.primal_unit, self.dual_unit)
+        self.lower, self.upper, self.cost = vectors
         return exponents
 
     def set_bounds(self, variable: int, lower: float, upper: float) -> None:

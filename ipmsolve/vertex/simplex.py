@@ -18,7 +18,8 @@ from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Ints
 from ._sides import basis_words, carry_over, keeps_basis, rest, rounded_multipliers, rounded_values, take_words
 from ._tableau import Sides, Stops, Tableau
-from .crash import complete_basis, crash_basis
+from ._triangular import crash_basis
+from .crash import complete_basis
 from .form import Revision, TableauForm
 from .methods._dual import DualSimplex
 from .methods._method import Method
@@ -110,10 +111,9 @@ class Simplex:
 
     def crash(self) -> None:
         """Take a first basis. It is far from optimal, so the dual method will have a first phase."""
-        t = self.tableau
-        t.side[self.form.columns :] = Sides.lower
-        self.restore()
-        self.assign(crash_basis(self.form))
+        form = self.form
+        self.tableau.side[form.columns :] = Sides.lower
+        self.assign(crash_basis(form.a, form.lower, form.upper, form.cost))
         self._is_crashed = True
 
     def start_from(self, basis: Basis) -> None:

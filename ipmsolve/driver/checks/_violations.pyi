@@ -1,4 +1,5 @@
 from ...linalg._sparse import Csc
+from ...problem import Problem
 from ...runtime.arrays import Floats
 
 def beyond_bounds(
@@ -24,6 +25,21 @@ def misfit_multipliers(
     allowance: float,
 ) -> tuple[float, float, float, float]: ...
 def bound_value(multipliers: Floats, lower: Floats, upper: Floats) -> tuple[float, float, float]: ...
+def ray_violations(
+    ray: Floats, lower: Floats, upper: Floats, terms: Floats, backward_error: float, is_direction: bool
+) -> tuple[float, float, bool]: ...
+def plain_vertex(
+    problem: Problem, x: Floats, y: Floats, z: Floats, rounding: float, most: float
+) -> (
+    tuple[
+        Floats,
+        tuple[float, float, float, float],
+        tuple[float, float, float, float],
+        tuple[float, float],
+        tuple[float, float],
+    ]
+    | None
+): ...
 def without_noise(
     multipliers: Floats,
     values: Floats,

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, fabs
 import numpy as np
 
 from ...linalg._sparse cimport Csc
-from ...linalg._double_double cimport DoubleDouble, add_product
+from ...linalg._double_double cimport DoubleDouble, add_product, subtract_column_dot
 
 
 cdef struct Tally:
@@ -78,6 +78,78 @@ def bound_value(const double[::1] multipliers, const double[::1] lower, const do
                 add_product(&total, bound, multipliers[k])
                 terms += fabs(bound * multipliers[k])
     return total.high, total.low, terms
+
+
+def ray_violations(
+    const double[::1] ray, const double[::1] lower, const double[::1] upper, const double[::1] terms,
+    double backward_error, bint is_direction
+):
+    """The sum of the sizes of a ray's entries, the largest that is forbidden, and whether each of those is negligible.
+
+    A direction must not move toward a finite bound, and a multiplier must not belong to an infinite one.
+    """
+    cdef double total = 0.0, worst = 0.0, size, bound
+    cdef bint negligible = True
+    cdef Py_ssize_t k
+    with nogil:
+        for k in range(ray.shape[0]):
+            size = fabs(ray[k])
+            if size != 0.0:
+                total, bound = total + size, paired_bound(-ray[k] if is_direction else ray[k], lower[k], upper[k])
+                if (fabs(bound) < INFINITY) == is_direction:
+                    worst, negligible = max(worst, size), negligible and size <= backward_error * fabs(terms[k])
+    return total, worst + 0.0 * total, negligible
+
+
+def plain_vertex(problem, const double[::1] x, const double[::1] y, const double[::1] z, double rounding, double most):
+    """One pass for the usual vertex, which violates nothing but by the share `rounding` of the terms. None for another.
+
+    No value or dual may exceed `most`. Returns the terms of the rows, the fields of the primal and of the dual
+    `Violations`, and each objective with the size of its terms.
+    """
+    cdef Csc a = problem.a
+    cdef const double[::1] c = problem.c, lower = problem.col_lower, upper = problem.col_upper
+    cdef const double[::1] row_lower = problem.row_lower, row_upper = problem.row_upper
+    sums = np.zeros(3 * a.rows + 1)
+    cdef double[::1] terms = sums
+    cdef DoubleDouble* activity = <DoubleDouble*>&terms[a.rows]
+    cdef const double* duals = &y[0] if a.rows else NULL
+    cdef DoubleDouble objective = DoubleDouble(problem.offset, 0.0), dual_objective = objective, reduced
+    cdef Tally primal = Tally(0.0, 0.0, 0.0, 0.0), dual = primal
+    cdef double objective_terms = 0.0, dual_terms = 0.0, size, value
+    cdef bint is_plain = True
+    cdef Py_ssize_t i, j, p
+    with nogil:
+        for j in range(a.columns):
+            reduced = DoubleDouble(c[j], 0.0)
+            size = fabs(c[j]) + subtract_column_dot(&reduced, a, j, duals)
+            count(&dual, fabs(reduced.high + reduced.low - z[j]), rounding * size, 1.0, x[j])
+            is_plain &= (lower[j] <= x[j]) & (x[j] <= upper[j]) & (fabs(x[j]) <= most)
+            add_term(&dual_objective, &dual_terms, paired_bound(z[j], lower[j], upper[j]), z[j])
+            if x[j] != 0.0:
+                add_term(&objective, &objective_terms, c[j], x[j])
+                for p in range(a.start[j], a.start[j + 1]):
+                    add_product(activity + a.index[p], a.value[p], x[j])
+                    terms[a.index[p]] += fabs(a.value[p] * x[j])
+        for i in range(a.rows):
+            value = activity[i].high + activity[i].low
+            count(&primal, max(row_lower[i] - value, value - row_upper[i], 0.0), rounding * terms[i], 1.0, y[i])
+            is_plain &= (fabs(y[i]) <= most) & (terms[i] < INFINITY)
+            add_term(&dual_objective, &dual_terms, paired_bound(y[i], row_lower[i], row_upper[i]), y[i])
+    # A multiplier of an infinite bound shows in the terms, and so does any NaN, there or in a worth.
+    is_plain &= dual_terms + objective_terms + dual.worth < INFINITY
+    if not (is_plain and primal.residual == dual.residual == 0.0):
+        return None
+    return (
+        sums[: a.rows], (0.0, primal.largest, primal.worth, 0.0), (0.0, dual.largest, dual.worth, 0.0),
+        (objective.high + objective.low, objective_terms), (dual_objective.high + dual_objective.low, dual_terms)
+    )
+
+
+cdef inline void add_term(DoubleDouble* total, double* terms, double a, double b) noexcept nogil:
+    if a != 0.0:
+        add_product(total, a, b)
+        terms[0] += fabs(a * b)
 
 
 def without_noise(

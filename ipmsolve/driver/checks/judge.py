@@ -12,7 +12,7 @@ from ...runtime.arrays import Floats, max_abs
 from ...runtime.clocks import Stopwatch
 from ...runtime.lazy import lazy
 from ._violations import magnifications, spread
-from .reported_point import Answer, make_answer
+from .reported_point import Answer, make_answer, plain_answer
 from .verify import ROUNDING, Conditions
 
 # At the point's own prices, its violations may be worth this many times the gap that is allowed.
@@ -51,6 +51,8 @@ class Judge:
         The `activity` is reported as it is given, so that an active row is exactly on its bound.
         """
         with self._stopwatch.phase("verify"):
+            if answer := plain_answer(self._conditions.problem, x, y, z, activity):
+                return Judged(answer, answer.residuals.gap, answer.residuals.gap <= self._tol)
             answer = make_answer(self._conditions, x, y, self._tol, z)
             worth = _relative(answer.primal.unexplained_worth + answer.dual.unexplained_worth, answer)
             error = max(answer.residuals.worst, worth, self._magnified(answer))

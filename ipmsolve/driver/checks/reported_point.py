@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...problem import Problem
 from ...runtime.arrays import Floats
-from ._violations import without_noise
-from .verify import ALLOWANCE, ROUNDING, Conditions, Residuals, Sums, Violations
+from ._violations import plain_vertex, without_noise
+from .verify import ALLOWANCE, LARGEST_EXCUSED, ROUNDING, Conditions, Residuals, Sums, Violations, with_gap
 
 # A bound is there in name only when it is this many times further from 0 than the value that it bounds.
 FAR_BOUND = 1e3
@@ -42,6 +43,15 @@ def make_answer(conditions: Conditions, x: Floats, y: Floats, tol: float, z: Flo
     dual = conditions.dual_violations(x, y, z, activities, reduced)
     residuals, blur = conditions.residuals(x, y, z, primal, dual)
     return Answer(x, y, z, activities, residuals, primal, dual, blur)
+
+
+def plain_answer(problem: Problem, x: Floats, y: Floats, z: Floats, activity: Floats) -> Answer | None:
+    """What `make_answer` gives for a vertex whose residuals are 0, but in one pass. None for any other."""
+    if not (measures := plain_vertex(problem, x, y, z, ROUNDING, LARGEST_EXCUSED)):
+        return None
+    terms, primal, dual, objective, dual_objective = measures
+    residuals, blur = with_gap(objective, dual_objective, 0.0, 0.0)
+    return Answer(x, y, z, Sums(activity, terms), residuals, Violations(*primal), Violations(*dual), blur)
 
 
 def signed_duals(conditions: Conditions, y: Floats) -> Floats:

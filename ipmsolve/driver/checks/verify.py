@@ -11,8 +11,9 @@ import numpy as np
 from ...linalg._double_double import compensated_dot, compensated_product, compensated_remainder
 from ...model import Model
 from ...problem import Problem
-from ...runtime.arrays import Floats, Mask, max_abs
-from ._violations import beyond_bounds, bound_value, largest_finite, misfit_multipliers
+from ...runtime.arrays import Floats
+from ...runtime.lazy import lazy
+from ._violations import beyond_bounds, bound_value, largest_finite, misfit_multipliers, ray_violations
 
 # This share of the terms of a row or a column is their rounding, and is not held against a point.
 ROUNDING = 2.0**-48
@@ -93,7 +94,14 @@ class Conditions:
     def __init__(self, problem: Problem, lenient: bool = False) -> None:
         self.problem, self._lenient = problem, lenient
         self.rows, self.columns = (problem.row_lower, problem.row_upper), (problem.col_lower, problem.col_upper)
-        self.bound_size, self.cost_size = 1 + largest_finite(*self.rows, *self.columns), 1 + largest_finite(problem.c)
+
+    @lazy
+    def bound_size(self) -> float:
+        return 1 + largest_finite(*self.rows, *self.columns)
+
+    @lazy
+    def cost_size(self) -> float:
+        return 1 + largest_finite(self.problem.c)
 
     def activities(self, x: Floats) -> Sums:
         return Sums(*compensated_product(self.problem.a, x))
@@ -131,27 +139,17 @@ class Conditions:
         self, x: Floats, y: Floats, z: Floats, primal: Violations, dual: Violations
     ) -> tuple[Residuals, float]:
         """With them, the rounding of the objectives, relative like the gap."""
-        upper, upper_terms = compensated_dot(self.problem.c, x, self.problem.offset)
-        lower, lower_terms = self._bound_value(y, z, self.problem.offset)
-        size = 1 + min(abs(upper), abs(lower))
-        rounding = OBJECTIVE_ROUNDING * (upper_terms + lower_terms) / size
-        gap = max(abs(upper - lower) / size - min(rounding, LARGEST_EXCUSED_GAP), 0.0)
-        return Residuals(upper, lower, primal.residual, dual.residual, gap), rounding
+        objective = compensated_dot(self.problem.c, x, self.problem.offset)
+        return with_gap(objective, self._bound_value(y, z, self.problem.offset), primal.residual, dual.residual)
 
     def infeasibility_margin(self, y: Floats) -> RayCheck:
         """Farkas: with z = -Aᵀy, every x has y·Ax + z·x = 0, while the bounds put that sum at the margin or above."""
         z, terms = compensated_remainder(self.problem.a, np.zeros(self.problem.a.columns), y)
-        sizes, terms = np.abs(np.concatenate([y, z])), np.concatenate([np.abs(y), terms])
-        violation = np.where(self._meets_finite_bound(y, z), 0.0, sizes)
-        reach = min(self.bound_size, ALLOWANCE) * sizes.sum()
-        return self._judge_ray(*self._bound_value(y, z), violation, terms, reach)
+        return self._judge_ray(*self._bound_value(y, z), Sums(y, y), Sums(z, terms), is_direction=False)
 
     def unboundedness_gain(self, d: Floats) -> RayCheck:
         """Along d the objective improves, and no row or column moves toward a finite bound."""
-        moves, terms = self.activities(d)
-        sizes, terms = np.abs(np.concatenate([moves, d])), np.concatenate([terms, np.abs(d)])
-        violation = np.where(self._meets_finite_bound(-moves, -d), sizes, 0.0)
-        return self._judge_ray(*compensated_dot(self.problem.c, -d), violation, terms, self.cost_size * sizes.sum())
+        return self._judge_ray(*compensated_dot(self.problem.c, -d), self.activities(d), Sums(d, d), is_direction=True)
 
     def _capped(self, vector: Floats, x: Floats, most: float) -> Floats:
         return np.minimum(np.abs(vector), max(most, abs(compensated_dot(self.problem.c, x)[0])))
@@ -162,17 +160,28 @@ class Conditions:
         terms = row_terms + column_terms
         return fsum([*of_rows, *of_columns, constant]) if terms + abs(constant) < np.inf else np.nan, terms
 
-    def _meets_finite_bound(self, y: Floats, z: Floats) -> Mask:
-        """Whether a positive entry has a lower bound, and any other an upper one. Rows come first."""
-        bounds: Floats = np.concatenate([np.where(y > 0, *self.rows), np.where(z > 0, *self.columns)])
-        return np.isfinite(bounds)
+    def _judge_ray(self, value: float, value_terms: float, rows: Sums, columns: Sums, is_direction: bool) -> RayCheck:
+        rule = LENIENT_BACKWARD_ERROR if self._lenient else RAY_BACKWARD_ERROR, is_direction
+        row_sum, worst_row, rows_pass = ray_violations(rows.values, *self.rows, rows.terms, *rule)
+        column_sum, worst_column, columns_pass = ray_violations(columns.values, *self.columns, columns.terms, *rule)
+        worst = max(worst_row, worst_column) if worst_row + worst_column >= 0 else np.nan
+        unexplained = value - ROUNDING * value_terms
+        if not (unexplained > 0 and worst <= RAY_VIOLATION * value and rows_pass and columns_pass):
+            return RayCheck(value, worst, False, 0.0)
+        # How much of the value a residual of 1 could make up.
+        reach = (self.cost_size if is_direction else min(self.bound_size, ALLOWANCE)) * (row_sum + column_sum)
+        return RayCheck(value, worst, True, unexplained / reach)
 
-    def _judge_ray(self, value: float, value_terms: float, violation: Floats, terms: Floats, reach: float) -> RayCheck:
-        """`reach` is how much of the value a residual of 1 could make up."""
-        worst, unexplained = max_abs(violation), value - ROUNDING * value_terms
-        backward_error = LENIENT_BACKWARD_ERROR if self._lenient else RAY_BACKWARD_ERROR
-        valid = unexplained > 0 and worst <= RAY_VIOLATION * value and bool(np.all(violation <= backward_error * terms))
-        return RayCheck(value, worst, valid, float(unexplained / reach) if valid else 0.0)
+
+def with_gap(
+    objective: tuple[float, float], dual_objective: tuple[float, float], primal_residual: float, dual_residual: float
+) -> tuple[Residuals, float]:
+    """See `Conditions.residuals`. Each objective comes with the size of its terms."""
+    (upper, upper_terms), (lower, lower_terms) = objective, dual_objective
+    size = 1 + min(abs(upper), abs(lower))
+    rounding = OBJECTIVE_ROUNDING * (upper_terms + lower_terms) / size
+    gap = max(abs(upper - lower) / size - min(rounding, LARGEST_EXCUSED_GAP), 0.0)
+    return Residuals(upper, lower, primal_residual, dual_residual, gap), rounding
 
 
 def in_sense(residuals: Residuals, sense: float) -> Residuals:

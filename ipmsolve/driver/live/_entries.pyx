@@ -21,7 +21,7 @@ def are_plain_bounds(const double[::1] lower, const double[::1] upper):
     return True
 
 
-def are_ascending(const Py_ssize_t[::1] indices, Py_ssize_t end):
+def are_ascending(const Py_ssize_t[:] indices, Py_ssize_t end):
     """Whether 0 <= indices[0] < indices[1] < ... < end."""
     cdef Py_ssize_t k, last = -1
     for k in range(indices.shape[0]):
@@ -50,22 +50,56 @@ def lines_of(const int[::1] start, const int[::1] index, const double[::1] value
     return found
 
 
+def room_of(const double[:, :] columns, const double[:, :] rows):
+    """All bounds, the lower ones negated. Each argument begins with the lower bounds and the upper ones."""
+    cdef Py_ssize_t n = columns.shape[1], m = rows.shape[1], k
+    bounds = np.empty(2 * (n + m))
+    cdef double[::1] room = bounds
+    for k in range(n):
+        room[2 * k], room[2 * k + 1] = -columns[0, k], columns[1, k]
+    for k in range(m):
+        room[2 * (n + k)], room[2 * (n + k) + 1] = -rows[0, k], rows[1, k]
+    return bounds
+
+
+def compare_rooms(const double[::1] room, const double[::1] other):
+    """How many bounds differ, and whether `room` is nowhere looser."""
+    cdef Py_ssize_t k, different = 0, looser = 0
+    for k in range(min(room.shape[0], other.shape[0])):
+        different += room[k] != other[k]
+        looser += room[k] > other[k]
+    return different, looser == 0
+
+
+def are_by_column(const int[::1] i, const int[::1] j):
+    """Whether entries come by column, and then by row."""
+    cdef Py_ssize_t k
+    for k in range(1, i.shape[0]):
+        if j[k] < j[k - 1] or (j[k] == j[k - 1] and i[k] < i[k - 1]):
+            return False
+    return True
+
+
 def merged(
-    Csc old not None, const int[::1] new_row, const int[::1] old_column, int rows, int columns,
+    Csc old not None, const int[::1] old_row, const int[::1] old_column, int rows, int columns,
     const int[::1] i, const int[::1] j, const double[::1] entry
 ):
     """The matrix after the edits, in one pass.
 
-    `new_row` renumbers the old rows, with -1 for one that is gone. The first columns are those that `old_column` lists.
-    The entries (i, j) are then set. They come by column and then by row, and of those in one place the last counts.
+    Its first rows and columns are the old ones that are listed. The entries (i, j) are then set. They come by column
+    and then by row, and of those in one place the last counts.
     """
     indptr, indices = np.zeros(columns + 1, np.int32), np.empty(old.nonzeros + i.shape[0], np.int32)
     data = np.empty(indices.size)
     cdef int[::1] start = indptr, index = indices
     cdef double[::1] value = data
     cdef Py_ssize_t column, p, end, k = 0, count = 0, edits = i.shape[0]
+    cdef int[::1] new_row = np.empty(old.rows, np.int32)
     cdef int row
     with nogil:
+        new_row[:] = -1
+        for row in range(old_row.shape[0]):
+            new_row[old_row[row]] = row
         for column in range(columns):
             p = end = 0
             if column < old_column.shape[0]:

@@ -1,7 +1,7 @@
 """The names of the rows, or of the columns, and finding them by name or by index."""
 
 from collections.abc import Iterable
-from itertools import compress, count, islice
+from itertools import compress, count
 from typing import Any
 
 import numpy as np
@@ -19,10 +19,13 @@ class Names:
     def __init__(self, kind: str, names: list[str]) -> None:
         self.kind, self.all = kind, list(names)
         self._index: dict[str, int] | None = None  # made when it is first needed
+        self._number = -1  # of the last name that was made up
 
     def find(self, given: Any, distinct: bool = True) -> NDArray[np.intp]:
         """The indices of a name, an index, a sequence of either, a slice or a mask."""
         size = len(self.all)
+        if type(given) is np.ndarray and given.dtype == np.intp and given.ndim == 1 and are_ascending(given, size):
+            return given
         if isinstance(given, slice):
             return np.arange(*given.indices(size))
         if not (isinstance(given, np.ndarray) and given.dtype.kind in "iub"):
@@ -44,39 +47,45 @@ class Names:
                 raise ModelError(f"{self.kind} {self.all[repeated[0]]!r} is given more than once")
         return found
 
-    def checked(self, given: Any, size: int, replaced: Iterable[int] = ()) -> list[str]:
-        """`size` names that are not in use, but for those to be `replaced`. None asks for names like a `Model`'s."""
+    def extend(self, given: Any, size: int) -> None:
+        """Add `size` names that are not in use. None asks for names like a `Model`'s."""
         index = self._indexed()
-        if given is None:
-            numbered = (f"{self.kind[0].upper()}{number}" for number in count(len(self.all)))
-            return list(islice((name for name in numbered if name not in index), size))
-        if isinstance(given, bytes | set | frozenset) or not isinstance(given, Iterable):
-            raise ModelError(f"names must be a sequence of names, not {type(given).__name__}")
-        names = [given] if isinstance(given, str) else [str(name) for name in given]
-        if len(names) != size:
-            raise ModelError(f"names has {len(names)} entries, but must have {size}")
-        freed, seen = set(replaced), set()
-        for name in names:
-            if name in seen or (name in index and index[name] not in freed):
-                raise ModelError(f"two {self.kind}s would have the name {name!r}")
-            seen.add(name)
-        return names
-
-    def extend(self, names: list[str]) -> None:
-        self._indexed().update(zip(names, count(len(self.all))))
-        self.all += names
+        for name in [self._next_name() for _ in range(size)] if given is None else self._checked(given, size):
+            index[name] = len(self.all)
+            self.all.append(name)
 
     def keep(self, kept: Mask) -> None:
         self.all, self._index = list(compress(self.all, kept.tolist())), None
 
     def rename(self, given: Any, names: Any) -> None:
         places = self.find(given).tolist()
-        names, index = self.checked(names, len(places), places), self._indexed()
+        names, index = self._checked(names, len(places), places), self._indexed()
         was_ambiguous = [index.pop(self.all[place], AMBIGUOUS) == AMBIGUOUS for place in places]
         for place, name in zip(places, names, strict=True):
             self.all[place], index[name] = name, place
         if any(was_ambiguous):
             self._index = None
+
+    def _checked(self, given: Any, size: int, replaced: Iterable[int] = ()) -> list[str]:
+        """`size` names that are not in use, but for those to be `replaced`."""
+        if isinstance(given, bytes | set | frozenset) or not isinstance(given, Iterable):
+            raise ModelError(f"names must be a sequence of names, not {type(given).__name__}")
+        names = [given] if isinstance(given, str) else [str(name) for name in given]
+        if len(names) != size:
+            raise ModelError(f"names has {len(names)} entries, but must have {size}")
+        index, freed, seen = self._indexed(), set(replaced), set()
+        for name in names:
+            if name in seen or (name in index and index[name] not in freed):
+                raise ModelError(f"two {self.kind}s would have the name {name!r}")
+            seen.add(name)
+        return names
+
+    def _next_name(self) -> str:
+        """The number is the line's index, unless that or a larger one has been given out."""
+        while True:
+            self._number = max(self._number + 1, len(self.all))
+            if (name := f"{self.kind[0].upper()}{self._number}") not in self._indexed():
+                return name
 
     def _indexed(self) -> dict[str, int]:
         if self._index is None:

@@ -6,10 +6,9 @@ next one, where that of the last knock-out, if it was lethal, is hundreds away.
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ...result import Basis
 from ...runtime.arrays import Floats
+from ._entries import compare_rooms, room_of
 from .edited import EditedModel
 
 # How many nested sets of bounds keep their basis. A study of double knock-outs needs three.
@@ -36,28 +35,27 @@ class Parents:
     def add(self, basis: Basis) -> None:
         """`basis` is optimal for the model as it stood at the last `choose`, and as it still stands."""
         room, parents = self._room() if self._last is None else self._last, self._parents
-        if parents and not np.count_nonzero(parents[-1].room != room):
+        if parents and not compare_rooms(room, parents[-1].room)[0]:
             parents.pop()
         self._parents, self._last = [*parents, Parent(room, basis)][-MOST_PARENTS:], room
 
     def choose(self, pivots: int) -> Basis | None:
-        """For the model as it stands: the basis of the last parent whose bounds hold its own, if that is a better start.
+        """The basis of the last parent whose bounds hold the model's, if that is a better start than the last solve.
 
-        It is not if the last solve differs in fewer bounds, or took so few `pivots` that they are sooner undone.
+        It is not if that solve differs in fewer bounds, or took so few `pivots` that they are sooner undone.
         """
         last, self._last = self._last, None
-        if not self._parents:
+        if last is None or not self._parents:
             return None
         room = self._last = self._room()
-        while self._parents and np.count_nonzero(room > self._parents[-1].room):
+        while self._parents:
+            differences, is_inside = compare_rooms(room, self._parents[-1].room)
+            if is_inside:
+                is_far = pivots * ROWS_PER_PIVOT >= self._edited.rows.count
+                is_better = not differences or (is_far and differences <= compare_rooms(room, last)[0])
+                return self._parents[-1].basis if is_better else None
             self._parents.pop()
-        if not self._parents:
-            return None
-        parent = self._parents[-1]
-        differences = np.count_nonzero(parent.room != room)
-        is_far = pivots * ROWS_PER_PIVOT >= self._edited.rows.count and differences <= np.count_nonzero(last != room)
-        return parent.basis if is_far or not differences else None
+        return None
 
     def _room(self) -> Floats:
-        columns, rows = self._edited.columns.vectors, self._edited.rows.vectors
-        return np.concatenate([-columns[0], -rows[0], columns[1], rows[1]])
+        return room_of(self._edited.columns.vectors, self._edited.rows.vectors)

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from ...errors import ModelError
 from ...model import Model, rechecked
 from ...options import Options
-from ...problem import Problem
 from ...result import BASIS_WORDS, Basis, Result
 from ...runtime._deadline import Deadline
 from ..entry import check_fit, solve_with
@@ -18,6 +17,7 @@ from ..warm_start import WarmStart
 from . import arguments
 from .edited import EditedModel, Lines
 from .parents import Parents
+from .shortcut import plain_resolve
 
 
 class Solver:
@@ -71,8 +71,7 @@ class Solver:
         model = self._merged()
         if self._basis is None and self._start.has_basis and not self._is_solving:
             with np.errstate(all="ignore"):
-                problem = Problem.from_model(model, self._options.maximizes(model.maximize))
-                simplex = self._start.resume(problem, Deadline())
+                simplex = self._start.resume(self._edited.problem(self._options.maximizes(model.maximize)), Deadline())
             simplex.restore()
             return simplex.basis
         return self._basis and Basis(list(self._basis.columns), list(self._basis.rows))
@@ -168,7 +167,7 @@ class Solver:
         places = np.sort(i * self.columns + j)
         if (repeated := places[1:][places[1:] == places[:-1]]).size:
             raise ModelError("the entry A[{}, {}] is given more than once".format(*divmod(repeated[0], self.columns)))
-        edited.set_entries(i, j, entries)
+        edited.set_entries(i.astype(np.int32), j.astype(np.int32), entries)
 
     def solve(
         self,
@@ -193,9 +192,10 @@ class Solver:
             self._start.return_to(parent)
         self._basis, self._is_optimal, self._is_assigned, self._is_solving = None, False, False, True
         try:
-            result = solve_with(model, settings, callback, start=self._start, observer=observer)
+            result = None if observer else plain_resolve(self._edited, self._start, settings)
+            result = result or solve_with(model, settings, callback, start=self._start, observer=observer)
         finally:
-            self._is_solving = False
+            self._is_solving, self._start.head_start = False, None
         self._basis, self._is_optimal = result.basis, result.vertex
         self._pivots = result.pivots
         return result

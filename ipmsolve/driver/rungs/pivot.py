@@ -17,13 +17,14 @@ from ..task import Task
 from ..warm_start import WarmStart
 
 if TYPE_CHECKING:
-    from ...vertex.simplex import Simplex
+    from ...vertex.simplex import Outcome, Simplex
 
 
 def restart(task: Task, best: Findings, start: WarmStart) -> Findings:
     """Steps from the given basis, for as long as they cost less than a fresh solve would."""
     with pivoting(task.run, task.problem, start) as simplex:
-        best = take_steps(task, simplex, best, inf if task.options.method == "simplex" else interior_work(simplex))
+        most_work = inf if task.options.method == "simplex" else interior_work(simplex)
+        best = take_steps(task, simplex, best, most_work, start.head_start and start.head_start.outcome)
     start.was_enough = not best.is_open
     if best.is_open:
         task.run.note = "the simplex steps from the given basis fell behind: solving afresh"
@@ -48,13 +49,15 @@ def pivot(task: Task, best: Findings) -> Findings:
     return best
 
 
-def take_steps(task: Task, simplex: Simplex, best: Findings, most_work: float = inf) -> Findings:
+def take_steps(
+    task: Task, simplex: Simplex, best: Findings, most_work: float = inf, outcome: Outcome | None = None
+) -> Findings:
     """Solve, and refine the outcome until it is verified, or refinement or the work allowed is at its end."""
     from ...vertex.simplex import Outcome
 
     tolerant = False
+    outcome = simplex.solve(most_work) if outcome in (None, Outcome.FAILED) else outcome
     while True:
-        outcome = simplex.solve(most_work)
         if outcome == Outcome.OPTIMAL:
             if vertex := _verified_vertex(task, simplex, best):
                 return vertex
@@ -68,6 +71,7 @@ def take_steps(task: Task, simplex: Simplex, best: Findings, most_work: float = 
             tolerant = True
         elif simplex.tableau.work >= most_work or not simplex.refine():
             return best._replace(basis=simplex.basis)
+        outcome = simplex.solve(most_work)
 
 
 def add_ranges(task: Task, best: Findings) -> Findings:

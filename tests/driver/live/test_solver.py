@@ -261,3 +261,32 @@ def test_a_scan_starts_each_knock_out_from_the_basis_of_the_whole_model():
         assert solver.solve().objective == pytest.approx(alone.solve(start=whole.basis).objective)
         solver.set_column_bounds(model.col_lower, model.col_upper)
     assert solver.solve().pivots == 0
+
+
+def test_the_shortcut_gives_what_the_ladder_gives():
+    def fields(result):
+        return {
+            name: np.asarray(value).tobytes() if isinstance(value, np.ndarray | float) else value
+            for name, value in vars(result).items()
+            if name != "seconds"
+        }
+
+    for seed in range(4):
+        twins = [Twin(random_model(rng := np.random.default_rng(seed), degenerate=seed % 2), rng) for _ in range(2)]
+        for _ in range(40):
+            for twin in twins:
+                twin.edit()
+            assert fields(twins[0].solver.solve()) == fields(twins[1].solver.solve(observer=lambda _: None))
+
+
+def test_ctrl_c_in_a_re_solve_gives_a_result(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    solver = Solver(diet())
+    objective = solver.solve().objective
+    solver.solve()
+    with monkeypatch.context() as patch:
+        patch.setattr("ipmsolve.vertex.simplex.Simplex.solve", interrupt)
+        assert (result := solver.solve()).status == "interrupted" and result.interrupted
+    assert solver.solve().objective == objective
