@@ -31,6 +31,7 @@ LEVELS = {
     "shift": "shift of the diagonal",
     "compensation": "share of the dropped entries added to the diagonal",
     "recycled": "recycled vectors",
+    "heavy_columns": "columns in the factor",
     "rank": "rank of the correction",
     "rank_deficiency": "rows that B leaves out",
     "k2_size": "variables in K2",

@@ -17,6 +17,7 @@ PRECONDITIONERS = {
     "chol": Preconditioner("direct.chol:CholeskySolver", "exact sparse factorisation at every iteration"),
     "diagonal": Preconditioner("splitting.diagonal:DiagonalSolver", "CG with the diagonal of the normal matrix"),
     "ichol": Preconditioner("splitting.ichol:IncompleteCholeskySolver", "CG with no-fill incomplete Cholesky"),
+    "sparsified": Preconditioner("splitting.sparsified:SparsifiedSolver", "CG with a factor of the heavy columns"),
     "lu": Preconditioner("splitting.lu:SplittingSolver", "the Oliveira-Sorensen splitting preconditioner"),
     "hybrid": Preconditioner("splitting.hybrid:HybridSolver", "ichol first, then lu"),
     "gill-m1": Preconditioner("gill.preconditioners:M1Solver", "SYMMLQ with the diagonal M1"),
