@@ -178,7 +178,10 @@ cdef class Lines:
             total[0] = plain(total.value + term.value)
         elif term.value != 0 or term.slot != 0:
             with gil:
-                self.store(self.fraction(total[0]) + self.fraction(term), total)
+                try:
+                    self.store(long_numbers().added(self.fraction(total[0]), self.fraction(term)), total)
+                except ValueError as error:
+                    raise self.error(str(error)) from None
         return 0
 
     cdef int store(self, object fraction, Number* number) except -1:

@@ -134,6 +134,12 @@ def test_binary_columns_and_negative_upper_bounds():
     assert fractions_of(read(MPS.replace("7/3", "-1e-400")))["col_lower"] == [None, None]
 
 
+@pytest.mark.parametrize("column", ["", "x"])
+def test_a_sum_cannot_grow_without_limit(column):
+    with pytest.raises(ReadError, match="at most 25000 digits"):
+        read("min " + "".join(f"+ 1/{10**4000 + k} {column}\n" for k in range(1, 20)) + "+ y\nend")
+
+
 def test_thousands_of_digits_are_read():
     assert fractions_of(read(MPS.replace("-2/7", f"{'3' * 9000}/{'9' * 9000}")))["c"][1] == F(1, 3)
 

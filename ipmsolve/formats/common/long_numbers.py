@@ -6,13 +6,14 @@ Python's `int` refuses a text of over 4300 digits, and `Decimal` does not.
 import re
 from decimal import Decimal
 from fractions import Fraction
-from math import copysign, inf
+from math import inf, log2
 
 from ...runtime.rationals import shortest_decimal
 
 # A number within these limits is converted in milliseconds, and takes a few kilobytes.
 MAX_DIGITS = 20_000
 MAX_EXPONENT = 5_000
+MAX_SUM_BITS = (MAX_DIGITS + MAX_EXPONENT) * log2(10)
 EXPONENT = re.compile(r"[eE][+-]?0*(\d*)")
 
 
@@ -31,11 +32,19 @@ def parsed(text: str) -> Fraction:
     return Fraction(Decimal(text))
 
 
+def added(first: Fraction, second: Fraction) -> Fraction:
+    """Raises ValueError for a sum that outgrows any number, as one of many fractions soon does."""
+    total = first + second
+    if total.denominator.bit_length() > MAX_SUM_BITS:
+        raise ValueError(f"a sum that is kept exactly may have at most {MAX_DIGITS + MAX_EXPONENT} digits")
+    return total
+
+
 def rounded(number: Fraction) -> float:
     try:
         return float(number)
     except OverflowError:
-        return copysign(inf, (number > 0) - 0.5)
+        return inf if number > 0 else -inf
 
 
 def short(value: float) -> Fraction:

@@ -68,7 +68,7 @@ def assign_last(side: Floats, entries: Entries, chosen: Mask, values: Floats) ->
 
 def summed(entries: Entries, owners: int) -> "dict[int, Fraction]":
     """The long numbers by place, `key * owners + owner`. The entries of one place become their exact sum and zeros."""
-    from .long_numbers import rounded
+    from .long_numbers import added, rounded
 
     places, values = entries.key.astype(np.int64) * owners + entries.owner, entries.value
     sums: dict[int, Fraction] = {}
@@ -77,7 +77,7 @@ def summed(entries: Entries, owners: int) -> "dict[int, Fraction]":
     shared = np.isin(places, places[repeats(places)]) & np.isfinite(values)
     for k in np.flatnonzero(shared).tolist():
         first.setdefault(place := int(places[k]), k)
-        sums[place] = sums.get(place, 0) + entries.number(k)
+        sums[place] = added(sums[place], entries.number(k)) if place in sums else entries.number(k)
     long = {int(places[k]): number for k, number in entries.long().items() if not shared[k]}
     values[shared] = 0.0
     values[list(first.values())] = list(map(rounded, sums.values()))

@@ -158,8 +158,10 @@ class _Interpreter:
 
     def _gather_long(self) -> None:
         parser = self._parser
-        self.long["c"] = summed(parser.costs, 1)
-        self.long["A"] = summed(parser.coefficients, parser.row_lower.count)
+        try:
+            self.long |= {"c": summed(parser.costs, 1), "A": summed(parser.coefficients, parser.row_lower.count)}
+        except ValueError as error:
+            raise ReadError(parser.tokens.lines.file, None, str(error)) from None
         self.long |= {"row_lower": parser.row_lower.long(), "row_upper": parser.row_upper.long()}
         self.long["offset"] = {k: number for k, number in parser.offsets.long().items() if k == 0}
 
