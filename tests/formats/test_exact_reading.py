@@ -13,6 +13,7 @@ import ipmsolve
 from ipmsolve import Model, ReadError
 from ipmsolve.formats.writing import render
 from ipmsolve.model import VECTORS, rechecked
+from tests.formats.samples import packed
 
 LONG = "0.12345678901234567890123"
 MPS = f"""NAME
@@ -138,6 +139,12 @@ def test_binary_columns_and_negative_upper_bounds():
 def test_a_sum_cannot_grow_without_limit(column):
     with pytest.raises(ReadError, match="at most 25000 digits"):
         read("min " + "".join(f"+ 1/{10**4000 + k} {column}\n" for k in range(1, 20)) + "+ y\nend")
+
+
+def test_the_packed_format_is_read_exactly_too():
+    model = read(packed((0, 1, 2, 0, 0, 0), ["NC", "8X", '9UN"f0_l.', "8Y", '9YB"f0_l.abcd']))
+    short, long = fractions_of(model)["c"]
+    assert short == F("1239.439453") and float(long) == model.c[1] and long not in (F(model.c[1]), F(repr(float(long))))
 
 
 def test_thousands_of_digits_are_read():
