@@ -1,7 +1,7 @@
-"""Restarted, reflected Halpern PDHG (Lu and Yang), with the restarts and the primal weight of cuPDLPx."""
+"""Restarted, reflected Halpern PDHG (Lu and Yang), with restarts and a primal weight after cuPDLPx."""
 
 from collections.abc import Iterator
-from math import exp, inf, isfinite, log
+from math import inf, isfinite
 from typing import NamedTuple
 
 import numpy as np
@@ -20,12 +20,13 @@ from .sifting import Sieve
 BATCH = 40
 # It is due when ‖z - T(z)‖ has fallen to the first share of its value at the anchor, or to the second and is rising,
 # or when the steps since the anchor are the third share of all.
-SUFFICIENT, NECESSARY, ARTIFICIAL = 0.2, 0.5, 0.36
+SUFFICIENT, NECESSARY, ARTIFICIAL = 0.2, 0.5, 0.2
 # The point is checked at each restart, and between them whenever the steps have grown by this share.
 CHECK_SHARE = 0.1
-# At a restart the logarithm of the primal weight moves by these shares of its error and of the sum of its errors,
-# in which the older ones fade by the third.
-GAIN, INTEGRAL_GAIN, FADING = 0.99, 0.01, 0.3
+# At a restart the logarithm of the primal weight moves by this share of its error ...
+GAIN = 0.7
+# ... and by this share of that of the ratio of the two doubts, which counts up to this factor.
+BALANCE_GAIN, MOST_IMBALANCE = 0.2, 8.0
 # A way shorter or longer than these is rounding or a ray, and says nothing of the weight.
 LEAST_TRAVEL, MOST_TRAVEL = 1e-16, 1e12
 # What checking a point costs, in steps on the whole problem, and what making a form costs, in steps on itself.
@@ -74,7 +75,7 @@ def iterate(problem: Problem, team: Team, deadline: Deadline, scale: bool = True
                 yield State(point, steps - checked, work, form.rows.line.size, form.columns.line.size, diverging)
                 checked, work = steps, 0.0
                 due |= sieve is not None and sieve.price(point, tau, sigma) > residual
-        weight.update(*halpern.travel())
+        weight.update(*halpern.travel(), point)
         lines = sieve.sift(anchor, point) if sieve else None
 
 
@@ -86,11 +87,15 @@ class _PrimalWeight:
             np.abs(np.nan_to_num(side, posinf=0, neginf=0)) for side in (problem.row_lower, problem.row_upper)
         )
         costs, sides = np.linalg.norm(problem.c * factors[1]), np.linalg.norm(np.maximum(lower, upper) * factors[0])
-        self.value, self._errors = float((1 + costs) / (1 + sides)), 0.0
+        self.value = float((1 + costs) / (1 + sides))
 
-    def update(self, primal_travel: float, dual_travel: float) -> None:
-        """The ways gone since the last restart stand for those still to go."""
+    def update(self, primal_travel: float, dual_travel: float, point: Point) -> None:
+        """The ways gone since the last restart stand for those still to go.
+
+        Where both sides drift, the one with the longer step goes further, and that alone would make ω run away. So it
+        is also pulled toward the side with the larger doubt.
+        """
         if LEAST_TRAVEL < primal_travel < MOST_TRAVEL and LEAST_TRAVEL < dual_travel < MOST_TRAVEL:
-            error = log(dual_travel / primal_travel / self.value)
-            self._errors = FADING * self._errors + error
-            self.value *= exp(GAIN * error + INTEGRAL_GAIN * self._errors)
+            imbalance = (point.primal_doubt + LEAST_TRAVEL) / (point.dual_doubt + LEAST_TRAVEL)
+            pull = min(max(imbalance, 1 / MOST_IMBALANCE), MOST_IMBALANCE) ** BALANCE_GAIN
+            self.value *= (dual_travel / primal_travel / self.value) ** GAIN * pull

@@ -36,10 +36,14 @@ class Point(NamedTuple):
     primal_residual: float
     dual_residual: float
     gap: float
-    # What the violations and the lack of complementarity are worth in the objective, with no credit for those that
-    # cancel. Unlike the others it does not depend on scaling, and it falls steadily.
-    doubt: float
+    primal_doubt: float  # what the rows' violations are worth in the objective, with no credit for those that cancel
+    dual_doubt: float  # likewise the multipliers that do not fit their values
     mu: float  # the mean product of a multiplier and the distance from its bound
+
+    @property
+    def doubt(self) -> float:
+        """Unlike the residuals it does not depend on scaling, and it falls steadily."""
+        return self.primal_doubt + self.dual_doubt
 
     @property
     def error(self) -> float:
@@ -72,7 +76,8 @@ class Gauge:
             max(rows.outside, columns.outside) / self._bound_size,
             max(rows.misfit, columns.misfit) / self._cost_size,
             abs(primal - dual) / size,
-            (rows.worth + rows.products + columns.worth + columns.products) / size,
+            rows.worth / size,
+            (rows.products + columns.worth + columns.products) / size,
             (rows.products + columns.products) / (x.size + y.size),
         )
 
