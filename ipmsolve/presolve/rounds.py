@@ -55,7 +55,7 @@ def presolve(problem: Problem, deadline: Deadline, fold: bool = True) -> Presolv
         # Later rules choose among equals, which breaks symmetry.
         if not (fold and (folded := fold_workspace(w))):
             _reduce(w)
-            return Presolved(*w.extract())
+            return Presolved(*w.extract(problem.a))
         del w
         w = Workspace(folded.problem, deadline)
         _tidy(w)

@@ -1,11 +1,15 @@
 """Presolve takes linear work and stops at the deadline."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 
+from benchmarks.fill.families import generate
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.presolve.rounds import _reduce, presolve
 from ipmsolve.presolve.state._workspace import Workspace
+from ipmsolve.problem import Problem
 from ipmsolve.runtime._deadline import Deadline
 from tests.presolve.shapes import SHAPES, equations_that_fill_in
 from tests.presolve.support import SWEEPS, assert_clean, make
@@ -54,3 +58,18 @@ def test_elimination_passes_over_an_entry_that_cannot_cancel():
     workspace = Workspace(make(np.ones(5), a, a.sum(axis=1), a.sum(axis=1)), Deadline(5))
     SWEEPS["dependent equations"](workspace)
     assert workspace.rows_left == 4
+
+
+def test_no_search_for_dependent_equations_where_the_fill_would_stop_it():
+    problem = Problem.from_model(generate("pursuit", 1000), False)
+    workspace = Workspace(problem, Deadline())
+    tracemalloc.start()
+    SWEEPS["dependent equations"](workspace)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < problem.a.data.nbytes
+    assert presolve(problem, Deadline()).problem.a is problem.a
+
+
+def test_a_dense_equation_is_not_judged_as_a_pivot_for_each_column():
+    assert work_per_nonzero(Problem.from_model(generate("pagerank", 3000), False)) < 100

@@ -6,6 +6,7 @@ rows, and any one equation of its group can go.
 
 from libc.limits cimport INT_MAX
 from libc.math cimport fabs
+from libc.string cimport memset
 
 from ...linalg._sparse cimport Csc
 from ..search._groups cimport Groups
@@ -21,6 +22,11 @@ cdef long long WORK_TO_FIND = 150, WORK_TO_FINISH = 400
 cdef long long COUNTED_PER_LINE = 10
 # The elimination also stops when it holds this many times the nonzeros of the problem, which bounds its memory.
 cdef long long MAX_GROWTH = 4
+# Fill begets fill, so it is not begun where the first fill alone is this many times the equations' entries, unless
+# those are few. Columns count as no longer than the last number.
+cdef long long HOPELESS_GROWTH = 3, FEW_ENTRIES = 50_000
+cdef enum:
+    HOPELESS_LENGTH = 16
 # A pivot must be this large beside the rest of its column, with each row scaled to a largest entry of 1.
 cdef double PIVOT_THRESHOLD = 0.1
 # A row is rounding error once each entry has fallen to this share of the largest that its column began with.
@@ -29,8 +35,37 @@ cdef double VANISHED = 1e-12
 
 def remove_dependent_equations(Workspace w):
     cdef Groups groups = Groups(w)
-    if groups.count:
+    if groups.count and not must_fill_in(w, groups):
         Elimination(w, groups).run()
+
+
+cdef bint must_fill_in(Workspace w, Groups groups) except -1:
+    """Whether the elimination is large and would outgrow its memory, even with the shortest columns as they now stand.
+
+    A pivot in a column of k entries copies its row into k - 1 others and removes it, which adds k - 2 rows' worth.
+    """
+    cdef long long[HOPELESS_LENGTH + 1] columns  # of each length
+    cdef long long rows = 0, entries = 0, copies = 0, wanted, taken
+    cdef int i, j, p, length
+    memset(columns, 0, sizeof(columns))
+    for i in range(w.m):
+        if groups.group[i] >= 0:
+            rows, entries = rows + 1, entries + w.rows[i].count
+    if entries < FEW_ENTRIES:
+        return False
+    with nogil:
+        for j in range(w.n):
+            length = 0
+            for p in range(w.columns[j].count):
+                length += groups.group[w.columns[j].entry[p].index] >= 0
+            columns[min(length, HOPELESS_LENGTH)] += 1
+            spend(w, w.columns[j].count)
+    wanted = rows
+    for length in range(1, HOPELESS_LENGTH + 1):
+        taken = min(columns[length], wanted)
+        copies, wanted = copies + taken * max(length - 2, 0), wanted - taken
+    # With fewer columns than rows, some rows are sure to depend on the others.
+    return not wanted and copies > HOPELESS_GROWTH * rows
 
 
 cdef class Elimination(Matrix):

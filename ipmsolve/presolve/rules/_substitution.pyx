@@ -54,23 +54,33 @@ cdef int substitute_free(Workspace w, int j) except -1 nogil:
     cdef double largest = largest_entry(line)
     cdef int falling = single_lock(w, j, LOWER), rising = single_lock(w, j, UPPER)
     cdef int k, p, i, best = -1, shortest = INT_MAX, first = in_shortest_row(w, line)
+    cdef int fill = SHORT_FILL if line.count <= SHORT_COLUMN else LONG_FILL
     # The shortest row goes first, because judging a pivot costs the length of its row.
     for k in range(line.count):
         p = (first + k) % line.count
         i = line.entry[p].index
         if w.rows[i].count < shortest and (is_equation(&w.constraints[i]) or p == falling or p == rising):
-            if is_sound_pivot(w, i, j, fabs(line.entry[p].value), largest):
+            if not must_fill(w, i, line, fill) and is_sound_pivot(w, i, j, fabs(line.entry[p].value), largest):
                 best, shortest = p, w.rows[i].count
     if best < 0:
         return 0
     cdef Entry pivot = line.entry[best]
     cdef const Constraint* row = &w.constraints[pivot.index]
     cdef double side = row.lower if (best == falling) == (pivot.value > 0.0) else row.upper
-    cdef int fill = SHORT_FILL if line.count <= SHORT_COLUMN else LONG_FILL
     if is_huge(side) or not fill_is_within(w, pivot.index, pivot.twin, side, fill):
         return 0
     w.set_sides(pivot.index, side, side)
     return substitute(w, pivot.index, pivot.twin)
+
+
+cdef inline bint must_fill(Workspace w, int i, const Line* column, int fill) noexcept nogil:
+    """Whether a pivot in row i adds more than `fill` entries, even if it cancels all that the other rows hold."""
+    cdef long long length = w.rows[i].count, added = -length - column.count
+    cdef int p
+    for p in range(column.count):
+        if column.entry[p].index != i:
+            added += length - 2 * <long long>w.rows[column.entry[p].index].count
+    return added > fill
 
 
 def close_single_locks(Workspace w):

@@ -15,6 +15,7 @@ from ._matrix cimport Entry, add_or_cancel, larger, spend
 import numpy as np
 
 from ...linalg._sparse import Csc
+from ...linalg.scaling import residue_limit
 from ...problem import Problem
 from .stage import Stage
 
@@ -166,8 +167,8 @@ cdef class Workspace(Matrix):
                 left += not self.columns[k].removed
         self.renumber()
 
-    def extract(self):
-        """What is left as a `Problem`, and the stages that have led to it."""
+    def extract(self, given=None):
+        """What is left as a `Problem`, and the stages that have led to it. The `given` matrix is shared if intact."""
         stage = current_stage(self)
         sides, numbers = np.empty((2, self.rows_left)), np.empty((3, self.columns_left))
         cdef const int[::1] row = stage.rows, column = stage.columns
@@ -179,7 +180,11 @@ cdef class Workspace(Matrix):
         for k in range(self.columns_left):
             variable = &self.variables[column[k]]
             number[0, k], number[1, k], number[2, k] = variable.cost, variable.lower, variable.upper
-        a = submatrix(self, row, column)
+        # Entries change only in steps that are to be undone, or as lines and zeros go.
+        intact = given is not None and not (self.stages or self.stack.record_count) and (
+            (given.rows, given.columns, given.nonzeros) == (self.rows_left, self.columns_left, self.nonzeros)
+        )
+        a = given if intact else submatrix(self, row, column)
         return Problem(a, numbers[0], sides[0], sides[1], numbers[1], numbers[2], self.offset), (*self.stages, stage)
 
 
@@ -188,13 +193,14 @@ cdef current_stage(Workspace w):
 
 
 cdef double modest_size(const double[:] costs) except -1.0:
-    """The 2nd percentile of the magnitudes that are not 0: most costs of a model can be penalties."""
+    """The 2nd percentile of the magnitudes that are neither 0 nor rounding: most costs can be penalties."""
     sizes = np.empty(costs.shape[0])
     cdef double[::1] size = sizes
+    cdef double residue = residue_limit(costs.base)
     cdef Py_ssize_t j, count = 0
     for j in range(costs.shape[0]):
         size[count] = fabs(costs[j])
-        count += costs[j] != 0.0
+        count += fabs(costs[j]) > residue
     if not count:
         return 0.0
     sizes[:count].partition(count // 50)
