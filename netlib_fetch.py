@@ -3,6 +3,7 @@
 
 examples:
   python netlib_fetch.py                       the sets netlib, kennington and infeasible
+  python netlib_fetch.py fill                  five large models whose Cholesky factor fills in
   python netlib_fetch.py afiro ken13           two models
   python netlib_fetch.py netlib --from ~/lp    from a folder or a mirror
 """
@@ -34,7 +35,7 @@ MANIFEST = Path(__file__).with_name("netlib_manifest.tsv")
 TABLE_NAME = "expected.tsv"
 # The seconds to wait before each attempt at one address.
 PAUSES = (0, 1, 3)
-# Of a file, and of its text. The largest model has a tenth of this.
+# Of a file, and of its text. The largest model has under a third of this.
 MAX_BYTES = 2**28
 CHUNK_BYTES = 2**16
 ADDRESS = re.compile(r"(?i:https?)://([\w-]{1,63}(\.[\w-]{1,63})*|\[[\da-f:]+\])(:\d{1,5})?(/[!-~]*)?", re.ASCII)
@@ -215,7 +216,7 @@ class Source:
             return
         base = self._base.rstrip("/")
         layouts = [f"{folder}{{}}{suffix}" for folder in (f"{entry.set}/", "") for suffix in SUFFIXES]
-        parts = NETLIB_PATHS[entry.set].split("/")
+        parts = NETLIB_PATHS[entry.set].split("/") if entry.set in NETLIB_PATHS else []
         layouts += ["/".join(parts[start:]) for start in range(len(parts))]
         # Only its folder tells the packed feasible greenbea from the infeasible one.
         if self._sets_with[entry.name] > 1 and not base.endswith(f"/{parts[-2]}"):
@@ -294,7 +295,7 @@ def fetch_all(entries: list[Entry], source: Source, data: Path) -> int:
 def parse_arguments(arguments: list[str] | None, manifest: list[Entry]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     add = parser.add_argument
-    add("names", nargs="*", metavar="NAME", help="a set, a model, or SET/MODEL (default: every set)")
+    add("names", nargs="*", metavar="NAME", help="a set, a model, or SET/MODEL (default: Netlib's three sets)")
     add("--data", type=Path, default="data", metavar="DIR", help="where the models go (default: data)")
     add("--from", dest="base", metavar="DIR_OR_URL", help="a folder, a mirror, or https://www.netlib.org")
     add("--timeout", type=float, default=30, metavar="SECONDS", help="how long a server may be silent (default: 30)")
@@ -317,7 +318,7 @@ def main(arguments: list[str] | None = None) -> int:
     try:
         manifest = read_manifest()
         args = parse_arguments(arguments, manifest)
-        entries = list(dict.fromkeys(entry for word in args.names for entry in select(manifest, word))) or manifest
+        entries = list(dict.fromkeys(entry for word in args.names or NETLIB_PATHS for entry in select(manifest, word)))
         return int(fetch_all(entries, Source(args.base, args.timeout, manifest), args.data) > 0)
     except Fatal as error:
         print(error, file=sys.stderr)

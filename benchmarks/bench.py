@@ -56,7 +56,7 @@ class Race:
     def __init__(self, args: argparse.Namespace, stack: ExitStack) -> None:
         self._args, self._limits = args, Limits(args.time_limit, args.threads, args.crossover)
         self._journal, self._wins = Journal(args.results, self._limits), Counter[str]()
-        warm_up = read_mps(io.BytesIO("\n".join(mps_lines(periods=2)).encode())), self._limits
+        warm_up = small_model(), self._limits
         workers = {name: Worker(partial(run_ipmsolve, name), None, warm_up) for name in args.precond}
         first = partial(run_ipmsolve, args.precond[0] if args.precond else "auto")
         for build in args.builds:
@@ -69,7 +69,7 @@ class Race:
         self._workers = {name: stack.enter_context(closing(worker)) for name, worker in workers.items()}
 
     def run(self, case: Case) -> dict[str, Cell]:
-        args, row, model = self._args, dict[str, Cell](), cache(partial(_nameless, case.path))
+        args, row, model = self._args, dict[str, Cell](), cache(lambda: nameless(read_mps(case.path)))
         # The peer that has won most often goes first, which lets the others be stopped soonest.
         for name in *args.precond, *self.baselines, *sorted(args.peers, key=lambda peer: -self._wins[peer]):
             cell = self._journal.get(case.path, name)
@@ -95,9 +95,13 @@ class Race:
         return seconds
 
 
-def _nameless(path: Path) -> Model:
+def small_model() -> Model:
+    """For a worker to solve first."""
+    return read_mps(io.BytesIO("\n".join(mps_lines(periods=2)).encode()))
+
+
+def nameless(model: Model) -> Model:
     """Names would take longer to send to a solver than all the numbers do."""
-    model = read_mps(path)
     model.row_names, model.col_names = ["r"] * model.rows, ["c"] * model.columns
     return model
 

@@ -1,4 +1,4 @@
-"""Other builds of ipmsolve, to be timed as peers: a ready environment, or any commit of this repository."""
+"""Other builds of ipmsolve, to be timed as peers: a ready environment or checkout, or a commit of this repository."""
 
 import shutil
 import subprocess
@@ -11,13 +11,16 @@ from .worker import ROOT
 BUILDS = ROOT / "build" / "peers"
 
 
-def python_of(build: str) -> Path:
-    """The interpreter that has this build. A commit is compiled into an environment of its own, once."""
-    if python := _interpreter(Path(build).absolute()):
-        return python
+def python_of(build: str) -> list[str]:
+    """The command that runs a script with this build. A commit is compiled into an environment of its own, once."""
+    folder = Path(build).absolute()
+    if python := _interpreter(folder):
+        return [str(python), "-I", "-c"]
+    if (folder / "ipmsolve" / "__init__.py").exists():
+        return [sys.executable, "-I", "-c", f"import sys; sys.path.insert(0, {str(folder)!r}); exec(sys.argv[1])"]
     commit = _git("rev-parse", "--verify", "--quiet", "--end-of-options", f"{build}^{{commit}}")
     if not commit:
-        raise SystemExit(f"{build} is neither a virtual environment nor a commit of this repository")
+        raise SystemExit(f"{build} is neither a virtual environment, a checkout nor a commit of this repository")
     environment = BUILDS / commit
     if not (environment / ".installed").exists():
         print(f"Building {build} in {environment}. This takes a few minutes, once.", file=sys.stderr)

@@ -30,10 +30,10 @@ def read(highs: Any, path: Path) -> Any:
     return highs
 
 
-def configured(solver: str, threads: int, crossover: bool = False) -> Any:
-    """An instance that runs "ipx", "hipo" or "simplex", which is the dual method, on the LP relaxation."""
+def configured(solver: str, threads: int, crossover: bool = False, **more: object) -> Any:
+    """An instance that runs "ipx", "hipo", "hipdlp" or "simplex", the dual method, on the LP relaxation."""
     highs = quiet()
-    options = {"solver": solver, "solve_relaxation": True, "threads": threads}
+    options = {"solver": solver, "solve_relaxation": True, "threads": threads, **more}
     options["run_crossover"] = "on" if crossover else "off"
     for name, value in options.items():
         # HiGHS would go on with its default, and another solver would be timed under this one's name.

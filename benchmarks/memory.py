@@ -16,12 +16,12 @@ PEERS = ("ipx", "hipo")
 MAXRSS_BYTES = 1 if sys.platform == "darwin" else 1024
 
 
-def peak_megabytes(*arguments: object) -> float | None:
+def peak_megabytes(*arguments: object, output: int | None = subprocess.DEVNULL) -> float | None:
     """Of Python run with these arguments; None if it fails.
 
     A child's peak starts from its parent's size, which is why this program imports neither NumPy nor a solver.
     """
-    with subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL) as process:
+    with subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output) as process:
         _, process.returncode, usage = os.wait4(process.pid, 0)
     return None if process.returncode else usage.ru_maxrss * MAXRSS_BYTES / 1e6
 

@@ -35,10 +35,10 @@ class Outcome:
 Solver = Callable[[Model, Limits], Outcome]
 
 
-def run_ipmsolve(precond: str, model: Model, limits: Limits, threads: int | None = None) -> Outcome:
+def run_ipmsolve(precond: str, model: Model, limits: Limits, threads: int | None = None, **options: Any) -> Outcome:
     """It also runs under earlier builds, which know neither `crossover` nor `vertex`."""
     solve = ipmsolve.solve  # the first use imports it
-    options: dict[str, Any] = {"crossover": True} if limits.vertex else {}
+    options |= {"crossover": True} if limits.vertex else {}
     start = perf_counter()
     result = solve(model, precond=precond, time_limit=limits.seconds, threads=threads or limits.threads, **options)
     seconds = perf_counter() - start
@@ -49,10 +49,10 @@ def run_ipmsolve(precond: str, model: Model, limits: Limits, threads: int | None
     return Outcome(status, seconds, result.objective, result.iterations, phases)
 
 
-def run_highs(solver: str, model: Model, limits: Limits) -> Outcome:
+def run_highs(solver: str, model: Model, limits: Limits, **options: object) -> Outcome:
     from .highs import configured
 
-    highs = configured(solver, limits.threads, limits.vertex)
+    highs = configured(solver, limits.threads, limits.vertex, **options)
     highs.setOptionValue("time_limit", limits.seconds)
     highs.passModel(_highs_lp(model))
     start = perf_counter()

@@ -5,6 +5,7 @@ import pickle
 import signal
 import subprocess
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -25,12 +26,14 @@ SERVE = f"import sys, ipmsolve; sys.path.append({str(ROOT)!r}); from benchmarks.
 class Worker:
     """The process lasts from model to model, as starting Python takes longer than solving most of Netlib.
 
-    `python` is the interpreter of another environment. `warm_up` is solved first, or a model would pay for imports.
+    `python` runs a script with another build. `warm_up` is solved first, or a model would pay for imports.
     """
 
-    def __init__(self, solver: Solver, python: Path | None = None, warm_up: tuple[Model, Limits] | None = None) -> None:
+    def __init__(
+        self, solver: Solver, python: Sequence[str] | None = None, warm_up: tuple[Model, Limits] | None = None
+    ) -> None:
         self._solver, self._warm_up = solver, warm_up
-        self._command = [str(python), "-I", "-c", SERVE] if python else [sys.executable, "-c", SERVE]
+        self._command = [*(python or (sys.executable, "-c")), SERVE]
         self._process: subprocess.Popen[bytes] | None = None
 
     def run(self, model: Model, limits: Limits) -> Outcome:

@@ -208,15 +208,17 @@ def test_unwritable_folder(tmp_path, capsys):
 
 
 def test_real_manifest_is_complete():
-    sizes = [len(netlib_fetch.select(REAL_MANIFEST, name)) for name in netlib_fetch.NETLIB_PATHS]
-    assert sizes == [98, 15, 29]
+    sizes = [len(netlib_fetch.select(REAL_MANIFEST, name)) for name in (*netlib_fetch.NETLIB_PATHS, "fill")]
+    assert sizes == [98, 15, 29, 5]
     for entry in REAL_MANIFEST:
         assert netlib_fetch.select(REAL_MANIFEST, f"{entry.set}/{entry.name}") == [entry]
         assert re.fullmatch(r"https://.*/[0-9a-f]{40}/.* [0-9a-f]{64} [0-9a-f]{64}", " ".join(entry[-3:]))
         assert bool(entry.objective) == (entry.status == "optimal")
 
 
-@pytest.mark.parametrize(("folder", "names"), [("lp", ["afiro", "ken07", "galenet"]), ("lp/packed", ["blend", "kb2"])])
+@pytest.mark.parametrize(
+    ("folder", "names"), [("lp", ["afiro", "ken07", "galenet"]), ("lp/packed", ["blend", "kb2"]), ("lp", ["nug08-3rd"])]
+)
 def test_real_files_with_the_standard_library_alone(tmp_path, folder, names):
     command = [sys.executable, "-I", "-S", ROOT / "netlib_fetch.py", *names, "--from", data_path(folder)]
     subprocess.run(command, check=True, capture_output=True)

@@ -119,6 +119,6 @@ def test_an_optimum_without_a_vertex_is_unsolved_where_one_is_wanted(monkeypatch
 def test_a_build_is_an_environment_or_a_commit(tmp_path):
     (tmp_path / "bin").mkdir()
     (tmp_path / "bin/python").touch()
-    assert builds.python_of(str(tmp_path)) == tmp_path / "bin/python"
+    assert builds.python_of(str(tmp_path))[0] == str(tmp_path / "bin/python")
     with pytest.raises(SystemExit, match=r"neither|needs git"):
         builds.python_of(str(tmp_path / "absent"))

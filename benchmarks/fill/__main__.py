@@ -1,0 +1,3 @@
+from .targets import main
+
+main()
