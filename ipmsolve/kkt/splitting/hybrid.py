@@ -1,16 +1,19 @@
 """`--precond hybrid`: incomplete Cholesky while it is cheap, then the splitting preconditioner for good.
 
 The first gets worse as the weights spread, and the second better (Oliveira and Sorensen, section 4.6). So the work of
-each `ichol` iteration is held against an estimate of what `lu` would take. With `hybrid_switch` the rule is theirs:
-a solve that takes more steps than that is the last by `ichol`, but for the others of its iteration.
+each `ichol` iteration is held against an estimate of what `lu` would take. The estimate cannot see that a basis fills
+in, so the first basis has a budget, and if it overruns that, `ichol` goes on against a higher estimate.
+
+With `hybrid_switch` the rule is theirs: a solve that takes more steps than that is the last by `ichol`, but for the
+others of its iteration.
 """
 
-from math import ceil, log, sqrt
+from math import ceil, inf, log, sqrt
 
 from ...errors import SolverFailure
 from ...runtime.arrays import Floats, Ints
 from ...settings.spec import MAX_COUNT
-from ..counts import absorb
+from ..counts import absorb, add
 from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from .ichol import IncompleteCholeskySolver
 from .lu import SOLVES_PER_UPDATE, SplittingSolver
@@ -27,35 +30,37 @@ PATIENCE = 2.0
 START_PATIENCE = 5.0
 # The work of ichol is expected to grow as it did in the last iteration, but by no more than this factor.
 MOST_GROWTH = 2.0
+# The first basis may cost this many solves by lu, and in any case this many multiply-adds.
+BASIS_SOLVES, LEAST_BASIS_WORK = 10.0, 5e7
+# If it costs more, the estimate grows by this factor. All the lost tries then cost a third of the next one's budget.
+DEARER = 4.0
 
 
 class HybridSolver(NewtonSolver):
-    """`work` counts the multiply-adds so far. The first update may come at any iteration."""
+    """The first update may come at any iteration."""
 
     def __init__(self, system: System, context: Context) -> None:
         super().__init__(system, context)
         a, reduction = system.a, context.options.inner_tol or USUAL_REDUCTION
         steps = min(sqrt(a.rows), LU_STEPS) * log(reduction) / log(USUAL_REDUCTION)
         self._lu_work = steps * (ENTRY_WORK * a.nonzeros + ROW_WORK * a.rows + COLUMN_WORK * a.columns)
-        self._earlier_work = self._update_work = 0.0
+        self._update_work = 0.0
         self._steps: list[list[int]] = []  # of each solve by ichol, by iteration
         self._most_steps = 0  # of any solve by ichol
         self._solver: IncompleteCholeskySolver | SplittingSolver
         try:
             self._solver, self.name = IncompleteCholeskySolver(system, context), IncompleteCholeskySolver.name
         except SolverFailure as failure:
-            self._take_lu(failure.cause)
-
-    @property
-    def work(self) -> float:
-        return self._earlier_work + self._solver.work
+            self._take(SplittingSolver(system, context), failure.cause)
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
         self._diagonals, self._progress = (d, e), progress
         if isinstance(self._solver, SplittingSolver):
             self._solver.update(d, e, progress)
-        elif reason := self._outgrown(self._solver) or self._update_ichol(self._solver):
-            self._switch(reason)
+        else:
+            ichol, reason = self._solver, self._outgrown(self._solver)
+            if not (reason and self._try_lu(reason)) and (reason := self._update_ichol(ichol)):
+                self._switch(reason)
         absorb(self.counts, self._solver.counts)
 
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
@@ -72,8 +77,12 @@ class HybridSolver(NewtonSolver):
             if self._progress.iteration:
                 self._steps[-1].append(effort.steps)
             return effort
-        self._switch(f"ichol did not converge in {effort.steps} steps")
-        again = self._solver.solve(r1, r2, tolerance, out)
+        ichol, reason = self._solver, f"ichol did not converge in {effort.steps} steps"
+        if effort.steps < ichol.step_limit or effort.steps >= (self.context.options.max_inner or MAX_COUNT):
+            self._switch(reason)  # more patience would not help
+        elif not self._try_lu(reason):
+            self._limit_steps(ichol)
+        again = self._solve(r1, r2, tolerance, out)
         return Effort(effort.steps + again.steps, again.converged)
 
     def solves_per_update(self) -> float:
@@ -106,19 +115,35 @@ class HybridSolver(NewtonSolver):
         except SolverFailure as failure:
             return failure.cause
         self._update_work = ichol.work - before
+        self._limit_steps(ichol)
+        self._steps.append([])
+        return None
+
+    def _limit_steps(self, ichol: IncompleteCholeskySolver) -> None:
         if self.context.options.hybrid_switch is None:
             patience = PATIENCE if self._progress.iteration else START_PATIENCE
             limit = ceil(patience * self._lu_work / ichol.step_work)
             ichol.step_limit = min(limit, self.context.options.max_inner or MAX_COUNT)
-        self._steps.append([])
-        return None
 
-    def _switch(self, reason: str) -> None:
-        self._earlier_work = self._solver.work
+    def _try_lu(self, reason: str) -> bool:
+        """Switch, unless the first basis overruns its budget or memory. Returns whether it did switch."""
+        budget = max(BASIS_SOLVES * self._lu_work, LEAST_BASIS_WORK)
+        try:
+            self._switch(reason, budget if self.context.options.hybrid_switch is None else inf)
+        except SolverFailure as overrun:
+            add(self.counts, multiply_adds=round(budget))
+            self._lu_work = DEARER * budget / BASIS_SOLVES
+            self.note = f"stayed with ichol: {overrun.cause}"
+            return False
+        return True
+
+    def _switch(self, reason: str, budget: float = inf) -> None:
+        lu = SplittingSolver(self.system, self.context)
+        lu.work_limit = budget
+        lu.update(*self._diagonals, self._progress)
+        lu.work_limit = inf
         absorb(self.counts, self._solver.counts)
-        self._take_lu(reason)
-        self._solver.update(*self._diagonals, self._progress)
+        self._take(lu, reason)
 
-    def _take_lu(self, reason: str) -> None:
-        self._solver = SplittingSolver(self.system, self.context)
-        self.name, self.note = self._solver.name, f"switched to lu: {reason}"
+    def _take(self, lu: SplittingSolver, reason: str) -> None:
+        self._solver, self.name, self.note = lu, lu.name, f"switched to lu: {reason}"

@@ -6,10 +6,13 @@ import pytest
 import ipmsolve
 from ipmsolve.errors import SolverFailure
 from ipmsolve.kkt.protocol import Context, Effort, Progress, Solution, Tolerance
+from ipmsolve.kkt.splitting import hybrid as hybrid_module
 from ipmsolve.kkt.splitting.hybrid import HybridSolver
 from ipmsolve.kkt.splitting.ichol import IncompleteCholeskySolver
+from ipmsolve.runtime import memory
 from tests.cli.models import FLOW
 from tests.kkt.conformance import diagonals, random_system, right_hand_side
+from tests.kkt.filling import decision_process
 
 TOLERANCE = Tolerance(1e-4, 1e-6, 1e-6)
 
@@ -96,3 +99,17 @@ def test_a_switch_at_a_step_count_follows_the_first_solve_that_exceeds_it(most):
     assert all(count <= most for count in by_ichol[:-1])
     assert (by_ichol[-1] > most) == (len(by_ichol) < len(steps)) == (most < 10**6)
     assert all(f"more than {most}" in step.note for step in steps[len(by_ichol) :][:1])
+
+
+def test_it_stays_with_ichol_while_a_basis_would_be_dearer(monkeypatch):
+    monkeypatch.setattr(hybrid_module, "LEAST_BASIS_WORK", 0.0)
+    result = ipmsolve.solve(decision_process(1000), precond="hybrid", no_presolve=True)
+    assert result.status == "optimal" and result.history[-1].precond == "ichol"
+    assert 1 <= sum("stayed with ichol" in (step.note or "") for step in result.history) <= 2
+
+
+def test_an_incomplete_factor_too_big_for_memory_is_refused(monkeypatch):
+    monkeypatch.setattr(memory, "SMALL_BYTES", 10**6)
+    monkeypatch.setattr(memory, "available_bytes", lambda: 100)
+    result = ipmsolve.solve(decision_process(500), precond="ichol", no_presolve=True)
+    assert result.status == "stalled" and "incomplete factor is too big for memory" in result.message
