@@ -137,6 +137,7 @@ class NewtonSolver(Nameable, ABC):
         # Where `auto` finds a factor dear: about the multiply-adds of an iteration with it, or infinity if it does not
         # fit. Otherwise 0. It is known from construction, so that the caller may first try a method with no systems.
         self.dear_factor = 0.0
+        self.direct_cost = 0.0  # the same under `auto`, whether that is dear or not
 
     @abstractmethod
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:

@@ -1,15 +1,10 @@
-import numpy as np
 import pytest
-import scipy.sparse as sp
 
-from ipmsolve import Model, solve
+from ipmsolve import solve
 from ipmsolve.errors import SolverFailure
-from ipmsolve.kkt import auto
 from ipmsolve.kkt.direct.chol import CholeskySolver
-from ipmsolve.kkt.protocol import Context, Effort, Progress, System
-from ipmsolve.kkt.splitting.hybrid import HybridSolver
+from ipmsolve.kkt.protocol import Effort
 from ipmsolve.kkt.splitting.lu import SplittingSolver
-from ipmsolve.linalg._sparse import Csc
 from tests.random_models import assert_proven, dense_model
 
 
@@ -79,11 +74,13 @@ def test_a_named_method_keeps_its_work_and_its_iterate_when_it_fails(monkeypatch
 
 
 @pytest.mark.parametrize("stage", ["__init__", "update"])
-def test_a_factor_that_does_not_fit_leaves_the_work_to_hybrid(monkeypatch, stage):
+def test_a_factor_that_does_not_fit_leaves_the_work_to_the_heavy_columns(monkeypatch, stage):
     monkeypatch.setattr(CholeskySolver, stage, refuse)
-    result = solve(dense_model())
+    result = solve(dense_model(), method="mehrotra")
     assert (result.status, result.factorizations) == ("optimal", 0)
-    assert set(paths(result)) <= {"ichol", "lu"} and "switched to hybrid: no room; none at all" in notes(result)
+    assert set(paths(result)) <= {"sparsified", "lu"} and "switched to sparsified: no room; none at all" in notes(
+        result
+    )
     assert "try something" not in notes(result)
 
 
@@ -92,38 +89,3 @@ def test_simplex_steps_finish_when_both_paths_fail(monkeypatch):
     spoil(monkeypatch, SplittingSolver, 3)
     result = solve(dense_model(), no_presolve=True)
     assert result.status == "optimal" and result.pivots and result.warnings and result.iterations < 60
-
-
-def network(nodes, arcs):
-    """A random graph has no small separators, so its Cholesky factor fills in."""
-    rng = np.random.default_rng(0)
-    ends = rng.integers(0, nodes, 2 * arcs), np.repeat(np.arange(arcs), 2)
-    a = sp.csc_array((np.tile([1.0, -1.0], arcs), ends), shape=(nodes, arcs))
-    supply = a @ rng.integers(0, 10, arcs)
-    return Model(rng.integers(1, 100, arcs), a, supply, supply, 0, 12)
-
-
-def test_hybrid_does_the_work_where_a_factor_is_dear():
-    result = solve(network(5000, 25000))
-    assert (result.status, result.factorizations) == ("optimal", 0)
-
-
-@pytest.mark.parametrize(("name", "is_kept"), [("ichol", False), ("lu", True)])
-def test_a_dear_start_ends_the_trial_only_if_ichol_made_it(monkeypatch, name, is_kept):
-    def quarter_of_a_direct_iteration(self, *arguments):
-        self.name, self._earlier_work = name, solver._direct.formulation.iteration_cost / 4
-
-    monkeypatch.setattr(auto, "DEAR", 0.0)
-    monkeypatch.setattr(HybridSolver, "update", quarter_of_a_direct_iteration)
-    a = Csc.from_scipy(np.ones((2, 3)))
-    solver = auto.AutoSolver(System(a, np.zeros(3, bool), np.zeros(2, bool)), Context())
-    for iteration in 0, 1:
-        solver.update(np.ones(3), np.ones(2), Progress(iteration, 1.0, 1.0))
-    assert solver.name == (name if is_kept else "chol")
-
-
-def test_chol_takes_over_from_a_hybrid_that_is_dearer(monkeypatch):
-    monkeypatch.setattr(auto, "DEAR", 0.0)
-    result = solve(dense_model())
-    assert result.status == "optimal" and "dearer" in result.history[1].note
-    assert paths(result)[0] != "chol" and set(paths(result)[1:]) == {"chol"}

@@ -36,7 +36,7 @@ FIRST_SPAN, SPAN_GROWTH = 1.05, 1.35
 # A solve is expected to take this many steps with it.
 SPANNING_STEPS = 8
 # Its price is first asked for when CG costs this many times the asking, and the next one's at this many times its own.
-ASKING_RATIO, NEXT_RATIO = 4.0, 1.5
+ASKING_RATIO, NEXT_RATIO = 2.0, 1.5
 # A partial factor is to cost this share of the steps, and grows by no more than this factor of its columns at a time.
 PARTIAL_SHARE, MOST_STRIDE = 0.2, 1.5
 # A factor that turns out this many times dearer than was meant is given up, or cut to this share of its columns.
@@ -161,8 +161,9 @@ class SparsifiedSolver(NormalSolver):
 
     def _partial(self) -> HeavyFactor | None:
         meant = max(PARTIAL_SHARE * self._expected, self.update_work)
-        if self._count:  # the work grows about as the fourth power of the columns
-            self._count = round(self._count * min((meant / self.update_work) ** 0.25, MOST_STRIDE))
+        if self._count:  # beyond that of a forest, the work grows about as the fourth power of the columns
+            room = PARTIAL_SHARE * self._expected / max(self.update_work - self._forest_work, 1.0)
+            self._count = round(self._count * min(max(room**0.25, 1.0), MOST_STRIDE))
         elif meant > self._forest_work:
             self._count = self._forest
         while count := min(self._count, self._linking.size):
