@@ -164,7 +164,7 @@ class IpmsolvePersistent(Ipmsolve, Mirror, PersistentSolverBase):
             if block is self._model:
                 self.update()
             else:
-                self.set_instance(block)
+                Mirror.set_instance(self, block)
         except BaseException:
             self._model = None  # half of an update has been made
             raise
@@ -230,6 +230,10 @@ class _ClassicPersistent(_Classic, IpmsolvePersistent):
         return super().solve(self._model if model is None else model, tee, **keywords)
 
     def set_instance(self, model: Any, symbolic_solver_labels: bool = False) -> None:
+        """From here on the caller adds and removes constraints and objectives, as with any classic persistent solver."""
+        updates = self.config.auto_updates
+        updates.check_for_new_or_removed_constraints = updates.update_constraints = False
+        updates.check_for_new_objective = False
         super().set_instance(model)
 
     def add_constraint(self, constraint: Any) -> None:

@@ -68,6 +68,7 @@ class Session:
     _solver: Solver | None = field(default=None, repr=False)
     _model: Model | None = None  # what the solver holds, unless it has been edited since `load`
     _is_warm: bool = False  # whether the solver has a basis to go on from
+    _warned: frozenset[str] = frozenset()  # what it has warned of, without the figures
 
     def __getstate__(self) -> dict[str, Any]:
         basis, columns, rows = self._last_basis()
@@ -111,9 +112,15 @@ class Session:
         elif start is None and any(name in options for name in _METHOD_OPTIONS):
             start = solver.basis
         log = Log(write, self._model or solver.model, self._is_warm or start is not None) if write else None
-        self.result = watched(partial(solver.solve, start=start), settings, log, warn, glossary)
+        self.result = watched(partial(solver.solve, start=start), settings, log, partial(self._once, warn), glossary)
         self._is_warm |= self.result.vertex
         return self.result
+
+    def _once(self, warn: Writer, warning: str) -> None:
+        """A scan would warn of an ill-conditioned basis at each of its solves."""
+        if (gist := re.sub(r"\d", "", warning)) not in self._warned:
+            self._warned |= {gist}
+            warn(warning)
 
     def _last_basis(self) -> tuple[Basis | None, Keys, Keys]:
         if self._solver is None:

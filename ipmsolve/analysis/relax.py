@@ -33,8 +33,9 @@ ROOM = 1e-10
 # A vertex may pass bounds by the tolerance at no price, and so understate a small total. It is polished to this one.
 FINE_TOLERANCE = 1e-12
 # The least shift leaves the mended model no interior, and a solver's rounding can then make it infeasible. So a bound
-# goes further by this share of its shift, unless it has so many digits to this accuracy, and is taken to be exact.
-MARGIN, DIGITS, ACCURACY = 1e-9, 10, 1e-14
+# goes further by this share of its shift, unless it is that near to a number of so few digits. A larger share would
+# show in the objective.
+MARGIN, DIGITS = 1e-11, 8
 
 
 class Shift(NamedTuple):
@@ -237,4 +238,5 @@ def _mended(model: Model, x: Floats, passed: Floats, weights: Floats) -> tuple[M
 def _new_bound(old: float, value: float) -> float:
     size = max(abs(old), abs(value))
     short = round(value, DIGITS - 1 - floor(log10(size))) + 0.0
-    return short if abs(short - value) <= ACCURACY * size else value + MARGIN * (value - old)
+    margin = MARGIN * (value - old)
+    return short if abs(short - value) <= abs(margin) + ROUNDING * size else value + margin

@@ -90,10 +90,11 @@ def test_the_log_has_every_iteration_and_the_outcome():
     assert len(lines) == 3 and lines[0].endswith("from the last basis")
 
 
-def test_warnings_are_passed_on(monkeypatch):
+def test_warnings_are_passed_on_once(monkeypatch):
     heard = []
     monkeypatch.setattr(Solver, "solve", lambda *_, **__: replace(ipmsolve.solve(sample()), warnings=("no vertex",)))
-    run(Session(), sample(), warn=heard.append)
+    for session in [Session()] * 2:
+        run(session, sample(), warn=heard.append)
     assert heard == ["no vertex"]
 
 
