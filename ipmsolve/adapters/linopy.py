@@ -28,7 +28,7 @@ from ..runtime.arrays import Floats
 from .log import with_file
 from .session import Session
 from .settings import Settings
-from .studies import studies
+from .studies import studies, unless_interrupted
 
 FilePath = str | PathLike[str]
 
@@ -263,7 +263,7 @@ def _solve_by_name(model: Any, *arguments: Any, **keywords: Any) -> Any:
 def _compute_infeasibilities(model: Any) -> Any:
     if model.solver_name != NAME:
         return _linopys_infeasibilities(model)
-    conflict = ipmsolve.iis(_model(model, model.matrices))
+    conflict = unless_interrupted(ipmsolve.iis(_model(model, model.matrices)))
     if conflict.model is None and conflict.status != Status.OPTIMAL:
         raise RuntimeError(f"ipmsolve found no infeasible subsystem: {conflict.message}")
     return sorted(int(name.removeprefix("c")) for name in conflict.rows)

@@ -230,7 +230,7 @@ class _ClassicPersistent(_Classic, IpmsolvePersistent):
         return super().solve(self._model if model is None else model, tee, **keywords)
 
     def set_instance(self, model: Any, symbolic_solver_labels: bool = False) -> None:
-        """From here on the caller adds and removes constraints and objectives, as with any classic persistent solver."""
+        """From here on the caller adds and removes constraints and objectives, as classic persistent solvers ask."""
         updates = self.config.auto_updates
         updates.check_for_new_or_removed_constraints = updates.update_constraints = False
         updates.check_for_new_objective = False

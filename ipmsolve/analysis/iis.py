@@ -37,18 +37,11 @@ class Conflict:
 
 
 def iis(model: Model, **options: Any) -> Conflict:
-    """Find why `model` is infeasible. The keywords are those of `solve`; `time_limit` holds for the whole search.
-
-    Ctrl-C raises KeyboardInterrupt.
-    """
-    conflict = find_conflict(rechecked(model), Options.from_keywords(**options))
-    if conflict.status == Status.INTERRUPTED:
-        raise KeyboardInterrupt
-    return conflict
+    """Find why `model` is infeasible. The keywords are those of `solve`; `time_limit` holds for the whole search."""
+    return find_conflict(rechecked(model), Options.from_keywords(**options))
 
 
 def find_conflict(model: Model, options: Options, progress: Progress = lambda needed, left: None) -> Conflict:
-    """`iis`, with Ctrl-C as a status."""
     allowance = Allowance(options.time_limit)
     if (crossed := _crossed_bounds(model)) is not None:
         return _conflict(model, crossed, Status.INFEASIBLE)

@@ -96,13 +96,13 @@ def relax(
     maps patterns to the price of a unit of shift: the last that matches counts, and the default is 1. In a pattern `*`
     stands for any text and `?` for one character; a leading `row:` or `column:` confines it to that kind.
 
-    The other keywords are those of `solve`; `time_limit` holds for the whole search. Ctrl-C raises KeyboardInterrupt.
+    The other keywords are those of `solve`; `time_limit` holds for the whole search.
     """
     model = rechecked(model)
-    relaxation = find_relaxation(model, weights_of(model, only, keep, weight), options)
-    if relaxation.status == Status.INTERRUPTED:
-        raise KeyboardInterrupt
-    return relaxation
+    try:
+        return find_relaxation(model, weights_of(model, only, keep, weight), options)
+    except KeyboardInterrupt:  # between the solves
+        return Relaxation(Status.INTERRUPTED, "interrupted")
 
 
 def weights_of(model: Model, only: Patterns, keep: Patterns, weight: Mapping[str, float] | None) -> Floats:
@@ -147,7 +147,7 @@ def _matching(model: Model, pattern: str) -> Mask:
 def find_relaxation(
     model: Model, weights: Floats, options: Mapping[str, Any], progress: Callable[[str], object] = lambda stage: None
 ) -> Relaxation:
-    """`relax`, with Ctrl-C as a status. `progress` is told each stage as it begins."""
+    """`progress` is told each stage as it begins."""
     settings = Options.from_keywords(**options)
     allowance, form = Allowance(settings.time_limit), ElasticForm(model, weights)
     solver = Solver(form.model, **{**options, "crossover": True, "maximize": False, "minimize": False})

@@ -3,6 +3,7 @@
 import pytest
 
 import ipmsolve
+from ipmsolve.adapters.studies import studies
 from ipmsolve.driver.ledger import Run
 
 
@@ -73,3 +74,10 @@ def test_ctrl_c_raises(solve, stage, ctrl_c, monkeypatch):
         monkeypatch.setattr("ipmsolve.vertex.ranging.find_ranges", ctrl_c)
     with pytest.raises(KeyboardInterrupt):
         solve({"method": "mehrotra", "no_presolve": True, "ranging": True})
+
+
+@pytest.mark.parametrize("study", studies(lambda model: model), ids=["iis", "relax"])
+def test_so_it_does_in_an_adapters_studies(study, ctrl_c, monkeypatch):
+    monkeypatch.setattr(Run, "record_pivots", ctrl_c)
+    with pytest.raises(KeyboardInterrupt):
+        study(ipmsolve.Model([1, 1], [[1, 1], [1, 2]], [3, None], [None, 2]))

@@ -124,11 +124,11 @@ def test_only_an_extreme_ray_settles_its_members(ray, needed):
     assert part.needed_by_rank(np.array(ray, float), members).sum() == needed
 
 
-def test_ctrl_c_raises_even_beside_a_status(monkeypatch):
+def test_ctrl_c_is_reported_even_beside_a_status(monkeypatch):
     solve = Solver.solve
     monkeypatch.setattr(Solver, "solve", lambda solver, **options: replace(solve(solver, **options), interrupted=True))
-    with pytest.raises(KeyboardInterrupt):
-        iis(overloaded(0))
+    conflict = iis(overloaded(0))
+    assert conflict.status == "interrupted" and not is_feasible(conflict.model)
 
 
 def test_many_capacities_under_one_long_row_are_not_pivoted_in_one_by_one(monkeypatch):

@@ -6,7 +6,7 @@ import pytest
 import scipy.sparse as sp
 
 from ipmsolve import Model, OptionError, read
-from ipmsolve.analysis.relax import find_relaxation, relax, weights_of
+from ipmsolve.analysis.relax import relax, weights_of
 from ipmsolve.driver.live.solver import Solver
 from tests.analysis.support import by_highs, is_feasible, overloaded
 from tests.data import real_model
@@ -112,7 +112,7 @@ def test_bad_choices(choices, message):
 
 
 @pytest.mark.parametrize("stage", [1, 2])
-def test_ctrl_c_raises_even_beside_an_optimum(stage, monkeypatch):
+def test_ctrl_c_is_reported_even_beside_an_optimum(stage, monkeypatch):
     solve, calls = Solver.solve, []
 
     def interrupted(solver, **options):
@@ -120,8 +120,5 @@ def test_ctrl_c_raises_even_beside_an_optimum(stage, monkeypatch):
         return replace(solve(solver, **options), interrupted=len(calls) == stage)
 
     monkeypatch.setattr(Solver, "solve", interrupted)
-    with pytest.raises(KeyboardInterrupt):
-        relax(shortage())
-    calls.clear()
-    found = find_relaxation(shortage(), np.ones(3), {})
+    found = relax(shortage())
     assert found.status == "interrupted" and (found.model is None if stage == 1 else found.total == 4)

@@ -11,7 +11,7 @@ import click
 
 from ...formats.suffixes import model_format
 from ...formats.text import exact, printable, text_width
-from ...options import SPECS
+from ...options import SPECS, Options
 from ...result import Status
 from ..exits import EXIT_OF_STATUS, Exit, uninterrupted, writing
 from ..flags import check_outputs, flag, json_flag, make_options, output_flag, solver_flags
@@ -50,12 +50,8 @@ def iis(file: str, write: Path | None, as_json: bool, quiet: bool, **keywords: A
     Exit code: 0 if one is found, 7 if the model is feasible; 5, 6 or 130 if a limit, a stall or Ctrl-C leaves no set,
     or one that may not be the smallest.
     """
-    options, run, heartbeat = make_options(keywords), Run(file), Heartbeat()
-    if write:
-        model_format(str(write), None)
-    check_outputs([file], write, as_json=as_json)
+    options, run, heartbeat = prepare_search(file, write, as_json, keywords), Run(file), Heartbeat()
     is_verbose = not (as_json or quiet)
-    load_solver(options.precond)
     with uninterrupted():
         from ...analysis.iis import Conflict, find_conflict
 
@@ -84,6 +80,16 @@ def iis(file: str, write: Path | None, as_json: bool, quiet: bool, **keywords: A
         finally:
             _report(file, conflict, as_json, quiet)
     return EXITS[conflict.status]
+
+
+def prepare_search(file: str, write: Path | None, as_json: bool, keywords: dict[str, Any]) -> Options:
+    """Check the flags before the work, and load the solver."""
+    options = make_options(keywords)
+    if write:
+        model_format(str(write), None)
+    check_outputs([file], write, as_json=as_json)
+    load_solver(options.precond)
+    return options
 
 
 def write_found(path: Path, model: Model | None, cause: str, as_json: bool) -> None:

@@ -7,19 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ...formats.suffixes import model_format
 from ...options import SPECS
 from ...result import Status
 from ..exits import EXIT_OF_STATUS, Exit, uninterrupted
-from ..flags import check_outputs, flag, json_flag, make_options, output_flag, solver_flags, typed
+from ..flags import flag, json_flag, output_flag, solver_flags, typed
 from ..helptext import Command
 from ..output import events, terminal
 from ..output.progress import Heartbeat
 from ..output.tables import Table
 from ..output.terminal import counted, precise, say, say_field
 from ..runs import STOPS, Run, report_warnings, say_model, stopped
-from ..startup import load_solver
-from .iis import write_found
+from .iis import prepare_search, write_found
 
 if TYPE_CHECKING:
     from ...analysis.relax import Relaxation
@@ -80,12 +78,8 @@ def relax(
     Exit code: 0 if the model is mended or was feasible, 3 if the bounds that may not move conflict; 5, 6 or 130 after a
     limit, a stall or Ctrl-C.
     """
-    options, run, heartbeat = make_options(keywords), Run(file), Heartbeat()
-    if write:
-        model_format(str(write), None)
-    check_outputs([file], write, as_json=as_json)
+    options, run, heartbeat = prepare_search(file, write, as_json, keywords), Run(file), Heartbeat()
     is_verbose = not (as_json or quiet)
-    load_solver(options.precond)
     with uninterrupted():
         from ...analysis.relax import Relaxation, find_relaxation, weights_of
 
