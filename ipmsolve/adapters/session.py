@@ -142,8 +142,9 @@ def matrix_of(rows: Sequence[Mapping[Any, Any]], place: Callable[[Any], int], co
 
 
 def _have_one_matrix(model: Model, other: Model) -> bool:
+    arrays: Any = zip(model.csc, other.csc, strict=True)
     have_same_names = model.col_names == other.col_names and model.row_names == other.row_names
-    return have_same_names and all(map(np.array_equal, model.csc[1:], other.csc[1:]))
+    return have_same_names and all(np.array_equal(*pair) for pair in arrays)
 
 
 def _update(solver: Solver, model: Model) -> None:
