@@ -149,6 +149,9 @@ class EditableModel:
 
     def replace_terms(self, row: Row, terms: Mapping[str, float], constant: float) -> None:
         self.set_terms(row, {column.name: 0.0 for column in row.terms if column.name not in terms} | dict(terms))
+        self.set_constant(row, constant)
+
+    def set_constant(self, row: Row, constant: float) -> None:
         if self._edits and constant != row.constant:
             self._edits.bounds.add(row)
         row.constant = constant

@@ -20,7 +20,7 @@ _WAS_FIXED = 3
 
 
 class _Linear(NamedTuple):
-    """A row, in terms that may hold mutable parameters and fixed variables."""
+    """What can change in a row with the parameters and the fixed variables."""
 
     terms: dict[str, Any]
     constant: Any
@@ -133,16 +133,19 @@ class Mirror(PersistentSolverUtils):
         if form.nonlinear_expr is not None:
             raise self._refusal(f"{component.name} is not linear")
         names = (self._columns[id(variable)][1].name for variable in form.linear_vars)
-        linear = _Linear(dict(zip(names, form.linear_coefs, strict=True)), form.constant, lower, upper)
+        terms = dict(zip(names, form.linear_coefs, strict=True))
+        self._editable.replace_terms(row, _values(terms), row.constant)
+        mutable = {name: coefficient for name, coefficient in terms.items() if not is_constant(coefficient)}
+        linear = _Linear(mutable, form.constant, lower, upper)
         self._evaluate(row, linear)
-        if _are_constant([*form.linear_coefs, form.constant, lower, upper]):
-            self._mutable_rows.pop(row, None)
-        else:
+        if mutable or not _are_constant([form.constant, lower, upper]):
             self._mutable_rows[row] = linear
+        else:
+            self._mutable_rows.pop(row, None)
 
     def _evaluate(self, row: Row, linear: _Linear) -> None:
-        terms = {name: float(value(coefficient)) for name, coefficient in linear.terms.items()}
-        self._editable.replace_terms(row, terms, float(value(linear.constant)))
+        self._editable.set_terms(row, _values(linear.terms))
+        self._editable.set_constant(row, float(value(linear.constant)))
         self._editable.set_bounds(row, value(linear.lower), value(linear.upper))
 
     def _add_sos_constraints(self, constraints: list[Any]) -> None:
@@ -161,6 +164,10 @@ class Mirror(PersistentSolverUtils):
         """They are read through the expressions that hold them."""
 
     _remove_parameters = _add_parameters
+
+
+def _values(terms: dict[str, Any]) -> dict[str, float]:
+    return {name: float(value(coefficient)) for name, coefficient in terms.items()}
 
 
 def _are_constant(expressions: Iterable[Any]) -> bool:
