@@ -218,7 +218,7 @@ class SplittingSolver(NewtonSolver):
         # Each form has the preconditioner within it, and multiplies once by W and once by Wᵀ.
         applications = counted.take()
         add(self.counts, applications=applications, products=2 * applications, basis_solves=2 * applications)
-        self._solve_work += applications * self.step_work + self._recycling.report(self.counts)
+        self._solve_work += applications * self.step_work + self._recycling.report(effort.steps, self.counts)
         return x, effort
 
     def _correct(self, tolerance: Tolerance) -> None:

@@ -97,7 +97,7 @@ class NormalSolver(NewtonSolver):
         matrix, preconditioner = inverse.operators
         add(self.counts, products=2 * matrix.take() + OUTER_PRODUCTS * inverse.runs, applications=preconditioner.take())
         add(self.counts, refinements=plain_runs - 1, residual_steps=inverse.runs - plain_runs)
-        self.spend(inverse.recycling.report(self.counts))
+        self.spend(inverse.recycling.report(inverse.steps, self.counts))
         self.spend(inverse.steps * self.step_work + OUTER_PASSES * self.system.a.nonzeros)
         self._missed |= not converged
         return Effort(inverse.steps, converged)

@@ -12,8 +12,10 @@ DENSE_COST = 0.5
 AUTO_VECTORS = 8
 # It does so if a step costs this many multiply-adds for each row, as the vectors add 8 to those that are left ...
 LEAST_ROW_WORK = 25
-# ... and this many in all, beside which the small eigenvalue problems do not count.
+# ... and this many in all, beside which the small eigenvalue problems do not count ...
 LEAST_STEP_WORK = 2e5
+# ... and if the last iteration had a solve of this many steps. Forming the vectors costs about four.
+LEAST_STEPS = 20
 
 
 class Recycling:
@@ -23,11 +25,12 @@ class Recycling:
         self.recycler: Recycler | None = None
         self._asked, self._largest, self._shape = options.recycle or 0, largest, (0, 0)
         self._by_cost = options.recycle is None and options.precond == "auto" and not options.paper
+        self._longest = 0  # the steps of a solve since the operators changed
 
     def renew(self, size: int, step_work: float) -> None:
         """Take note of new operators of this order, with which a step of CG costs so many multiply-adds."""
-        pays = self._by_cost and step_work >= max(LEAST_ROW_WORK * size, LEAST_STEP_WORK)
-        most = min(AUTO_VECTORS if pays else self._asked, size)
+        pays = self._longest >= LEAST_STEPS and step_work >= max(LEAST_ROW_WORK * size, LEAST_STEP_WORK)
+        most, self._longest = min(AUTO_VECTORS if self._by_cost and pays else self._asked, size), 0
         if (size, most) != self._shape:
             self._shape, self.recycler = (size, most), None
             if most and fits(storage_bytes(size, most)):
@@ -37,8 +40,9 @@ class Recycling:
         elif self.recycler:
             self.recycler.forget()
 
-    def report(self, counts: dict[str, float]) -> float:
-        """Count what was done since the last report, and return it as `work`."""
+    def report(self, steps: int, counts: dict[str, float]) -> float:
+        """Count what was done for a solve of so many steps, and return it as `work`."""
+        self._longest = max(self._longest, steps)
         if not self.recycler:
             return 0.0
         dense = self.recycler.take_work()

@@ -18,12 +18,17 @@ from ._operator cimport Operator
 
 cdef enum:
     PART = 2048  # the entries in one part of a pass
-    # What a part reports: pᵀq, rᵀr, the largest |r|/allowed, rᵀz, and then the product of z with each image.
+    # What a part reports: pᵀq, pᵀr, rᵀr, the largest |r|/allowed, rᵀz, and then the product of z with each image.
     CURVATURE = 0
-    SQUARE = 1
-    WORST = 2
-    RHO = 3
-    OVERLAPS = 4
+    SLOPE = 1
+    SQUARE = 2
+    WORST = 3
+    RHO = 4
+    OVERLAPS = 5
+
+# pᵀr is rᵀz while r is orthogonal to the recycled vectors. Rounding leaves r a part that is not, which no deflated
+# direction removes and on which CG diverges. So they are given up when the two differ by this share.
+cdef double DRIFT = 1e-2
 
 
 cdef struct Step:
@@ -68,8 +73,7 @@ def cg(
         start, deflated = np.array(x), recycler.has_vectors
         converged = process.solve(&b[0], recycler)
         if not converged and process.steps < max_steps:
-            # Rounding has the upper hand. It spoils the vectors, and may have come from them: it lets the residual
-            # drift into their span, which no direction reaches.
+            # Rounding has the upper hand. It spoils the vectors, and may have come from one that is nearly null.
             recycler.forget()
             if deflated:
                 np.asarray(x)[:] = start
@@ -86,7 +90,7 @@ cdef class Process:
     cdef Best best
     cdef Step step
     cdef Py_ssize_t steps, max_steps
-    cdef bint verify
+    cdef bint verify, drifted
     cdef double[:, ::1] work  # r, z, p, q, the best x, and the strictness
     # Directions and their images are computed in the recycler's window, from its row `slot` on, while it has room.
     cdef object recycler
@@ -115,12 +119,16 @@ cdef class Process:
             missed_by = self.restart(b)
         while 1.0 < missed_by < 0.5 * before and self.steps < self.max_steps:
             before, missed_by = missed_by, self.run(recycler)
-            if missed_by > 1.0:
+            if self.drifted:
+                recycler.forget()
+                before = INFINITY
+            elif missed_by > 1.0:
                 restore_best(&self.best, self.step.x, missed_by)
                 return False
-            if self.verify:
+            if self.verify or self.drifted:
                 with nogil:
                     missed_by = self.restart(b)
+            recycler = None  # what is left is rounding
         return missed_by <= 1.0
 
     cdef double restart(self, const double* b) except -1.0 nogil:
@@ -135,7 +143,7 @@ cdef class Process:
         cdef Step* s = &self.step
         cdef double[:, :, ::1] kept
         cdef double missed_by = self.best.excess
-        self.recycler, self.slot, self.slots, s.deflated = recycler, 0, 0, 0
+        self.recycler, self.slot, self.slots, s.deflated, self.drifted = recycler, 0, 0, 0, False
         if recycler is not None:
             s.deflated, self.slots = recycler.begin(np.asarray(<double[:s.size]>s.x), np.asarray(self.work[0]))
             kept, self.window, self.coefficients = recycler.kept, recycler.window, recycler.coefficients
@@ -169,6 +177,10 @@ cdef class Process:
                 self.coefficients[self.slot - 1, 2] = s.beta
             recorded = self.place_direction(recorded)
             self.team.for_each(_turn, s, s.parts)
+            _add_up(s, SLOPE, SLOPE + 1)
+            if s.deflated and not fabs(totals[SLOPE] - rho) <= DRIFT * rho:
+                self.drifted = True
+                break
             self.matrix.apply(s.p, s.q)
             self.steps += 1
             self.team.for_each(_find_curvature, s, s.parts)
@@ -292,6 +304,8 @@ cdef cloned_void _turn(void* job, Py_ssize_t part) noexcept nogil:
         _subtract_four(overlaps + k, s.vectors + k * s.size + first, s.size, s.p + first, size)
     for k in range(s.deflated // 4 * 4, s.deflated):
         _add(-overlaps[k], s.vectors + k * s.size + first, s.p + first, size)
+    if s.deflated:
+        s.reports[part * s.width + SLOPE] = _dot(s.p + first, s.r + first, size)
 
 
 cdef cloned_void _find_curvature(void* job, Py_ssize_t part) noexcept nogil:

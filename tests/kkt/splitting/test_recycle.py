@@ -3,7 +3,9 @@ import pytest
 import scipy.sparse as sp
 
 from ipmsolve import read_mps, solve
+from ipmsolve.errors import SolverFailure
 from ipmsolve.kkt.protocol import Context, Progress, Solution, System, Tolerance, create
+from ipmsolve.kkt.splitting import recycle
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.options import Options
 from tests.cli.models import FLOW
@@ -42,6 +44,35 @@ def test_a_named_preconditioner_recycles_only_when_asked(name):
     assert not any("recycled" in step.work for step in default.history)
     assert any(step.work["recycled"] for step in asked.history)
     assert asked.status == "optimal" and asked.objective == pytest.approx(default.objective)
+
+
+@pytest.mark.parametrize(
+    ("options", "size", "step_work", "steps", "recycles"),
+    [
+        ({}, 1000, 1e6, 50, True),
+        ({}, 1000, 1e6, 5, False),
+        ({}, 1000, 1e5, 50, False),
+        ({}, 100_000, 1e6, 50, False),
+        ({"recycle": 0}, 1000, 1e6, 50, False),
+        ({"paper": True}, 1000, 1e6, 50, False),
+        ({"precond": "lu"}, 1000, 1e6, 50, False),
+    ],
+)
+def test_auto_recycles_in_long_solves_of_dear_steps(options, size, step_work, steps, recycles):
+    recycling = recycle.Recycling(Options(**options), largest=True)
+    recycling.report(steps, {})
+    recycling.renew(size, step_work)
+    assert (recycling.recycler is not None) == recycles
+
+
+def test_vectors_that_do_not_fit_are_refused_if_asked_for_and_else_left_out(monkeypatch):
+    monkeypatch.setattr(recycle, "fits", lambda size: False)
+    with pytest.raises(SolverFailure, match="20 recycled vectors need more memory"):
+        recycle.Recycling(Options(recycle=20), largest=True).renew(1000, 1e6)
+    recycling = recycle.Recycling(Options(), largest=True)
+    recycling.report(50, {})
+    recycling.renew(1000, 1e6)
+    assert recycling.recycler is None
 
 
 @pytest.mark.parametrize("name", ["lu", "ichol", "diagonal"])

@@ -59,6 +59,17 @@ def test_short_solves_add_their_directions_until_there_is_no_room():
     assert counts == [0, 3, 6, 7, 7] and recycler.take_work() > 0 == recycler.take_work()
 
 
+def test_a_residual_that_drifts_into_the_recycled_span_costs_no_long_divergence():
+    rng, recycler = np.random.default_rng(5), Recycler(100, 6, True)
+    matrix = Diagonal(np.append(np.linspace(1, 4, 94), OUTLIERS))
+    first, second, b = rng.normal(size=(3, 100))
+    plain = run(matrix, None, first, recycler)[0]
+    run(matrix, None, second, recycler, max_steps=1)
+    recycler.kept[1] *= 1 + 1e-5  # as rounding would, on a worse matrix
+    steps, converged, _ = run(matrix, None, b, recycler)
+    assert converged and steps < 1.5 * plain and not recycler.has_vectors
+
+
 def test_vectors_that_mislead_are_given_up():
     rng, recycler = np.random.default_rng(3), Recycler(60, 5, True)
     run(Diagonal(np.linspace(1, 50, 60)), None, rng.normal(size=60), recycler)
