@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from ..model import Rationals
 from ..runtime.arrays import Mask
 from ..runtime.lazy import lazy
-from .sparse import ZERO, Matrix, Number, Numbers, numbers, zeros
+from .linear.sparse import ZERO, Matrix, Number, Numbers, numbers, zeros
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from gmpy2 import mpfr, mpq
 from ..result import Basis, Exact, Status
 from ..runtime.arrays import Floats
 from .effort import Effort
+from .linear.sparse import ZERO, Number, Scaled, combined, times
 from .rounding import to_float, to_floats, to_fraction, to_fractions
 from .simplex import Outcome
-from .sparse import ZERO, Number, Scaled, combined, times
 from .vertex import BASIC, LOWER, UPPER, basis_of
 
 

@@ -13,10 +13,10 @@ import numpy as np
 from ..result import Basis, Status
 from ..runtime.arrays import Floats
 from .effort import Effort
+from .linear.sparse import Scaled
 from .program import Program
 from .rounding import to_floats
 from .simplex import Outcome, examine, solve_from
-from .sparse import Scaled
 from .vertex import Vertex, basis_of, sides_of
 
 MOST_ROUNDS = 10

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from ..runtime.arrays import Floats
 from .effort import Effort
-from .sparse import Number, Scaled, typical_bits
+from .linear.sparse import Number, Scaled, typical_bits
 
 # A greatest common divisor costs about as much as a product of numbers this many times as long.
 DIVISOR_LENGTHS = 6

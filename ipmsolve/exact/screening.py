@@ -16,8 +16,8 @@ from ..linalg.lu._lu import LU
 from ..linalg.lu._skeleton import skeleton
 from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Mask
-from ._modular import ModularLU
 from .doubles import intended_ratios
+from .linear._modular import ModularLU
 
 # A constraint is tight if its value is below this share of its terms, and dependent if elimination leaves this share.
 TIGHT, DEPENDENCE = 2.0**-40, 1e-9

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..result import Status
 from .effort import Effort
-from .sparse import Scaled, bits_of, typical_bits, zeros
+from .linear.sparse import Scaled, bits_of, typical_bits, zeros
 from .vertex import BASIC, LOWER, UPPER, Vertex
 
 # Steps in a row that leave the point where it is, after which Bland's rule takes over from Dantzig's.

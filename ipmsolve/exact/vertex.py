@@ -9,10 +9,10 @@ from ..result import BASIS_WORDS, Basis
 from ..runtime.arrays import Mask
 from ..runtime.lazy import lazy
 from .effort import RATIONAL_WORK, Effort
-from .factor import Factor
-from .lifting import Singular
+from .linear.factor import Factor
+from .linear.lifting import Singular
+from .linear.sparse import ZERO, Numbers, Scaled, times, zeros
 from .program import Program
-from .sparse import ZERO, Numbers, Scaled, times, zeros
 
 # For each variable, the position of its word in BASIS_WORDS.
 Sides: TypeAlias = NDArray[np.int8]

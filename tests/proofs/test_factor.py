@@ -10,9 +10,9 @@ from gmpy2 import mpq, mpz
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.exact import effort as limits
 from ipmsolve.exact.effort import BudgetSpent, Effort
-from ipmsolve.exact.factor import Factor
-from ipmsolve.exact.lifting import Singular, _first_prime, reconstruct_denominator
-from ipmsolve.exact.sparse import Matrix, numbers
+from ipmsolve.exact.linear.factor import Factor
+from ipmsolve.exact.linear.lifting import Singular, _first_prime, reconstruct_denominator
+from ipmsolve.exact.linear.sparse import Matrix, numbers
 from ipmsolve.runtime._deadline import Deadline
 
 

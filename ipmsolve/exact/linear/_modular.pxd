@@ -1,9 +1,9 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from ..linalg.lu._markowitz cimport Buckets
-from ..linalg.lu._storage cimport Lines
-from ..runtime._deadline cimport Deadline
+from ...linalg.lu._markowitz cimport Buckets
+from ...linalg.lu._storage cimport Lines
+from ...runtime._deadline cimport Deadline
 from ._residues cimport Field
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..runtime.arrays import Ints, Longs
+from ...runtime.arrays import Ints, Longs
 from ._modular import ModularLU
 
 def peel(

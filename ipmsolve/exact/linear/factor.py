@@ -6,9 +6,9 @@ is one block on the diagonal. Its transpose is so too, in the reverse order.
 
 import numpy as np
 
-from ..runtime.lazy import lazy
+from ...runtime.lazy import lazy
+from ..effort import NUMBER_BYTES, Effort, operation_work
 from ._loops import peel
-from .effort import NUMBER_BYTES, Effort, operation_work
 from .lifting import LiftedSystem, Singular
 from .sparse import ONE, Matrix, Number, Numbers, Scaled, bits_of, numbers, times
 

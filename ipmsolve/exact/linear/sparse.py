@@ -6,8 +6,8 @@ import numpy as np
 from gmpy2 import mpq, mpz
 from numpy.typing import NDArray
 
-from ..runtime.arrays import Ints, Longs
-from .effort import WORD_WORK, Effort
+from ...runtime.arrays import Ints, Longs
+from ..effort import WORD_WORK, Effort
 
 Number: TypeAlias = Any  # an mpq or an mpz
 Numbers: TypeAlias = NDArray[np.object_]

@@ -8,9 +8,9 @@ from libc.stdint cimport int64_t
 
 import numpy as np
 
-from ..linalg.lu._markowitz cimport Buckets
-from ..linalg.lu._storage cimport Lines, append, length, put, take
-from ..runtime._deadline cimport Deadline
+from ...linalg.lu._markowitz cimport Buckets
+from ...linalg.lu._storage cimport Lines, append, length, put, take
+from ...runtime._deadline cimport Deadline
 from ._residues cimport Field, Wide, add, product, reduce, times
 
 # The dense finish begins when even the best pivot's row and column span this share of the active submatrix.

@@ -1,5 +1,5 @@
-from ..runtime._deadline import Deadline
-from ..runtime.arrays import Ints, Longs
+from ...runtime._deadline import Deadline
+from ...runtime.arrays import Ints, Longs
 
 class ModularLU:
     size: int

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import lcm, mpz, next_prime
 
-from ..errors import IpmsolveError
-from ..runtime.arrays import Ints, Longs
+from ...errors import IpmsolveError
+from ...runtime.arrays import Ints, Longs
+from ..effort import SLICE_WORK, Effort, operation_work
 from ._loops import lehmer, lift
 from ._modular import ModularLU
-from .effort import SLICE_WORK, Effort, operation_work
 from .sparse import ONE, Matrix, Number, Numbers, Scaled, combined, numbers, times, typical_bits, zeros
 
 # A sum of products of residues has at most 2⁶²/p terms, and a double must hold a residue; see `_residues.pxd`.
