@@ -10,6 +10,7 @@ from .ledger import IterationLimitReached, StoppedByCallback
 
 if TYPE_CHECKING:
     from ..runtime.arrays import Floats
+    from ..vertex.simplex import Simplex
     from .checks.judge import Judged
     from .checks.rays import Ray
     from .pipeline import ReducedPoint
@@ -51,6 +52,7 @@ class Findings(NamedTuple):
     feasible: Floats | None = None  # some x that is feasible within the tolerance
     ray: Ray | None = None  # the proof of the status; without a status, a marginal one
     basis: Basis | None = None  # where the last simplex steps ended, verified or not
+    steps: tuple[Basis, Simplex] | None = None  # such a basis with its tableau, for a `Solver` to go on with
     vertex: bool = False  # whether `point` is optimal, and is the basic solution of `basis`
     condition: float | None = None  # of that basis
     ranging: Ranging | None = None

@@ -5,7 +5,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -16,32 +16,31 @@ from ..problem import Problem
 from ..runtime.arrays import Floats, Ints
 from .ledger import Run
 from .pipeline import ReducedPoint
-from .warm_start import WarmStart
 
 if TYPE_CHECKING:
     from ..vertex.simplex import Simplex
 
-# An interior-point run costs about this many multiply-adds for each nonzero, row and column, and this many in all
+# An interior-point run with crossover costs about this much for each nonzero, row and column, and this much in all
 # however small the model is ...
-WORK_PER_ENTRY, LEAST_WORK = 2500.0, 5e6
+WORK_PER_ENTRY, LEAST_WORK = 2000.0, 1e7
 # ... and, where factors fill in, about as much as this many factorisations of a basis.
-FACTORIZATIONS = 50.0
+FACTORIZATIONS = 20.0
 
 
 def interior_work(simplex: Simplex) -> float:
-    """A guess at the cost of solving afresh. The basis must have just been factored."""
+    """A guess at the cost of solving afresh. The basis must have been factored."""
     basis = simplex.tableau.basis
     size = basis.matrix.nonzeros + basis.matrix.columns
     return LEAST_WORK + WORK_PER_ENTRY * size + FACTORIZATIONS * basis.lu.factor_work
 
 
 @contextmanager
-def pivoting(run: Run, problem: Problem, start: WarmStart | None = None) -> Iterator[Simplex]:
-    """A tableau whose time and pivots are booked to the run."""
+def pivoting(run: Run, problem: Problem, resume: Callable[..., Simplex] | None = None) -> Iterator[Simplex]:
+    """A tableau whose time and pivots are booked to the run. `resume` gives one that is not new."""
     from ..vertex.simplex import Simplex
 
     with run.context.stopwatch.phase("crossover"):
-        simplex = (start.resume if start else Simplex)(problem, run.context.deadline, run.record_pivots)
+        simplex = (resume or Simplex)(problem, run.context.deadline, run.record_pivots)
         try:
             yield simplex
         finally:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, NamedTuple
 
+from ..options import Options
 from ..problem import Problem
 from ..result import Basis
 from ..runtime._deadline import Deadline
 from ..runtime.clocks import Stopwatch
 from .findings import Findings
+from .patience import Patience
 
 if TYPE_CHECKING:
     from ..vertex.form import Revision
@@ -27,7 +29,7 @@ class WarmStart:
 
     def __init__(self, basis: Basis | None = None) -> None:
         self.is_used = True  # whether the next run is to start from here, or only to leave its basis
-        self.was_enough = False  # whether the run under way has ended with the steps from here
+        self.setbacks = 0  # how many of the last runs in a row gave up the steps and solved afresh
         self.head_start: HeadStart | None = None
         self.assign(basis)
 
@@ -59,8 +61,13 @@ class WarmStart:
             self._words = None
         return self.simplex
 
-    def sure_work(self) -> float:
-        return 1e9
+    def first_outcome(self, options: Options) -> Outcome:
+        """Of the steps after `resume`. Under `--method simplex` there is no other method to give way to."""
+        if self.head_start and not isinstance(self.head_start.outcome, BaseException):
+            return self.head_start.outcome
+        assert self.simplex
+        self.simplex.patience = None if options.method == "simplex" else Patience(self.setbacks)
+        return self.simplex.solve()
 
     def revise(self, revision: Revision) -> None:
         """Follow a change of the matrix. New columns are nonbasic and new rows basic."""
@@ -75,8 +82,9 @@ class WarmStart:
 
     def remember(self, best: Findings) -> None:
         """At the end of a run. A stop may have come in the middle of a step, so only the words are kept then."""
-        if best.basis and not self.was_enough:
+        if best.steps and best.steps[0] is best.basis and not best.stop:
+            self._words, self.simplex = None, best.steps[1]
+        elif best.basis:
             self.assign(Basis(list(best.basis.columns), list(best.basis.rows)))
         elif best.stop and self.simplex:
             self.assign(self._words or self.simplex.basis)
-        self.was_enough = False

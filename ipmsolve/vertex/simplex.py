@@ -27,6 +27,8 @@ from .methods._primal import PrimalSimplex
 
 # Told the stage, the pivots so far, and how many variables the stage has yet to deal with.
 Report = Callable[[str, int, int], object]
+# Told how many variables are infeasible, it gives the work at which to ask again. If that is spent, the steps end.
+Patience = Callable[["Simplex", int], float]
 
 
 class Precision(NamedTuple):
@@ -93,7 +95,8 @@ class Simplex:
             for tolerances, unit in (t.primal_tolerance, form.primal_unit), (t.dual_tolerance, form.dual_unit):
                 np.maximum(TOLERANCE / np.maximum(unit, 1.0), MOST_CUT * TOLERANCE, out=tolerances)
         self._outcome: Outcome | None = None
-        self._is_crashed = False
+        self.patience: Patience | None = None
+        self._is_crashed = self._is_out_of_patience = False
         self._set_precision(PLAIN)
 
     def revise(self, revision: Revision) -> bool:
@@ -149,6 +152,8 @@ class Simplex:
         The solution is known to twice the precision, so magnifying its violations, as iterative refinement does, is the
         same as shrinking the tolerances. An outcome with none to magnify, or a false ray, came from a doubtful pivot.
         """
+        if self._is_out_of_patience:
+            return False
         if self._outcome == Outcome.OPTIMAL and self._shrink_tolerances():
             return True
         was_plain = self._precision is PLAIN
@@ -272,7 +277,11 @@ class Simplex:
             if t.work >= next_report:
                 self.report(stage, method.remaining)
                 next_report = t.work + REPORT_WORK
-            stop = method.run(min(most_work, next_report, t.work + CHECK_WORK * t.side.size))
+            pause = self.patience(self, method.remaining) if self.patience and method.remaining else inf
+            if pause <= t.work:
+                self._is_out_of_patience = True
+                break
+            stop = method.run(min(most_work, pause, next_report, t.work + CHECK_WORK * t.side.size))
         return stop
 
     def _take_ray(self, culprit: int) -> Outcome:

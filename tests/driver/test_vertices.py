@@ -168,6 +168,7 @@ def test_a_start_that_does_not_fit_is_refused(start, words):
 
 
 def test_steps_that_fall_behind_give_way_to_a_fresh_solve(monkeypatch):
+    monkeypatch.setattr("ipmsolve.driver.patience.LEAST_TRIAL", 0)
     monkeypatch.setattr(pivoting, "LEAST_WORK", 0)
     monkeypatch.setattr(pivoting, "FACTORIZATIONS", 0)
     monkeypatch.setattr(pivoting, "WORK_PER_ENTRY", 50)

@@ -29,7 +29,7 @@ def plain_resolve(edited: EditedModel, start: WarmStart, options: Options) -> Re
             simplex = start.resume(problem := edited.problem(maximize), Deadline())
             if simplex.form.is_crossed:
                 return None
-            start.head_start = HeadStart(stopwatch, simplex.solve(start.sure_work()))
+            start.head_start = HeadStart(stopwatch, start.first_outcome(options))
             if start.head_start.outcome is not Outcome.OPTIMAL:
                 return None
             (x, activity), (z, y), condition = simplex.values(), simplex.multipliers(), simplex.condition()
@@ -37,7 +37,7 @@ def plain_resolve(edited: EditedModel, start: WarmStart, options: Options) -> Re
             answer = plain_answer(problem, x, y, z, activity)
         if not (answer and answer.residuals.gap <= options.tol and condition <= ILL_CONDITIONED):
             return None
-        basis, start.head_start = simplex.basis, None
+        basis, start.setbacks = simplex.basis, 0
     except BaseException as stop:
         start.head_start = HeadStart(stopwatch, stop)
         return None

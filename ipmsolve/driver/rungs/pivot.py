@@ -12,7 +12,7 @@ from ...result import Status
 from ...runtime.arrays import Floats
 from ..checks.verify import ROUNDING
 from ..findings import Findings
-from ..pivoting import crossed_over, crossed_over_from, interior_work, pivoting
+from ..pivoting import crossed_over, crossed_over_from, pivoting
 from ..task import Task
 from ..warm_start import WarmStart
 
@@ -21,11 +21,10 @@ if TYPE_CHECKING:
 
 
 def restart(task: Task, best: Findings, start: WarmStart) -> Findings:
-    """Steps from the given basis, for as long as they cost less than a fresh solve would."""
-    with pivoting(task.run, task.problem, start) as simplex:
-        most_work = inf if task.options.method == "simplex" else interior_work(simplex)
-        best = take_steps(task, simplex, best, most_work, start.head_start and start.head_start.outcome)
-    start.was_enough = not best.is_open
+    """Steps from the given basis, for as long as they promise to cost less than a fresh solve."""
+    with pivoting(task.run, task.problem, start.resume) as simplex:
+        best = take_steps(task, simplex, best, outcome=start.first_outcome(task.options))
+    start.setbacks = start.setbacks + 1 if best.is_open else 0
     if best.is_open:
         task.run.note = "the simplex steps from the given basis fell behind: solving afresh"
     return best
@@ -52,11 +51,14 @@ def pivot(task: Task, best: Findings) -> Findings:
 def take_steps(
     task: Task, simplex: Simplex, best: Findings, most_work: float = inf, outcome: Outcome | None = None
 ) -> Findings:
-    """Solve, and refine the outcome until it is verified, or refinement or the work allowed is at its end."""
+    """Solve, and refine the outcome until it is verified, or refinement or the work allowed is at its end.
+
+    `outcome` is that of the first solve, if it has been made.
+    """
     from ...vertex.simplex import Outcome
 
     tolerant = False
-    outcome = simplex.solve(most_work) if outcome in (None, Outcome.FAILED) else outcome
+    outcome = outcome or simplex.solve(most_work)
     while True:
         if outcome == Outcome.OPTIMAL:
             if vertex := _verified_vertex(task, simplex, best):
@@ -64,13 +66,13 @@ def take_steps(
         elif outcome != Outcome.FAILED and not best.status:
             best = _with_ray(task, simplex, best, unbounded=outcome == Outcome.UNBOUNDED)
             if best.status:
-                return best._replace(basis=simplex.basis)
+                return _ended_at(simplex, best)
         if outcome in (Outcome.INFEASIBLE, Outcome.UNBOUNDED) and not tolerant:
             # A ray that proves nothing may come from data that were rounded, and from a violation that would pass.
             simplex.tolerate(*task.conditions.allowances(task.tolerances.optimal))
             tolerant = True
         elif simplex.tableau.work >= most_work or not simplex.refine():
-            return best._replace(basis=simplex.basis)
+            return _ended_at(simplex, best)
         outcome = simplex.solve(most_work)
 
 
@@ -82,6 +84,11 @@ def add_ranges(task: Task, best: Findings) -> Findings:
     with task.run.context.stopwatch.phase("ranging"):
         simplex = Simplex(task.problem, task.run.context.deadline)
         return best._replace(ranging=find_ranges(simplex, task.run.sense < 0)) if simplex.rest_at(best.basis) else best
+
+
+def _ended_at(simplex: Simplex, best: Findings) -> Findings:
+    basis = simplex.basis
+    return best._replace(basis=basis, steps=(basis, simplex))
 
 
 def _lacks_vertex(best: Findings) -> bool:
@@ -99,7 +106,7 @@ def _verified_vertex(task: Task, simplex: Simplex, best: Findings) -> Findings |
     point = task.judge.vertex(x, y, z, activity)
     if not point.passes:
         return None
-    return best.with_point(point)._replace(basis=simplex.basis, vertex=True, condition=simplex.condition())
+    return _ended_at(simplex, best.with_point(point))._replace(vertex=True, condition=simplex.condition())
 
 
 def _with_ray(task: Task, simplex: Simplex, best: Findings, unbounded: bool) -> Findings:

@@ -3,11 +3,12 @@
 A reduced cost of the wrong sign is mended by a flip to the other bound, or else by shifting the cost. That cannot void
 a proof of infeasibility, and the primal method takes the shifts back.
 
-The weights are Forrest and Goldfarb's. They may start out wrong: each is put right when its row is chosen.
+The weights are Forrest and Goldfarb's. They may start out wrong: each is put right when its row is chosen, and if that
+overturns many choices, all are estimated afresh.
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, sqrt
 from libc.stdlib cimport free
 
 from ...linalg.lu._storage cimport Packed
@@ -32,6 +33,8 @@ cdef double LEAST_WEIGHT = 1e-4
 
 cdef enum:
     HEAP_WORK = 20  # what taking a candidate from the heap costs, in multiply-adds
+    PROBES = 12  # random vectors in an estimate of all weights, which is then good to about 40%
+    PROBE_ROW_WORK = 10  # what a row costs in each, besides the factors
 
 
 cdef struct Candidate:
@@ -51,6 +54,7 @@ cdef class DualSimplex(Method):
     cdef int first_flip, end_of_flips  # among the candidates
     cdef double* overlap  # by position: the product of that row of B⁻¹ with the leaving one; 0 between steps
     cdef Packed overlaps  # the same, packed
+    cdef double wasted_work  # on choices that were overturned, since the weights were last estimated
 
     def __init__(self, Tableau t not None, double perturbation):
         cdef int position
@@ -108,9 +112,14 @@ cdef class DualSimplex(Method):
         cdef double sign = 1.0 if self.t.value_[leaving] > self.t.upper_[leaving] else -1.0
         cdef Block block = Block(-1, 0.0, 0.0)
         cdef bint refined = self.t.refined
+        cdef double work
         if not refined:
+            work = self.t.spent()
             self.t.btran(position)
             if not self.confirm_weight(position):
+                self.wasted_work += self.t.spent() - work + self.pricing.count
+                if self.wasted_work > PROBES * (self.t.lu.entries + PROBE_ROW_WORK * self.t.rows):
+                    self.estimate_weights()
                 return 1
             self.t.multiply_row()
             block = self.choose_entering(leaving, sign, self.t.least_pivot)
@@ -151,6 +160,23 @@ cdef class DualSimplex(Method):
         self.pricing.weight[position] = weight if weight > 0.0 else LEAST_WEIGHT
         rate(self.pricing, position, primal_excess(self.t, self.t.basic_[position]))
         return not weight > WRONG_WEIGHT * thought or self.pricing.best() == position
+
+    cdef void estimate_weights(self) noexcept nogil:
+        """For a random g with entries of variance 1, the square of an entry of B⁻¹g has the weight as its mean."""
+        cdef double* probe = self.overlap
+        cdef int position, turn
+        for turn in range(PROBES):
+            for position in range(self.t.rows):
+                probe[position] = (jitter(self.t) - 1.5) * sqrt(12.0)
+            self.t.lu.solve_into(probe, probe)
+            for position in range(self.t.rows):
+                self.pricing.weight[position] = (
+                    (self.pricing.weight[position] if turn else LEAST_WEIGHT) + probe[position] ** 2 / PROBES
+                )
+                probe[position] = 0.0
+        self.t.own_work += PROBES * (self.t.lu.entries + PROBE_ROW_WORK * self.t.rows)
+        self.wasted_work = 0.0
+        self.survey()
 
     cdef Block choose_entering(self, int leaving, double sign, double least_pivot) noexcept nogil:
         """Pass groups of Harris's test, flipping their bounds, for as long as `leaving` would stay infeasible.
@@ -221,11 +247,11 @@ cdef class DualSimplex(Method):
     cdef void move_primal(self, int position, int leaving, Block block) noexcept nogil:
         """After the exchange, which takes entry / pivot times the leaving row of B⁻¹ from each other row."""
         cdef double bound = self.t.lower_[leaving] if self.t.side_[leaving] == LOWER else self.t.upper_[leaving]
-        cdef double step = (self.t.value_[leaving] - bound) / block.pivot, twice = 2.0 / block.pivot, entry
+        cdef double step = (self.t.value_[leaving] - bound) / block.pivot, twice = 2.0 / block.pivot, entry, known
         cdef double entering_value = self.t.value_[block.index] + step
         cdef double* value = self.t.value_
         cdef double* weight = self.pricing.weight
-        cdef double new_weight = weight[position] / (block.pivot * block.pivot)
+        cdef double new_weight = weight[position] / (block.pivot * block.pivot), inverse_weight = 1.0 / weight[position]
         cdef int k, p, j
         for k in range(self.overlaps.count):
             self.overlap[self.overlaps.index[k]] = self.overlaps.value[k]
@@ -233,7 +259,9 @@ cdef class DualSimplex(Method):
             p, entry = self.t.column.index[k], self.t.column.value[k]
             j = self.t.basic_[p]
             value[j] -= step * entry
-            weight[p] = max(weight[p] + entry * (entry * new_weight - twice * self.overlap[p]), LEAST_WEIGHT)
+            # By Cauchy and Schwarz the overlap shows a weight that is too small.
+            known = max(weight[p], self.overlap[p] * self.overlap[p] * inverse_weight)
+            weight[p] = max(known + entry * (entry * new_weight - twice * self.overlap[p]), LEAST_WEIGHT)
             rate(self.pricing, p, primal_excess(self.t, j))
         for k in range(self.overlaps.count):
             self.overlap[self.overlaps.index[k]] = 0.0

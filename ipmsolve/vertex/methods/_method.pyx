@@ -2,6 +2,12 @@
 
 from .._tableau cimport DONE, RAY
 
+cdef enum:
+    # Besides its solves and products, a step costs about so many multiply-adds, and so many for each entry of its row
+    # and its column, which it follows into the vectors.
+    STEP_WORK = 2000
+    ENTRY_WORK = 12
+
 
 cdef class Method:
     """One run, which may be paused. It perturbs by about `perturbation` times a tolerance."""
@@ -29,6 +35,7 @@ cdef class Method:
                 return DONE
             if not self.step(chosen):
                 return RAY
+            self.t.own_work += STEP_WORK + ENTRY_WORK * (self.t.row.count + self.t.column.count)
         return PAUSED
 
     cdef int recompute(self, bint refined) except -1 nogil:
