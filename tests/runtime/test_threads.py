@@ -42,7 +42,7 @@ models = [ipmsolve.Model(np.ones(n), a[:m, :n], a[:m, :n].sum(1), a[:m, :n].sum(
 mapped = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (mapped + 30 * 2**20,) * 2)
 for model in models:
-    result = ipmsolve.solve(model, no_presolve=True, threads=1)
+    result = ipmsolve.solve(model, precond="chol", no_presolve=True, threads=1)
     print(result.status, result.message)
 """
     environment = os.environ | {"PYTHONPATH": str(ROOT), "OPENBLAS_NUM_THREADS": "1"}
