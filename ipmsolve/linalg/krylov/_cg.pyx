@@ -29,6 +29,8 @@ cdef enum:
 # pᵀr is rᵀz while r is orthogonal to the recycled vectors. Rounding leaves r a part that is not, which no deflated
 # direction removes and on which CG diverges. So they are given up when the two differ by this share.
 cdef double DRIFT = 1e-2
+# No direction is recorded from a step beyond this or its inverse on, as the Ritz values could overflow.
+cdef double EXTREME = 1e100
 
 
 cdef struct Step:
@@ -188,6 +190,8 @@ cdef class Process:
             if not 0.0 < totals[CURVATURE] < INFINITY:
                 break
             s.alpha = rho / totals[CURVATURE]
+            if recorded and not 1.0 / EXTREME < s.alpha < EXTREME:
+                recorded, self.slots = False, self.slot
             if recorded:
                 self.coefficients[self.slot, 0], self.coefficients[self.slot, 1] = totals[CURVATURE], s.alpha
                 self.coefficients[self.slot, 2] = 0.0

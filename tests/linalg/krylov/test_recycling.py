@@ -78,6 +78,12 @@ def test_vectors_that_mislead_are_given_up():
         run(Diagonal(np.ones(3)), None, np.ones(3), recycler)
 
 
+def test_a_matrix_near_overflow_is_solved_without_vectors():
+    matrix, recycler = Diagonal(1e200 * np.linspace(1, 9, 30)), Recycler(30, 4, True)
+    assert all(run(matrix, None, b, recycler)[1] for b in np.random.default_rng(6).normal(size=(2, 30)))
+    assert not recycler.has_vectors
+
+
 def test_iterates_do_not_depend_on_the_threads():
     size = 20_000
     spectrum, sides = np.append(np.linspace(1, 4, size - 6), OUTLIERS), np.random.default_rng(4).normal(size=(2, size))
