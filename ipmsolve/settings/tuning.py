@@ -11,7 +11,7 @@ class PreconditionerOptions:
         None,
         int,
         "Basis methods",
-        "Vectors that CG keeps from one solve for the next. By default none, except where auto gains by them.",
+        "Ritz vectors that CG keeps for the later solves of an iteration. By default none, unless auto gains by them.",
         high=200,
     )
     basis: str = choice(

@@ -2,11 +2,19 @@
 
 import numpy as np
 
+from ...linalg._sparse import Csc
 from ...linalg.krylov._operator import Diagonal, Operator
 from ...linalg.products._gram import Gram
 from ...runtime.arrays import Floats
 from ..protocol import Context, System
 from .normal import NormalSolver, set_weights
+
+
+def inverse_diagonal(squares: Csc, weights: Floats, e: Floats) -> Operator:
+    """Of A W Aᵀ + E, given the squares of the entries of A."""
+    diagonal = squares.dot(weights) + e
+    diagonal[diagonal == 0] = 1.0  # an empty equation
+    return Diagonal(1 / diagonal)
 
 
 class DiagonalSolver(NormalSolver):
@@ -20,9 +28,8 @@ class DiagonalSolver(NormalSolver):
     def operators(self, d: Floats, e: Floats) -> tuple[Operator, Operator, float]:
         a, weights = self.system.a, self._weights
         set_weights(weights, d, e, self.system.free)
-        diagonal = a.squared().dot(weights) + e
-        diagonal[diagonal == 0] = 1.0  # an empty equation
+        inverse = inverse_diagonal(a.squared(), weights, e)
         self.counts.update(nonzeros=a.rows)
         self.spend(2 * a.nonzeros + a.columns)
         matrix = Gram(a, np.sqrt(weights), e, team=self.context.team)
-        return matrix, Diagonal(1 / diagonal), 2 * a.nonzeros + a.columns + a.rows
+        return matrix, inverse, 2 * a.nonzeros + a.columns + a.rows
