@@ -72,8 +72,15 @@ class Rationals(NamedTuple):
 class Model:
     """Optimise `c·x + offset` subject to `row_lower <= A x <= row_upper` and `col_lower <= x <= col_upper`.
 
-    `A` is any SciPy sparse matrix or two-dimensional array; `None` means no rows. A scalar bound holds for every row
-    or column, and `None` means no bound. The model keeps its own copy of every argument.
+    `A` is any SciPy sparse matrix or two-dimensional array, or `None` for no rows. It is stored as a `csc_array`, with
+    repeated entries added. A bound is a vector, or one number for all. `None`, infinity and any magnitude of 1e20 or
+    more mean no bound, as entries too. Names default to R0, R1, ... and C0, C1, ... `read` fills in `warnings` with
+    what it had to assume, and `relaxed` with the number of columns that the file marks as integer.
+
+    The model keeps a copy of each argument as an attribute of the same name, and has the sizes `rows`, `columns` and
+    `nonzeros`. NaN, an infinite cost or coefficient, and shapes that do not match raise `ModelError`. Bounds that cross
+    are accepted, and make the model infeasible. An assignment such as `model.col_upper = 10` is checked like an
+    argument, and cannot change the model's size. A change in place is checked by `solve`.
     """
 
     # A matrix given as CscArrays waits in this slot until `A` is asked for. From then on `A` is the matrix, so that
@@ -94,8 +101,8 @@ class Model:
     name: str
     row_names: list[str]
     col_names: list[str]
-    warnings: list[str]  # what the reader had to assume
-    relaxed: int = 0  # how many columns the file marks as integer; they are continuous here
+    warnings: list[str]
+    relaxed: int = 0
 
     def __init__(
         self,

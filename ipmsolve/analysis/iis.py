@@ -25,15 +25,25 @@ STOPS: dict[type[BaseException], tuple[Status, str]] = {
 
 @dataclass(frozen=True)
 class Conflict:
-    """The outcome of `iis`. A set that is not empty has been proved infeasible, whatever the status."""
+    """The outcome of `iis`. A set that is not empty has been proved infeasible, whatever the status.
 
-    status: Status  # `infeasible` if the search was completed, `optimal` if the model is feasible, or why it was not
-    message: str | None = None  # why there is no set, or why it may not be irreducible
+    Attributes:
+        status: `infeasible` if the search was completed, `optimal` if the model is feasible, or why the search ended.
+        message: Why there is no set, or why it may not be irreducible.
+        irreducible: Whether each member of the set is known to be needed.
+        rows: The names of the rows in the set.
+        lower: The names of the columns whose lower bound is in the set.
+        upper: The same for upper bounds.
+        model: The set as a model without costs.
+    """
+
+    status: Status
+    message: str | None = None
     irreducible: bool = False
     rows: list[str] = field(default_factory=list)
-    lower: list[str] = field(default_factory=list)  # the columns whose lower bound is in the set
+    lower: list[str] = field(default_factory=list)
     upper: list[str] = field(default_factory=list)
-    model: Model | None = None  # the set, without costs
+    model: Model | None = None
 
 
 def iis(model: Model, **options: Any) -> Conflict:

@@ -39,28 +39,40 @@ MARGIN, DIGITS = 1e-11, 8
 
 
 class Shift(NamedTuple):
-    """One bound that was moved."""
+    """One bound that was moved, from `old` to `new`.
 
-    kind: str  # "row" or "column"
+    It belongs to the row or column called `name`. `kind` is "row" or "column", and `side` is "lower" or "upper".
+    """
+
+    kind: str
     name: str
-    side: str  # "lower" or "upper"
+    side: str
     old: float
     new: float
 
 
 @dataclass(frozen=True)
 class Relaxation:
-    """The outcome of `relax`. Whenever there is a `model`, it is feasible at `x` and `total` is the least."""
+    """The outcome of `relax`. Whenever there is a `model`, it is feasible at `x` and `total` is the least.
 
-    # `optimal`, or `unbounded` if the mended model is; `infeasible` if the bounds that may not move conflict; or why
-    # the search ended early.
+    Attributes:
+        status: `optimal`, or `unbounded` if the mended model is; `infeasible` if the bounds that may not move conflict;
+            or why the search ended early.
+        message: The cause of any status but `optimal`.
+        total: The sum of the sizes of the shifts, each times its weight.
+        shifts: The bounds that moved, rows first, in the model's order.
+        objective: The optimum of the mended model; NaN if it is not known.
+        x: A feasible point of the mended model, and its optimum if there is an `objective`.
+        model: The mended model.
+    """
+
     status: Status
-    message: str | None = None  # for any status but optimal
-    total: float = nan  # of the sizes of the shifts, each times its weight
-    shifts: list[Shift] = field(default_factory=list)  # rows first, in the model's order
-    objective: float = nan  # the optimum of the mended model
+    message: str | None = None
+    total: float = nan
+    shifts: list[Shift] = field(default_factory=list)
+    objective: float = nan
     x: Floats | None = field(default=None, repr=False)
-    model: Model | None = None  # the mended model
+    model: Model | None = None
 
     @property
     def rows(self) -> dict[str, float]:

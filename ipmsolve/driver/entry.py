@@ -24,9 +24,12 @@ from .warm_start import WarmStart
 def solve(model: Model, *, callback: Callback | None = None, start: Basis | None = None, **options: Any) -> Result:
     """Solve `model`. The keywords are the fields of `Options`, which are the command's flags with underscores.
 
-    `callback` is given each `Iteration` as it happens, and stops the run by returning True. That, Ctrl-C and the limits
-    all give a `Result` that holds the best point so far. `start` is a basis to take simplex steps from, such as that of
-    an earlier result; it implies `crossover`.
+    `callback` is given each `Iteration` as it happens, and stops the run by returning True. Any other value is ignored,
+    so `callback=print` works; an exception passes through. That stop, Ctrl-C and the limits all give a `Result` that
+    holds the best point so far. `time_limit` counts from the call.
+
+    `start` is a basis to take simplex steps from, such as that of an earlier result; it implies `crossover`. One of the
+    wrong length raises `ModelError`.
     """
     return solve_with(rechecked(model), Options.from_keywords(**options), callback, start=start)
 

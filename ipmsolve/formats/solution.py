@@ -105,7 +105,12 @@ def write_solution(path: FilePath, model: Model, result: Result, *, maximize: bo
 
 
 def read_solution(path: FilePath) -> Solution:
-    """Read a solution file, or raise ReadError. It is told by content: our JSON, or HiGHS's or Gurobi's .sol."""
+    """Read a solution file, or raise ReadError. It is told by content: our JSON, or HiGHS's or Gurobi's .sol.
+
+    What is returned has `status`, `objective`, `x`, `y`, `z`, `activity`, `ray`, `basis`, `ranging`, `condition`,
+    `relaxed` and `exact` as a `Result` does, and `col_names`, `row_names`, `maximize`, `version` and `format`. What the
+    file does not say is None, or NaN for a figure.
+    """
     file = os.fspath(path)
     try:
         with open_source(file, Deadline(None)) as source:

@@ -31,7 +31,11 @@ class Written:
 
 
 def write_model(path: FilePath, model: Model, *, format: str | None = None) -> Written:
-    """Write `model` atomically, in the format ("mps" or "lp") and with the compression that the suffixes name."""
+    """Write `model` atomically, in the format ("mps" or "lp") and with the compression that the suffixes name.
+
+    The result's `renamed_rows` and `renamed_columns` list the names that had to be replaced, as pairs of old and new,
+    and its `warnings` say so in words.
+    """
     text, written = render(model, model_format(os.fspath(path), format))
     data, compression = text.encode(), suffixes(os.fspath(path))[1]
     if compression == ".gz":
