@@ -37,8 +37,9 @@ def test_without_room_for_the_buffers_of_blas_a_large_factor_is_refused_and_a_sm
     """OpenBLAS would try for ever to map its buffer, deaf to the time limit."""
     script = """
 import resource, numpy as np, ipmsolve, ipmsolve.driver.entry, ipmsolve.kkt.auto, scipy.linalg
-a = np.random.default_rng(0).random((400, 500))
-models = [ipmsolve.Model(np.ones(n), a[:m, :n], a[:m, :n].sum(1), a[:m, :n].sum(1)) for m, n in ((4, 9), a.shape)]
+rng = np.random.default_rng(0)
+matrices = rng.random((4, 9)), rng.random((1200, 2000)) * (rng.random((1200, 2000)) < 0.01)
+models = [ipmsolve.Model(np.ones(a.shape[1]), a, a.sum(1), a.sum(1)) for a in matrices]
 mapped = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (mapped + 30 * 2**20,) * 2)
 for model in models:
