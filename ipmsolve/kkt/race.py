@@ -25,10 +25,10 @@ LATE_ERROR = 1e-2
 HIGH_STAKE, LATE_STAKE = 5000.0, 400.0
 # ... or a whole iteration this many times as much. Steps alone are less of a sign that a basis would be cheap.
 STEPS_RATIO = 4.0
-# For the lower stake, so many iterations must seem to be left, by the fall of the error over the last two. Where the
-# heavy columns have failed, a basis often does too.
-FEWEST_LEFT = {"sparsified": 5, "chol": 12}
-# The prices that `lu` may overdraw.
+# The lower stake is for `sparsified` alone: where the heavy columns fail, the model is degenerate, and a basis is dear
+# too. And so many iterations must seem to be left, by the fall of the error over the last two.
+FEWEST_LEFT = 5
+# The prices that `lu` may overdraw, and the direct iterations that `sparsified` may save up for a hard one of its own.
 CREDIT = 2.0
 # After a lost trial, the next waits for a price this many times higher; or for the run to become late; or for an error
 # this many times smaller, if trials have wasted no more than this share of all the work.
@@ -45,7 +45,7 @@ class Race:
         self._solver: Iterative | None = None  # the one at work, unless that is `chol`
         self._mark = 0.0  # its work when it was last given a limit
         self._home, self._price = "sparsified", 0.0  # what `lu` replaced, and the work of an iteration there
-        self._credit = 0.0
+        self._credit = self._savings = 0.0  # of `lu`, and of `sparsified`
         self._errors = 0.0, 0.0  # at the last two iterations
         self._spent = self._wasted = 0.0
         self._lost_price, self._lost_error = 0.0, inf  # of the last trial that was lost
@@ -61,17 +61,21 @@ class Race:
         if path == "lu":
             self._credit += self._price - work
             return None
-        factor_work = cast(SparsifiedSolver, self._solver).update_work if self._solver else work
-        return self._choose(path, work, factor_work)
+        if path == "chol":
+            return self._choose(path, work, work)
+        direct = self._direct.least / ITERATIVE_WEIGHT
+        self._savings = min(max(self._savings + direct - work, 0.0), CREDIT * direct)
+        return self._choose(path, work, cast(SparsifiedSolver, self._solver).update_work)
 
     def allow(self, path: str, solver: NewtonSolver, progress: Progress) -> None:
         """Give the solver its limit for the rest of this iteration."""
         self._progress = progress
         self._solver = None if path == "chol" else cast(Iterative, solver)
         if self._solver:
-            limit = min(self._direct.least / ITERATIVE_WEIGHT, STEPS_RATIO * self._least_stake("sparsified"))
+            direct = self._direct.least / ITERATIVE_WEIGHT + self._savings
+            limit = self._credit if path == "lu" else min(direct, STEPS_RATIO * self._least_stake(path))
             self._mark = self._solver.work
-            self._solver.work_limit = self._mark + (self._credit if path == "lu" else limit)
+            self._solver.work_limit = self._mark + limit
 
     def is_spent(self) -> bool:
         return self._solver is not None and self._solver.work >= self._solver.work_limit
@@ -81,7 +85,7 @@ class Race:
         if path == "lu":
             return self.lose_trial(), f"lu is dearer: {cause}"
         solver = cast(SparsifiedSolver, self._solver)
-        self._spent += solver.work - self._mark
+        self._spent, self._savings = self._spent + solver.work - self._mark, 0.0
         price = max(UNFINISHED * (solver.work_limit - self._mark), solver.update_work)
         return self._choose(path, price, solver.update_work)
 
@@ -95,7 +99,7 @@ class Race:
     def _choose(self, path: str, price: float, factor_work: float) -> Switch | None:
         """An iteration on `path` costs `price`, of which its factor takes `factor_work`."""
         switch = None
-        if path != "chol" and not self._direct.costs_over(ITERATIVE_WEIGHT * price):
+        if path != "chol" and not self._direct.costs_over(ITERATIVE_WEIGHT * (price - self._savings)):
             path, _ = switch = "chol", "sparsified is dearer than a whole factor"
         if path == "chol":
             price = factor_work = self._direct.cost / ITERATIVE_WEIGHT
@@ -111,7 +115,7 @@ class Race:
         if not self._progress.iteration:
             return inf
         fall = sqrt(min(error / self._errors[0], 1.0)) if self._errors[0] else 1.0
-        lasts = error * fall ** FEWEST_LEFT[path] > self._direct.context.options.tol
+        lasts = path == "sparsified" and error * fall**FEWEST_LEFT > self._direct.context.options.tol
         usual = (LATE_STAKE if error < LATE_ERROR and lasts else HIGH_STAKE) * self._direct.size
         is_later = error < self._lost_error / SMALLER_ERROR and self._wasted <= WASTE_SHARE * self._spent
         if is_later or error < LATE_ERROR <= self._lost_error:

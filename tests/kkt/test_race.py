@@ -34,7 +34,7 @@ def eager(monkeypatch):
     """Lets a small model count as dear, and lu be tried on it."""
     monkeypatch.setattr(auto, "DEAR", 0.0)
     monkeypatch.setattr(race, "LATE_STAKE", 20.0)
-    monkeypatch.setattr(race, "FEWEST_LEFT", {"sparsified": 0, "chol": 0})
+    monkeypatch.setattr(race, "FEWEST_LEFT", 0)
 
 
 @pytest.mark.parametrize("model", [lambda: network(5000), lambda: decision_process(2500)])
