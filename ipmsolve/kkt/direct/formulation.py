@@ -81,20 +81,23 @@ def is_tall(a: Csc) -> bool:
     return a.rows > np.count_nonzero(_lengths(a) > 1)
 
 
-def choose_formulation(a: Csc, deadline: Deadline) -> Formulation:
-    """The cheapest formulation found, under a greedy order. The likeliest goes first, and shows if another can win."""
+def choose_formulation(a: Csc, deadline: Deadline, patience: float = 1.0) -> Formulation:
+    """The cheapest formulation found, under a greedy order. The likeliest goes first, and shows if another can win.
+
+    `patience` multiplies the budget of each search for an order.
+    """
     lengths, dense = _lengths(a), dense_columns(a)
     tall = is_tall(a)
     harmless = not dense.size or _products(lengths[dense]) <= HARMLESS_SHARE * _products(lengths)
     kept, other = (dense[:0], dense) if harmless else (dense, dense[:0])
     limit = max(TALL_RATIO * a.nonzeros, SMALL_INDICES) if tall else MAX_INDICES
-    best = formulation_keeping(a, kept, deadline, limit, patience=HURRY if tall else 1.0)
+    best = formulation_keeping(a, kept, deadline, limit, patience=min(HURRY, patience) if tall else patience)
     if best is None or (tall and best.symbolic.hurried):
-        rival, best = best, formulation_by_order(a, deadline)
+        rival, best = best, formulation_by_order(a, deadline, patience)
         if rival is None and (room := int(LEAN_SHARE * best.symbolic.nonzeros)) > limit:
-            rival = formulation_keeping(a, kept, deadline, room, patience=HURRY)
+            rival = formulation_keeping(a, kept, deadline, room, patience=min(HURRY, patience))
         if rival and rival.symbolic.hurried and rival.iteration_cost < HURRY_LOSS * best.iteration_cost:
-            rival = _priced(a, kept, by_minimum_degree(rival.symbolic.graph, deadline))
+            rival = _priced(a, kept, by_minimum_degree(rival.symbolic.graph, deadline, True, patience))
         return _better(best, rival)
     stake, indices = EXPECTED_FACTORIZATIONS * best.update_cost, best.symbolic.graph.indices.size
     if dense.size:
@@ -106,9 +109,9 @@ def choose_formulation(a: Csc, deadline: Deadline) -> Formulation:
             may_win = least < KEEPING_PENALTY * best.iteration_cost
         if may_win:
             room = min(2 * best.symbolic.nonzeros, max(MOST_GROWTH * indices, SMALL_INDICES))
-            best = _better(best, formulation_keeping(a, other, deadline, room))
+            best = _better(best, formulation_keeping(a, other, deadline, room, patience=patience))
     if tall and TALL_GAIN * stake > minimum_degree_cost(a.rows + a.columns, 2 * a.nonzeros):
-        best = _better(best, formulation_by_order(a, deadline))
+        best = _better(best, formulation_by_order(a, deadline, patience))
     return best
 
 
@@ -120,13 +123,13 @@ def formulation_keeping(
     return None if graph is None else _priced(a, kept, by_minimum_degree(Graph(*graph), deadline, by_fill, patience))
 
 
-def formulation_by_order(a: Csc, deadline: Deadline) -> Formulation:
+def formulation_by_order(a: Csc, deadline: Deadline, patience: float = 1.0) -> Formulation:
     """Order the whole augmented system, and keep the columns that come after one of their rows.
 
     Where rows far outnumber columns, most rows come first, which amounts to the normal equations of the dual.
     """
     # Equal rows or columns make large supervariables here, which minimum fill takes far too soon.
-    whole = formulation_keeping(a, np.arange(a.columns, dtype=np.int32), deadline, by_fill=False)
+    whole = formulation_keeping(a, np.arange(a.columns, dtype=np.int32), deadline, by_fill=False, patience=patience)
     if whole is None:
         raise IndexLimitReached("the augmented system has too many entries for 32-bit indices")
     order = whole.symbolic.supernodes[0]
@@ -144,14 +147,16 @@ def formulation_by_order(a: Csc, deadline: Deadline) -> Formulation:
     stays = np.concatenate([np.ones(a.rows, bool), is_kept])
     renamed = np.cumsum(stays, dtype=np.int32) - np.int32(1)
     symbolic = analyse(Graph(*graph), renamed[order[stays[order]]], deadline)
-    return _priced(a, kept, symbolic._replace(search_cost=whole.symbolic.search_cost))
+    return _priced(a, kept, symbolic._replace(search_cost=whole.symbolic.search_cost, hurried=whole.symbolic.hurried))
 
 
 def _better(one: Formulation, other: Formulation | None) -> Formulation:
     if other is None:
         return one
     fewer, more = sorted([one, other], key=lambda formulation: formulation.kept.size)
-    return more if KEEPING_PENALTY * more.iteration_cost < fewer.iteration_cost else fewer
+    best = more if KEEPING_PENALTY * more.iteration_cost < fewer.iteration_cost else fewer
+    both = one.symbolic.search_cost + other.symbolic.search_cost
+    return best._replace(symbolic=best.symbolic._replace(search_cost=both))
 
 
 def _lengths(a: Csc) -> Ints:

@@ -16,7 +16,7 @@ from math import ceil, inf
 import numpy as np
 
 from ...errors import SolverFailure
-from ...linalg.krylov._operator import Diagonal, Operator
+from ...linalg.krylov._operator import Operator
 from ...linalg.ordering.choice import minimum_degree_cost
 from ...linalg.products._gram import Gram
 from ...runtime.arrays import Floats, Longs
@@ -25,16 +25,17 @@ from ...settings.spec import MAX_COUNT
 from ..counts import add
 from ..direct.estimate import least_factor_cost
 from ..protocol import Context, Effort, Progress, Solution, System, Tolerance
+from .diagonal import inverse_diagonal
 from .heavy import LAYOUT, HeavyFactor
 from .lu import SOLVES_PER_UPDATE
-from .normal import NormalSolver, set_weights
+from .normal import OUTER_PRODUCTS, NormalSolver, set_weights
 
 # The solves of an iteration. Their steps are expected to grow as they last did, but by no more than this factor.
 SOLVES, MOST_GROWTH = 3, 2.5
 # The first spanning factor has the columns among the heaviest so many times m, and each later one this many times more.
 FIRST_SPAN, SPAN_GROWTH = 1.05, 1.35
-# A solve is expected to take this many steps with it.
-SPANNING_STEPS = 8
+# A solve is expected to take this many steps with the first, and with a later one this share of what it took before.
+SPANNING_STEPS, STEPS_LEFT = 8, 0.4
 # Its price is first asked for when CG costs this many times the asking, and the next one's at this many times its own.
 ASKING_RATIO, NEXT_RATIO = 2.0, 1.5
 # A partial factor is to cost this share of the steps, and grows by no more than this factor of its columns at a time.
@@ -43,6 +44,8 @@ PARTIAL_SHARE, MOST_STRIDE = 0.2, 1.5
 OVERRUN, RETREAT = 2.5, 0.7
 # A solve is abandoned for a larger factor when it has cost this many times what was expected, or than these steps.
 PATIENCE, FEW_STEPS = 2.5, 40
+# It gets another turn with the same factor if it is within this factor of its tolerance.
+NEARLY_SOLVED = 10.0
 # At the starting point no column is heavier than another, so a larger factor helps little, and the steps may be these.
 START_STEPS = 400
 # A solve is abandoned at most so often. If the factor has still not grown enough, memory does not let it.
@@ -65,7 +68,8 @@ class SparsifiedSolver(NormalSolver):
         self.work_limit, self.update_work, self.heavy = inf, 0.0, 0
         lengths = np.diff(a.indptr)
         self._squares, self._linking = a.squared(), np.flatnonzero(lengths > 1)  # the others add only to the diagonal
-        self._norms = self._squares.tdot(np.ones(a.rows))
+        # A column's weight counts times its mean square. The sum would favour the long ones, which cause the fill.
+        self._sizes = self._squares.tdot(np.ones(a.rows)) / np.maximum(lengths, 1)
         self._product_work = 2 * a.nonzeros + a.columns
         links = float(lengths[self._linking].mean()) - 1 if self._linking.size else 1.0
         # So many columns link the rows as a forest does, with next to no fill. That is the first partial factor.
@@ -88,7 +92,8 @@ class SparsifiedSolver(NormalSolver):
         super().update(d, e, progress)
 
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
-        steps, most, missed, patience = 0, self.context.options.max_inner or MAX_COUNT, self._missed, 0.0
+        steps = steps_before = 0  # in all, and with earlier factors
+        most, missed, patience = self.context.options.max_inner or MAX_COUNT, self._missed, 0.0
         least_steps = FEW_STEPS if self._arguments[2].iteration else START_STEPS
         for retries_left in range(MOST_RETRIES, -1, -1):
             expected = (self.update_work if self._span else self._expected) / SOLVES
@@ -96,17 +101,32 @@ class SparsifiedSolver(NormalSolver):
             patience = inf if is_last else PATIENCE * max(expected, least_steps * self.step_work, patience)
             affordable = max(min(patience, self.work_limit - self.work), 0) / self.step_work
             self.step_limit = ceil(min(affordable, most - steps))
-            effort = super().solve(r1, r2, tolerance, out)
+            effort = (
+                self._resume(tolerance, out)
+                if steps and not tolerance.relative
+                else super().solve(r1, r2, tolerance, out)
+            )
             steps += effort.steps
             if effort.converged or is_last or steps >= most or self.work >= self.work_limit:
                 break
-            self._expected, self._steps, self._missed = SOLVES * PATIENCE * patience, [], missed
-            super().update(*self._arguments)
-        self._steps.append(effort.steps)
+            self._missed = missed
+            if retries_left < MOST_RETRIES or out.excess(tolerance, *self._arguments[:2]) > NEARLY_SOLVED:
+                self._expected, self._steps, steps_before = SOLVES * PATIENCE * patience, [], steps
+                super().update(*self._arguments)
+        self._steps.append(steps - steps_before)
         return Effort(steps, effort.converged)
 
+    def _resume(self, tolerance: Tolerance, out: Solution) -> Effort:
+        """Solve for the errors of `out`, and add the result to it."""
+        dx, dy = out.dx.copy(), out.dy.copy()
+        effort = super().solve(out.error1.copy(), out.error2.copy(), tolerance, out)
+        out.dx[:] += dx
+        out.dy[:] += dy
+        return effort
+
     def solves_per_update(self) -> float:
-        return SOLVES_PER_UPDATE
+        """With a dear factor, more correctors pay. A few steps stand for what a solve does around them."""
+        return max(SOLVES_PER_UPDATE, self.update_work / (max(self._mean_steps, OUTER_PRODUCTS) * self.step_work))
 
     def operators(self, d: Floats, e: Floats) -> tuple[Operator, Operator, float]:
         a, weights = self.system.a, self._weights
@@ -118,9 +138,7 @@ class SparsifiedSolver(NormalSolver):
             raise SolverFailure("the pattern of the heavy columns is too big for memory", "try --precond lu") from None
         self.heavy, self.update_work = (factor.columns.size, factor.update_work) if factor else (0, 0.0)
         if factor is None:
-            diagonal = self._squares.dot(weights) + e
-            diagonal[diagonal == 0] = 1.0  # an empty equation
-            inverse: Operator = Diagonal(1 / diagonal)
+            inverse: Operator = inverse_diagonal(self._squares, weights, e)
         elif self.work + factor.update_work - factor.search_work > self.work_limit:
             raise WorkLimitReached("the factor of the heavy columns fills in")
         else:
@@ -139,14 +157,15 @@ class SparsifiedSolver(NormalSolver):
             columns = self._heaviest(span, e)
             self._next_price = least_factor_cost(self.system.a.take_columns(columns), self.context.deadline)
             if self._next_price <= worth:
-                factor = self._analyse(columns)
-                step_work = self._product_work + factor.solve_work
-                self._next_price = factor.update_work + SOLVES * SPANNING_STEPS * step_work
-                if self._next_price <= worth:
-                    self._span, self._next_price = span, NEXT_RATIO * self._next_price
+                factor = self._analyse(columns, worth)
+                steps = max(SPANNING_STEPS, STEPS_LEFT * self._expected / self.step_work / SOLVES if self._span else 0)
+                price = factor.update_work + SOLVES * steps * (self._product_work + factor.solve_work)
+                if price <= worth:
+                    self._span, self._next_price = span, NEXT_RATIO * price
                     return factor
+                self._next_price = min(price, OVERRUN * worth) if factor.hurried else price
         if self._span:
-            factor = self._analyse(self._heaviest(self._span, e))
+            factor = self._analyse(self._heaviest(self._span, e), OVERRUN * worth)
             if factor.update_work <= OVERRUN * worth:
                 return factor
             self._span, self._next_price = 0.0, factor.update_work
@@ -154,7 +173,7 @@ class SparsifiedSolver(NormalSolver):
 
     def _heaviest(self, span: float, e: Floats) -> Longs:
         """The linking columns among the heaviest span·m of [A I]."""
-        scores = np.concatenate([self._weights * self._norms, e])
+        scores = np.concatenate([self._weights * self._sizes, e])
         taken = np.zeros(scores.size, np.bool_)
         taken[_largest(scores, ceil(span * e.size))] = True
         return self._linking[taken[self._linking]]
@@ -167,15 +186,15 @@ class SparsifiedSolver(NormalSolver):
         elif meant > self._forest_work:
             self._count = self._forest
         while count := min(self._count, self._linking.size):
-            scores = (self._weights * self._norms)[self._linking]
-            factor = self._analyse(np.sort(self._linking[_largest(scores, count)]))
+            scores = (self._weights * self._sizes)[self._linking]
+            factor = self._analyse(np.sort(self._linking[_largest(scores, count)]), meant)
             if factor.update_work <= OVERRUN * meant:
                 return factor
             self._count = int(RETREAT * count)
         return None
 
-    def _analyse(self, columns: Longs) -> HeavyFactor:
-        factor = HeavyFactor(self.system.a, columns, self.context)
+    def _analyse(self, columns: Longs, worth: float) -> HeavyFactor:
+        factor = HeavyFactor(self.system.a, columns, self.context, worth)
         self.spend(factor.search_work)
         return factor
 

@@ -8,7 +8,7 @@ import pytest
 import scipy.sparse as sp
 
 import ipmsolve
-from ipmsolve.errors import OptionError, SolverFailure
+from ipmsolve.errors import IndexLimitReached, OptionError, SolverFailure
 from ipmsolve.kkt.direct import formulation
 from ipmsolve.kkt.direct.chol import CholeskySolver
 from ipmsolve.kkt.direct.regularization import MAX_STEP, MAX_TOTAL, StaticRegularization
@@ -134,17 +134,19 @@ def test_the_floors_balance_the_two_errors(error1, error2, updates, rise):
 
 
 def test_a_factor_too_big_for_memory_is_refused_before_it_is_allocated(monkeypatch):
+    solver = CholeskySolver(system_of(banded(50)), Context())
     monkeypatch.setattr(memory, "SMALL_BYTES", 0)
     monkeypatch.setattr(memory, "available_bytes", lambda: 100)
     monkeypatch.setattr("ipmsolve.kkt.direct.chol.Ldl", None)
-    solver = CholeskySolver(system_of(banded(50)), Context())
-    with pytest.raises(SolverFailure, match=r"too big for memory.*--precond hybrid"):
+    with pytest.raises(SolverFailure, match="too big for memory: its pattern"):
+        CholeskySolver(system_of(banded(50)), Context())
+    with pytest.raises(SolverFailure, match=r"too big for memory.*nonzeros.*--precond hybrid"):
         solver.update(np.ones(100), np.ones(50), Progress(0, 1.0, 1.0))
 
 
 def test_a_pattern_too_big_for_its_indices_is_refused(monkeypatch):
     monkeypatch.setattr(formulation, "MAX_INDICES", 10)
-    with pytest.raises(SolverFailure, match="too big for memory"):
+    with pytest.raises(IndexLimitReached, match="32-bit indices"):
         CholeskySolver(system_of(banded(50)), Context(deadline=Deadline()))
 
 
