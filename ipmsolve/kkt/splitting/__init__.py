@@ -1,4 +1,5 @@
-"""Oliveira and Sorensen's methods: `ichol`, the splitting preconditioner `lu`, and their `hybrid`.
+"""Oliveira and Sorensen's `ichol`, splitting preconditioner `lu` and `hybrid`, and CG's other preconditioners for the
+normal equations: `diagonal` and `sparsified`.
 
 May import `kkt.direct` for its formulation and refinement, `kkt.protocol`, `kkt.counts`, `kkt.failures` and `linalg`.
 """

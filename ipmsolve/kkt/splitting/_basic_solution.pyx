@@ -78,11 +78,12 @@ cdef class BasicSolution:
         s.weights, s.scale, s.settled = &weights[0], &scale[0], &self.settled[0]
         s.x, s.error, s.infeasibility, s.worst = &x[0], &error[0], &self.infeasibility[0], &self.worst[0]
 
-    def start(self, const double[::1] r1, const double[::1] r2):
+    def start(self, r1, r2):
         """Go back to x = 0 and y = 0, for a new right-hand side."""
-        self.shared.given = &r1[0]
-        self.y_view[:] = 0.0
-        self.infeasibility[:] = r2
+        cdef const double[::1] given = np.ascontiguousarray(r1, np.float64)
+        if given.shape[0] != self.shared.columns:
+            raise ValueError(f"expected {self.shared.columns} entries in r1, not {given.shape[0]}")
+        self.shared.given, self.y[:], self.infeasibility.base[:] = &given[0], 0.0, r2
         with nogil:
             self.team.for_each(_start, &self.shared, _parts(self.shared.size))
 
@@ -129,6 +130,8 @@ cdef class BasicSolution:
         """Fill a `Solution`."""
         cdef double[::1] dx = out.dx, error1 = out.error1, error2 = out.error2
         cdef Py_ssize_t i
+        if not dx.shape[0] == error1.shape[0] == self.shared.columns == self.shared.size - error2.shape[0]:
+            raise ValueError("the solution's vectors must match A")
         out.dy[:], self.shared.dx, self.shared.error1 = self.y, &dx[0], &error1[0]
         with nogil:
             self.team.for_each(_write, &self.shared, _parts(self.shared.columns))

@@ -226,3 +226,12 @@ def test_always_chooses_b_anew_where_adaptive_keeps_it(monkeypatch):
         return sum(step.work["refactorizations"] > 0 for step in steps[1:])
 
     assert choices("always") > choices("adaptive") == 0
+
+
+def test_a_right_hand_side_may_be_strided_but_not_short():
+    system, d, e, r1, r2 = random_problem(0, 1)
+    tolerance = Tolerance(1e-6, 1e-6, 1e-6)
+    plain, strided = (solve_once(system, d, e, side, r2, tolerance)[1] for side in (r1, np.repeat(r1, 2)[::2]))
+    assert np.array_equal(plain.dx, strided.dx)
+    with pytest.raises(ValueError, match="entries in r1"):
+        solve_once(system, d, e, r1[1:], r2, tolerance)
