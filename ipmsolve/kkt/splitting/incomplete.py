@@ -39,7 +39,7 @@ class IncompleteFactor:
     lower: Csc  # the triangle that was last factored
 
     def __init__(self, system: System, context: Context) -> None:
-        self._free, self._deadline = system.free, context.deadline
+        self._free, self._deadline, self._team = system.free, context.deadline, context.team
         try:
             self.dense, self._sparse, graph = _split(system.a, context.deadline)
             entries = graph.indices.size // 2 + system.a.rows * min(1 + context.options.ichol_fill, system.a.rows // 2)
@@ -85,7 +85,7 @@ class IncompleteFactor:
             self.inverse.add_low_rank(self._a_dense.take_columns(heaviest), dense_weights[heaviest], self._deadline)
 
     def _factorize(self, weights: Floats, diagonal: Floats, counts: dict[str, float]) -> None:
-        self.lower = lower = form_lower(self._a_sparse, weights, diagonal, self._pattern, self._deadline)
+        self.lower = lower = form_lower(self._a_sparse, weights, diagonal, self._pattern, self._deadline, self._team)
         on_diagonal = lower.indptr[:-1]
         lower.data[on_diagonal[lower.data[on_diagonal] == 0]] = 1.0  # an empty equation
         for level in range(max(self._level - 1, 0), len(SHIFTS)):
