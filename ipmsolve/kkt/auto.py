@@ -16,9 +16,6 @@ from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System,
 if TYPE_CHECKING:
     from .race import Race
 
-# A factor is dear when an iteration with it costs this many multiply-adds for each nonzero, row and column of A,
-# which is what a hard iteration of an iterative path costs.
-DEAR = 1000.0
 # A solve has failed when an error is this many times its allowance, and so about as large as what it was to remove.
 FAILED = 30.0
 # A path is left after this many iterations in a row with a failed solve, or at once for an error this large.
@@ -45,7 +42,7 @@ class AutoSolver(NewtonSolver):
         self._path, self._recoveries = "chol", 0
         self._failed, self._failures = False, 0  # whether this iteration has had a failed solve; how many before it had
         self._race: Race | None = None  # while costs decide
-        self.dear_factor = direct.cost if direct.cost > DEAR * direct.size else 0.0
+        self.dear_factor = direct.cost if direct.is_dear else 0.0
         if self.dear_factor and not direct.failure:
             self._start_race()
             self._path = "sparsified"

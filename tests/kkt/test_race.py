@@ -11,7 +11,7 @@ from ipmsolve.kkt.splitting.lu import SplittingSolver
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.runtime.work import WorkLimitReached
 from tests.kkt.conformance import diagonals, right_hand_side
-from tests.kkt.filling import decision_process, network, packing, scattered
+from tests.kkt.filling import decision_process, network, scattered
 from tests.kkt.test_auto import notes, paths, spoil
 from tests.random_models import dense_model
 
@@ -32,7 +32,7 @@ def system_of(matrix):
 @pytest.fixture
 def eager(monkeypatch):
     """Lets a small model count as dear, and lu be tried on it."""
-    monkeypatch.setattr(auto, "DEAR", 0.0)
+    monkeypatch.setattr(path, "DEAR", 0.0)
     monkeypatch.setattr(race, "LATE_STAKE", 20.0)
     monkeypatch.setattr(race, "FEWEST_LEFT", 0)
 
@@ -43,7 +43,7 @@ def test_the_heavy_columns_do_where_they_are_cheap(model):
 
 
 def test_chol_takes_over_from_steps_that_are_dearer(monkeypatch):
-    monkeypatch.setattr(auto, "DEAR", 0.0)
+    monkeypatch.setattr(path, "DEAR", 0.0)
     result = interior(dense_model())
     assert "dearer than a whole factor" in notes(result) and set(paths(result)[1:]) == {"chol"}
 
@@ -68,7 +68,7 @@ def test_lost_trials_are_few_and_give_the_work_back(eager, monkeypatch):
 
 def test_a_trial_ends_at_the_first_solve_that_fails(eager, monkeypatch):
     spoil(monkeypatch, SplittingSolver, 0)
-    result = interior(packing(400))
+    result = interior(network(3000))
     assert "lu could not reach the accuracy" in notes(result) and "lu" not in paths(result)
 
 

@@ -19,6 +19,8 @@ NEIGHBOURS = 6.0
 FEWEST_ROWS, MOST_SHARE = 1000, 0.25
 # With fewer nonzeros than this, the full analysis is quick enough.
 FEW_NONZEROS = 100_000
+# A bound below this for each nonzero decides nothing, and is not worth a second sample.
+NEGLIGIBLE = 100.0
 
 
 def least_factor_cost(a: Csc, deadline: Deadline) -> float:
@@ -26,7 +28,9 @@ def least_factor_cost(a: Csc, deadline: Deadline) -> float:
     if a.nonzeros < FEW_NONZEROS:
         return 0.0
     by_columns = _of_normal_matrix(a.transpose(), a, deadline) if is_tall(a) else np.inf
-    return by_columns and min(by_columns, _of_normal_matrix(a, a.transpose(), deadline))
+    if by_columns < NEGLIGIBLE * a.nonzeros:
+        return 0.0
+    return min(by_columns, _of_normal_matrix(a, a.transpose(), deadline))
 
 
 def _of_normal_matrix(a: Csc, by_rows: Csc, deadline: Deadline) -> float:

@@ -78,7 +78,7 @@ def dense_columns(a: Csc) -> Ints:
 
 def is_tall(a: Csc) -> bool:
     """Whether rows outnumber columns. A column with one entry is as good as a slack."""
-    return a.rows > np.count_nonzero(_lengths(a) > 1)
+    return a.rows > int(np.count_nonzero(_lengths(a) > 1))
 
 
 def choose_formulation(a: Csc, deadline: Deadline, patience: float = 1.0) -> Formulation:

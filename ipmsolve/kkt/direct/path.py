@@ -7,10 +7,13 @@ from ..protocol import Context, System
 from .chol import CholeskySolver
 from .estimate import least_factor_cost
 
-# The analysis waits if a sample shows a factorisation to cost this much for each nonzero, row and column of A.
+# A factor is dear when an iteration with it costs this many multiply-adds for each nonzero, row and column of A,
+# which is what a hard iteration of an iterative path costs.
+DEAR = 1000.0
+# The analysis waits if a sample shows a factorisation to cost this much for each of those.
 PLAINLY_DEAR = 2000.0
-# Nested dissection is taken to cut the cost by at most this factor, and not to below this much for each of those.
-ORDER_GAIN, LEAST_DISSECTED = 5.0, 1000.0
+# Nested dissection often cuts the cost by the first factor, and is taken never to cut it by more than the second.
+USUAL_GAIN, MOST_GAIN = 1.3, 5.0
 
 
 class DirectPath:
@@ -26,6 +29,9 @@ class DirectPath:
             self.least = self.cost = least_factor_cost(a, context.deadline)
         if self.cost < PLAINLY_DEAR * self.size:
             self._refine()
+        if DEAR * self.size < self.cost < USUAL_GAIN * DEAR * self.size:
+            self._refine()
+        self.is_dear = self.cost > DEAR * self.size
 
     def costs_over(self, work: float) -> bool:
         """Whether an iteration costs more than `work`, under the best order."""
@@ -60,4 +66,4 @@ class DirectPath:
             self.refuse(failure)
             return
         self.cost = self.solver.formulation.iteration_cost
-        self.least = max(self.cost / ORDER_GAIN, min(self.cost, LEAST_DISSECTED * self.size))
+        self.least = max(self.cost / MOST_GAIN, min(self.cost, DEAR * self.size))
