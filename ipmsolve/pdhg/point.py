@@ -10,8 +10,8 @@ from ._passes import products, tally
 
 # As in the final check, the primal residual is relative to the largest bound, but to no more than this.
 MOST_BOUND_SIZE = 100.0
-# Likewise, a doubt may be this many times the tolerance.
-WORTH = 20.0
+# There, violations may be worth 20 times the tolerance. With no gap, a doubt counts that worth twice.
+WORTH = 40.0
 # A way that the iterates have gone is taken for a ray if it rules out every point up to this many times their size.
 RAY_REACH = 1e3
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.fill.families import generate
 from ipmsolve import Model, solve
 from ipmsolve.presolve.dual import Dual
 from ipmsolve.problem import Problem
@@ -58,3 +59,12 @@ def test_a_named_preconditioner_takes_the_dual_only_when_asked():
         for side in (None, "off", "auto", "on")
     }
     assert logs[None] == logs["off"] != logs["auto"] == logs["on"]
+
+
+def test_the_dual_of_a_fit_has_a_row_for_each_coefficient():
+    model = generate("l1fit", 20)
+    assert Dual(Problem.from_model(model, False)).problem.a.rows == 20
+    result = solve(model, method="pdhg")
+    assert "working on the dual" in result.history[0].note
+    assert_proven(model, result)
+    assert not solve(model, method="pdhg", dualize="off").history[0].note

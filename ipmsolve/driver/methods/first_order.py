@@ -1,6 +1,6 @@
 """The first-order method, alone or on trial."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from math import inf
 
 from ...pdhg.method import State, iterate
@@ -20,18 +20,23 @@ POLISH_STEPS = 20_000
 
 
 class FirstOrder(Method):
-    """With a `forecast`, it also ends when that says that it will lose. The matrix must not be empty."""
+    """Given the `direct_cost` of its rival, it is on trial, and ends when it would lose. A must not be empty."""
 
     def __init__(
-        self, run: Run, problem: Problem, phase: str, dualize: bool = False, forecast: Forecast | None = None
+        self, run: Run, problem: Problem, phase: str, dualize: bool, direct_cost: Callable[[], float] | None
     ) -> None:
         super().__init__(run, problem, phase, dualize)
         context, options = run.context, run.context.options
         self._states = iterate(self._problem, context.team, context.deadline, not options.no_scale, not options.paper)
-        self._forecast = forecast
-        self.point: Point | None = None  # the one with the least error
+        self._forecast = direct_cost and Forecast(self._problem, direct_cost, context.deadline)
+        self._best: Point | None = None
         self.reason: str | None = None  # why it ended
         self._steps, self._progress_steps, self._progress_error = 0, 0, inf
+
+    @property
+    def doubt(self) -> float:
+        """That of the best point."""
+        return self._best.doubt if self._best else inf
 
     def candidates(self, accuracy: float) -> Iterator[Candidate]:
         while not self.reason and (state := self._advance()):
@@ -47,7 +52,7 @@ class FirstOrder(Method):
         self._states = iter(())  # frees the matrices
 
     def best(self) -> Candidate | None:
-        return self._candidate(self.point.x, self.point.y) if self.point else None
+        return self._candidate(self._best.x, self._best.y) if self._best else None
 
     def _advance(self) -> State | None:
         with self._run.context.stopwatch.phase("pdhg"):
@@ -57,7 +62,7 @@ class FirstOrder(Method):
             return None
         self._steps, self.diverging = self._steps + state.steps, state.diverging
         if state.point.error <= self.least_error:
-            self.least_error, self.point = state.point.error, state.point
+            self.least_error, self._best = state.point.error, state.point
         self._run.record_check(_iteration(state), self._phase, of_dual=self._dual is not None)
         return state
 
@@ -65,7 +70,8 @@ class FirstOrder(Method):
         patience = POLISH_STEPS if self.least_error <= accuracy else STALL_STEPS
         if not self.least_error or self._steps > STALL_FACTOR * self._progress_steps + patience:
             return "pdhg has stalled"
-        return self._forecast.loses(state, accuracy) if self._forecast else None
+        with self._run.context.stopwatch.phase("analyse"):
+            return self._forecast.loses(state, accuracy) if self._forecast else None
 
 
 def _iteration(state: State) -> Iteration:
