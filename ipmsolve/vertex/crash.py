@@ -11,6 +11,9 @@ from ..runtime.arrays import Floats, Ints
 THRESHOLD = 0.1
 # ... and keeps its own variable if no more than this share of it is left.
 DEPENDENCE = 1e-6
+# So does a row with more entries than this many times the root of their total. Every step of the elimination would pass
+# over it, while a push or a simplex step gives it another variable in one pivot.
+DENSE_ROW = 10.0
 
 
 def complete_basis(a: Csc, wanted: Ints, weights: Floats, deadline: Deadline) -> Ints:
@@ -23,9 +26,10 @@ def complete_basis(a: Csc, wanted: Ints, weights: Floats, deadline: Deadline) ->
     settled = is_row & (weights >= THRESHOLD * weights.max(initial=0.0))
     is_open = np.ones(a.rows, np.bool_)
     is_open[wanted[settled] - n] = False
-    open_rows = np.flatnonzero(is_open)
     columns, units = wanted[~is_row], wanted[is_row & ~settled]
     candidates = a.take_columns(columns).with_units(units - n)
+    is_open &= np.bincount(candidates.indices, minlength=a.rows) <= DENSE_ROW * candidates.nonzeros**0.5
+    open_rows = np.flatnonzero(is_open)
     candidates = candidates.scaled(np.ones(a.rows), np.concatenate([weights[~is_row], weights[is_row & ~settled]]))
     taken, rows = skeleton(candidates.transpose().take_columns(open_rows), THRESHOLD, DEPENDENCE, deadline)
     basic = n + np.arange(a.rows, dtype=np.int32)

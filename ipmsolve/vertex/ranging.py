@@ -1,13 +1,11 @@
 """Sensitivity ranges of an optimal basis."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..result import Ranging
-from ..runtime.arrays import Floats, Ints, Mask
-from ._ranges import cost_ranges, value_ranges
-from ._tableau import Sides, Tableau
+from ..runtime.arrays import Floats
+from ._ranges import find_limits
+from ._tableau import Sides
 from .simplex import Simplex
 
 
@@ -20,7 +18,7 @@ def find_ranges(simplex: Simplex, maximize: bool) -> Ranging:
 def _cost_limits(simplex: Simplex) -> tuple[Floats, Floats]:
     """A nonbasic column's cost can move until its own reduced cost is 0, and a basic one's until another's is."""
     t, form, n = simplex.tableau, simplex.form, simplex.form.columns
-    fall, rise = _ranges(cost_ranges, t, (t.side == Sides.basic) & (np.arange(t.side.size) < n))
+    fall, rise = find_limits(t, (t.side == Sides.basic) & (np.arange(t.side.size) < n), of_costs=True)
     fall = np.where(t.side == Sides.lower, np.maximum(t.reduced, 0.0), fall)
     rise = np.where(t.side == Sides.upper, np.maximum(-t.reduced, 0.0), rise)
     fall[t.side == Sides.superbasic] = rise[t.side == Sides.superbasic] = 0.0
@@ -34,21 +32,11 @@ def _bound_limits(simplex: Simplex) -> tuple[Floats, Floats]:
     """
     t, form = simplex.tableau, simplex.form
     basic, ranged = t.side == Sides.basic, t.lower < t.upper
-    fall, rise = _ranges(
-        value_ranges, t, ~basic & (t.side != Sides.superbasic) & (np.arange(t.side.size) >= form.columns)
-    )
+    is_active_row = ~basic & (t.side != Sides.superbasic) & (np.arange(t.side.size) >= form.columns)
+    fall, rise = find_limits(t, is_active_row, of_costs=False)
     low = np.where(t.side == Sides.upper, np.maximum(t.value - fall, t.lower), t.value - fall)
     high = np.where(t.side == Sides.lower, np.minimum(t.value + rise, t.upper), t.value + rise)
     below, above = t.value - t.lower, t.upper - t.value
     low = np.where(basic & (~ranged | ((above <= below) & (above < np.inf))), np.minimum(t.value, t.upper), low)
     high = np.where(basic & (~ranged | (below < above)), np.maximum(t.value, t.lower), high)
     return 0.0 - form.parts(high * form.primal_unit)[1], 0.0 - form.parts(low * form.primal_unit)[1]
-
-
-def _ranges(kernel: Callable[[Tableau, Ints, Floats, Floats], None], t: Tableau, wanted: Mask) -> tuple[Floats, Floats]:
-    """How far each variable can fall and rise; without limit if it is not wanted."""
-    variables = np.flatnonzero(wanted).astype(np.int32)
-    found, ranges = np.empty((2, variables.size)), np.full((2, wanted.size), np.inf)
-    kernel(t, variables, *found)
-    ranges[:, variables] = found
-    return ranges[0], ranges[1]

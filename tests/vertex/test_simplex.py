@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ipmsolve import Model, read_mps
+from ipmsolve import Basis, Model, read_mps
 from ipmsolve.driver.checks.verify import unboundedness_gain
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.problem import Problem
@@ -89,3 +89,46 @@ def test_real_models_from_the_basis_of_the_rows(name):
     simplex = simplex_for(model)
     assert simplex.is_optimal()
     assert objective(model, simplex) == pytest.approx(float(expected["objective"]), rel=1e-9)
+
+
+def true_weights(simplex):
+    basis = simplex.tableau.basis
+    return (np.linalg.inv(basis.matrix.to_scipy().toarray()[:, basis.basic]) ** 2).sum(axis=1)
+
+
+def covering(rng, rows, columns):
+    return Model(rng.uniform(1, 2, columns), rng.random((rows, columns)), rng.uniform(1, 1.1, rows))
+
+
+def test_the_steepest_edge_weights_are_the_norms_of_the_rows_of_the_inverse():
+    simplex = simplex_for(covering(np.random.default_rng(0), 30, 50))
+    assert simplex.is_optimal() and simplex.pivots > 10
+    assert simplex.tableau.edge_weights == pytest.approx(true_weights(simplex))
+
+
+def test_weights_that_are_all_wrong_are_estimated_and_not_found_one_by_one():
+    n = 400
+    steps = np.eye(n) - np.eye(n, k=-1)
+    simplex = simplex_for(Model(np.ones(n), steps, np.r_[-1, np.zeros(n - 1)], None))
+    simplex.start_from(Basis(["basic"] * n, ["lower"] * n))
+    simplex.tableau.edge_weights[:] = 1e-3
+    assert simplex.is_optimal() and simplex.tableau.steps < simplex.pivots + n / 4
+
+
+def test_the_crash_basis_is_nonsingular_and_takes_free_columns_and_singletons():
+    for seed in range(40):
+        simplex = simplex_for(random_model(np.random.default_rng(seed)))
+        simplex.crash()
+        assert not simplex.tableau.basis.repairs and np.isfinite(true_weights(simplex)).all()
+    a = [[2, 0, 0, 0], [1, 1, 0, 1], [0, 0, 1, 1]]
+    simplex = simplex_for(Model([1, 1, 0, 1], a, [2, 3, 1], [2, INF, 1], [0, -INF, 0, 0]))
+    simplex.crash()
+    assert simplex.basis.columns == ["basic", "basic", "basic", "lower"]
+
+
+def test_after_a_crash_the_dual_method_needs_no_primal_steps():
+    model, stages = dense_model(rows=30, columns=60), set()
+    model.col_upper, model.c = None, model.A.T @ np.ones(30) + np.linspace(0.1, 1, 60)
+    simplex = Simplex(Problem.from_model(model, False), Deadline(), lambda stage, *_: stages.add(stage))
+    simplex.crash()
+    assert (model.c < 0).any() and simplex.is_optimal() and stages == {"dual simplex"}
