@@ -42,10 +42,12 @@ def test_the_stored_models(case):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_sweep_against_exact_arithmetic(kind):
+    crossover = {"method": "mehrotra", "crossover": True}
     for seed in range(12):
         model = KINDS[kind](np.random.default_rng(seed))
         answer = solve_exactly(model)
-        assert_right(model, solve(model, no_presolve=seed % 3 == 0, crossover=seed % 4 == 0), *answer)
+        assert_right(model, solve(model, no_presolve=seed % 3 == 0, **({} if seed % 4 else crossover)), *answer)
+        assert_right(model, solve(model, method="simplex", no_presolve=seed % 2 == 0), *answer)
         assert_right_or_stalled(model, solve(model, precond="chol"), *answer)
 
 
@@ -84,7 +86,7 @@ def test_a_markov_chain_given_to_eight_digits_keeps_its_steady_state(precond):
         k = rng.integers(2, 8)
         a = np.vstack([np.eye(k) - np.round(rng.dirichlet(np.ones(k), k), 8).T, np.ones(k)])
         model = Model(rng.integers(1, 9, k), a, *[np.eye(k + 1)[k]] * 2)
-        result = solve(model, precond=precond, crossover=True)
+        result = solve(model, precond=precond, method="mehrotra", crossover=True)
         assert_right(model, result, "optimal", model.c @ np.linalg.lstsq(a, model.row_lower, rcond=None)[0])
         vertices += result.vertex
     assert vertices >= 18

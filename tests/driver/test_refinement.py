@@ -65,7 +65,7 @@ def test_a_huge_bound_that_matters_is_put_back():
 def test_rounded_rows_of_widely_ranging_entries_have_a_vertex():
     for seed in range(40):
         model, objective = rounded_rows(np.random.default_rng(seed))
-        result = solve(model, crossover=True)
+        result = solve(model, method="mehrotra", crossover=True)
         assert_right(model, result, "optimal", objective)
         assert result.vertex, seed
 
@@ -73,7 +73,7 @@ def test_rounded_rows_of_widely_ranging_entries_have_a_vertex():
 def test_boxed_columns_of_negligible_entries_do_not_set_the_scale():
     for seed in range(30):
         model = poisson_rows(np.random.default_rng(seed))
-        result = solve(model, crossover=True)
+        result = solve(model, method="mehrotra", crossover=True)
         assert result.status == "optimal" and result.vertex and 0 <= result.objective <= 1 + 1e-4, seed
 
 
@@ -81,7 +81,7 @@ def test_boxed_columns_of_negligible_entries_do_not_set_the_scale():
 def test_fragile_models(name):
     path, expected = real_model(f"fragile/{name}")
     model = read_mps(path)
-    result = solve(model, crossover=True)
+    result = solve(model, method="mehrotra", crossover=True)
     assert_right(model, result, "optimal", float(expected["objective"]))
     assert result.vertex
 

@@ -243,7 +243,10 @@ def test_a_run_frees_its_solver_without_the_garbage_collector(precond):
     gc.disable()
     try:
         solve_with(
-            ipmsolve.read(ROOT / "examples/planning.mps"), Options(precond=precond, crossover=True), None, make_solver
+            ipmsolve.read(ROOT / "examples/planning.mps"),
+            Options(precond=precond, method="mehrotra", crossover=True),
+            None,
+            make_solver,
         )
         assert [solver() for solver in solvers] == [None]
     finally:
