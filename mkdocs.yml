@@ -32,7 +32,8 @@ plugins:
             show_bases: false
             separate_signature: true
             show_signature_annotations: true
-            merge_init_into_class: true
+            # The fields of a class are listed in its docstring. A page names any members that it wants.
+            members: false
             members_order: source
             heading_level: 3
             filters: ["!^_"]
@@ -40,9 +41,16 @@ plugins:
 nav:
   - index.md
   - install.md
+  - upgrading.md
   - Tutorials:
+      - tutorials/first-model.md
       - tutorials/preconditioner.md
   - Guides:
+      - guides/infeasible.md
+      - guides/slow.md
+      - guides/stalls.md
+      - guides/exact.md
+      - guides/loops.md
       - guides/vertices.md
   - Reference:
       - reference/cli.md
@@ -68,3 +76,6 @@ nav:
       - architecture.md
       - internals/presolve.md
       - internals/ordering.md
+      - internals/pdhg.md
+      - internals/simplex.md
+      - internals/exact.md

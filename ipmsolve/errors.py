@@ -2,11 +2,17 @@
 
 
 class IpmsolveError(Exception):
-    """Base of every error that ipmsolve raises on purpose."""
+    """Base of every error that ipmsolve raises on purpose.
+
+    `ReadError`, `ModelError` and `OptionError` are `ValueError`s too. A file that cannot be written raises `OSError`.
+    """
 
 
 class ReadError(IpmsolveError, ValueError):
-    """A file cannot be read. Prints as `FILE:LINE: cause`, or `FILE: cause` when no line is at fault."""
+    """A file is missing or malformed.
+
+    It has `file`, `line` and `message`, and prints as `FILE:LINE: cause`, or `FILE: cause` when no line is at fault.
+    """
 
     def __init__(self, file: str, line: int | None, message: str) -> None:
         super().__init__(file, line, message)
@@ -18,7 +24,7 @@ class ReadError(IpmsolveError, ValueError):
 
 
 class ModelError(IpmsolveError, ValueError):
-    """The arrays given to `Model` do not describe a linear program."""
+    """The arrays given to `Model` do not describe a linear program, or an edit or a basis does not fit the model."""
 
 
 class OptionError(IpmsolveError, ValueError):

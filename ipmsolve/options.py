@@ -34,10 +34,13 @@ def _with_paper_defaults(cls: Class) -> Class:
 @_with_paper_defaults
 @dataclass(frozen=True, kw_only=True)
 class Options(PreconditionerOptions, SolverOptions):
-    """Checked on construction: a senseless value raises OptionError. `None` leaves the choice to the solver.
+    """The keywords of `solve`: the command's flags with underscores, as in `max_iter=50` or `no_presolve=True`.
+
+    They are checked on construction, and a senseless value raises `OptionError`. `None` leaves the choice to the
+    solver. So does the default of `method`, though it equals "mehrotra".
 
     `paper` changes the defaults of the keywords that are not given. `dataclasses.replace` gives them all, so it keeps
-    the settings of the paper that `precond` first named.
+    the settings of the paper that `precond` first named; build new `Options` to change that.
     """
 
     def __post_init__(self) -> None:

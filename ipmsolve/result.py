@@ -21,7 +21,10 @@ def relaxation_warning(integers: int) -> str:
 
 
 class Status(StrEnum):
-    """Why a run ended. A member equals its string: `result.status == "optimal"`."""
+    """Why a run ended. A member equals its string: `result.status == "optimal"`.
+
+    The strings are `optimal`, `infeasible`, `unbounded`, `iteration_limit`, `time_limit`, `stalled` and `interrupted`.
+    """
 
     OPTIMAL = "optimal"
     INFEASIBLE = "infeasible"
@@ -37,7 +40,7 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Iteration:
-    """One interior-point iteration, with the fields of the JSON event. Iteration 0 is the starting point."""
+    """One iteration, or one check of PDHG, with the fields of the JSON event `iteration`. 0 is the starting point."""
 
     iteration: int
     precond: str  # what solved this iteration's systems
@@ -64,7 +67,7 @@ class Iteration:
 
 @dataclass(frozen=True)
 class Pivoting:
-    """Where the steps toward a vertex stand, with the fields of the JSON event."""
+    """Where the steps toward a vertex stand, with the fields of the JSON event `crossover`."""
 
     # "basis", "dual push", "primal push", "dual simplex" or "primal simplex"; in rational arithmetic, "exact solve",
     # "refinement" or "exact simplex".
@@ -77,7 +80,7 @@ class Pivoting:
 
 @dataclass(frozen=True)
 class Basis:
-    """For each column and each row: "basic", "lower", "upper", or "free" for nonbasic at 0.
+    """The lists `columns` and `rows` hold a word for each: "basic", "lower", "upper", or "free" for nonbasic at 0.
 
     A row's word describes its activity.
     """
@@ -88,7 +91,10 @@ class Basis:
 
 @dataclass(frozen=True)
 class Ranging:
-    """Between which values each column's cost, and each row's active bound, leave the basis optimal."""
+    """Between which values each column's cost, and each row's active bound, leave the basis optimal.
+
+    The arrays are `cost_lower`, `cost_upper`, `bound_lower` and `bound_upper`. Infinity is no limit.
+    """
 
     cost_lower: Floats
     cost_upper: Floats
@@ -98,7 +104,14 @@ class Ranging:
 
 @dataclass(frozen=True)
 class Exact:
-    """A proof in rational arithmetic, with the order and the signs of `Result`. None is what the status has none of."""
+    """A proof in rational arithmetic, with the order and the signs of `Result`. None is what the status has none of.
+
+    Attributes:
+        objective: The optimum.
+        x: The optimal point, or a feasible point of an unbounded model.
+        y: The row duals of the optimum.
+        ray: The ray of an infeasible or unbounded model. Its largest entry is 1 or -1.
+    """
 
     objective: Fraction | None = None
     x: list[Fraction] | None = field(default=None, repr=False)
@@ -108,37 +121,64 @@ class Exact:
 
 @dataclass
 class Result:
-    """The outcome of `solve`, for the model as given and in its sense. A figure that is not known is NaN."""
+    """The outcome of `solve`, for the model as given and in its sense. A figure that is not known is NaN.
+
+    Attributes:
+        status: Why the run ended.
+        precond: The preconditioner that was asked for.
+        x: The column values. After a limit or a stall, those of the best point so far.
+        y: The row duals: the change of the objective per unit of right-hand side, in both senses.
+        z: The reduced costs, `c - Aᵀy`.
+        activity: `A x`.
+        objective: With the offset; NaN if the model is infeasible or unbounded, or the run ended before it had a point.
+        dual_objective: Likewise.
+        primal_residual: The relative violation of the bounds of rows and columns.
+        dual_residual: The relative violation of the dual constraints.
+        gap: The relative difference of the two objectives.
+        ray: Row multipliers if infeasible (None when a pair of bounds crosses); a direction of `x` if unbounded.
+        message: For any status but `optimal`: the cause, the rows at fault, or what to try.
+        iterations: The number of the last iteration.
+        inner_iterations: All steps of the Krylov methods and of PDHG.
+        factorizations: Exact Cholesky or LDLᵀ factorisations.
+        seconds: `seconds["solve"]` is the whole time; the other keys are its phases.
+        history: Every iteration.
+        presolved: The rows, columns and nonzeros that presolve left; None if it did not run to its end.
+        vertex: Whether the point is the basic solution of `basis`.
+        pivots: Changes of the basis in crossover and the simplex steps.
+        basis: The optimal basis, at a vertex.
+        ranging: The ranges, under `ranging=True`.
+        warnings: What was asked for and not achieved, such as a vertex, and what to beware of.
+        condition: An estimate of the condition number of `basis`.
+        relaxed: How many integer columns were taken as continuous.
+        interrupted: Whether Ctrl-C ended the run. An optimum that it cut short of a vertex or ranges keeps its status.
+        exact: The proof of the status, under `exact=True`.
+    """
 
     status: Status
-    precond: str  # as asked for
-    x: Floats = field(repr=False)  # column values
-    y: Floats = field(repr=False)  # row duals: the change of the objective per unit of right-hand side
-    z: Floats = field(repr=False)  # reduced costs, c - Aᵀy
-    activity: Floats = field(repr=False)  # A x
+    precond: str
+    x: Floats = field(repr=False)
+    y: Floats = field(repr=False)
+    z: Floats = field(repr=False)
+    activity: Floats = field(repr=False)
     objective: float = nan
     dual_objective: float = nan
     primal_residual: float = nan
     dual_residual: float = nan
     gap: float = nan
-    # Row multipliers if infeasible (None when a pair of bounds crosses); a direction of the columns if unbounded.
     ray: Floats | None = field(default=None, repr=False)
-    message: str | None = None  # for any status but optimal: the cause, the rows at fault, or what to try
+    message: str | None = None
     iterations: int = 0
     inner_iterations: int = 0
     factorizations: int = 0
-    # "solve" is the whole; the other keys are its phases.
     seconds: dict[str, float] = field(default_factory=dict)
     history: list[Iteration] = field(default_factory=list, repr=False)
-    # Rows, columns and nonzeros left by presolve; None if it did not run to its end.
     presolved: tuple[int, int, int] | None = None
-    vertex: bool = False  # whether the point is the basic solution of `basis`
-    pivots: int = 0  # basis changes of the crossover and the simplex steps
+    vertex: bool = False
+    pivots: int = 0
     basis: Basis | None = field(default=None, repr=False)
     ranging: Ranging | None = field(default=None, repr=False)
-    warnings: tuple[str, ...] = ()  # what was asked for and not achieved, such as a vertex, and what to beware of
-    condition: float | None = None  # an estimate of the condition number of `basis`
-    relaxed: int = 0  # how many integer columns were taken as continuous
-    # Whether Ctrl-C ended the run. An optimum that it cut short of a vertex or of ranges keeps its status.
+    warnings: tuple[str, ...] = ()
+    condition: float | None = None
+    relaxed: int = 0
     interrupted: bool = False
-    exact: Exact | None = field(default=None, repr=False)  # the proof of the status, under `exact=True`
+    exact: Exact | None = field(default=None, repr=False)

@@ -1,4 +1,4 @@
-"""The manual and the examples do what they say. Digits are not compared, since they move as the solver is tuned."""
+"""The manual and the examples do what they say. Counts are not compared, since they move as the solver is tuned."""
 
 import json
 import os
@@ -8,6 +8,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from dataclasses import fields
 from pathlib import Path
 
 import click
@@ -16,11 +17,15 @@ import pytest
 import ipmsolve
 from ipmsolve.cli.app import COMMANDS, app
 from ipmsolve.cli.commands.batch.report import CSV_COLUMNS
+from ipmsolve.options import SPECS
 from ipmsolve.settings.preconditioners import PRECONDITIONERS
 from tests.cli.models import EXAMPLES, INFEASIBLE, PLANNING, write_model
 from tests.data import ROOT
 
-PAGES = ["README.md", *(str(page.relative_to(ROOT)) for page in sorted(ROOT.glob("docs/**/*.md")))]
+PAGES = ["README.md", *(page.relative_to(ROOT).as_posix() for page in sorted(ROOT.glob("docs/**/*.md")))]
+# Every command of these pages runs in a fresh checkout, and any output that they show is exact.
+FOR_EVERYONE = [page for page in PAGES if re.search("README|guides/|first-model|cli.md", page)]
+TESTED_ELSEWHERE = ["docs/reference/adapters.md", "docs/tutorials/preconditioner.md"]
 
 
 def text_of(page):
@@ -44,36 +49,41 @@ def checkout(cli):
 
 
 def commands(page):
-    """Those that need neither a fetched model nor a scheduler. The two main pages may have no others."""
-    lines = [line for block in blocks(page, "sh") for line in block.splitlines() if line.startswith("ipmsolve")]
-    runnable = [line for line in lines if re.search("examples|--help", line) and "--cluster" not in line]
-    assert page not in ("README.md", "docs/reference/cli.md") or (lines and runnable == lines)
+    """Those that need neither a fetched model nor a scheduler, in order, each with the output shown for it, if any."""
+    found = []
+    for language, block in re.findall(r"^```(sh|console)\n(.*?)^```", text_of(page), re.DOTALL | re.MULTILINE):
+        if language == "sh":
+            found += [(line, None) for line in block.splitlines() if line.startswith("ipmsolve")]
+        else:
+            found += re.findall(r"^\$ (ipmsolve.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE)
+    runnable = [(line, shown) for line, shown in found if not re.search("data/|netlib|--cluster", line)]
+    assert runnable == found or page not in FOR_EVERYONE
     return runnable
 
 
 @pytest.mark.parametrize("page", list(filter(commands, PAGES)))
-def test_the_commands_run(checkout, page):
+def test_the_commands_run_and_print_what_is_shown(checkout, page):
     pytest.importorskip("matplotlib")
-    for line in commands(page):
+    for line, shown in commands(page):
         code = re.search(r"# exit code (\d+)", line)
-        assert checkout(*shlex.split(line.partition(" | ")[0], comments=True)[1:]).code == (
-            int(code[1]) if code else 0
-        ), line
+        done = checkout(*shlex.split(line.partition(" | ")[0], comments=True)[1:])
+        assert done.code == (int(code[1]) if code else 0), line
+        if shown:
+            form = str.split if page in FOR_EVERYONE else labels
+            assert form(done.out) == form(shown), line
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/reference/cli.md"])
-def test_the_output_shown_has_the_form_of_the_real_one(checkout, page):
-    sessions = [block.split("\n", 1) for block in blocks(page, "console")]
-    assert sessions
-    for command, shown in sessions:
-        assert labels(checkout(*command.split()[2:]).out) == labels(shown), command
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/reference/python.md", "docs/preconditioners/own.md"])
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python") and page not in TESTED_ELSEWHERE])
 def test_the_python_runs(checkout, page):
-    names = {}
-    exec("\n".join(blocks(page, "python")), names)
-    assert names["result"].status == "optimal"
+    """The guides assert what they claim. The other pages end with a `result`."""
+    code, names = "\n".join(blocks(page, "python")), {}
+    exec(code, names)
+    assert "assert " in code or names["result"].status == "optimal"
+
+
+def test_the_model_shown_is_the_example():
+    (shown,) = blocks("docs/tutorials/first-model.md", "text")
+    assert text_of("examples/bakery.lp").endswith(shown)
 
 
 def test_the_solution_file_shown_is_valid(cli, tmp_path):
@@ -85,7 +95,7 @@ def test_the_solution_file_shown_is_valid(cli, tmp_path):
 def test_every_option_is_documented(command):
     params = app.get_command(click.Context(app), command).params
     flags = {name for param in params if isinstance(param, click.Option) for name in param.opts}
-    own_page = text_of("docs/reference/batch.md") if command == "batch" else ""
+    own_page = text_of("docs/reference/batch.md") if command in ("batch", "report") else ""
     assert not flags - set(re.findall(r"`(-[\w-]+)", text_of("docs/reference/cli.md") + own_page))
 
 
@@ -93,14 +103,24 @@ def test_every_public_name_is_documented(cli):
     def missing(page, names):
         return {name for name in names if not re.search(rf"`{name}[`(]", text_of(page))}
 
-    runs = [PLANNING, "--ranging"], ["iis", INFEASIBLE], ["convert", PLANNING, "p.lp"]
+    runs = [[PLANNING, "--method", "mehrotra", "--ranging", "--solution", "s.json"], ["check", PLANNING, "s.json"]]
+    runs += [["iis", INFEASIBLE], ["relax", INFEASIBLE], ["info", PLANNING], ["convert", PLANNING, "p.lp"]]
+    (record,) = cli("batch", PLANNING, "--json").events
+    runs += [["report", "ipmsolve-batch.jsonl"]]
     assert not missing(
         "docs/reference/formats.md", [field for run in runs for event in cli(*run, "--json").events for field in event]
     )
-    (record,) = cli("batch", PLANNING, "--json").events
     assert not missing("docs/reference/batch.md", missing("docs/reference/formats.md", [*CSV_COLUMNS, *record]))
-    assert not missing("docs/reference/python.md", [*ipmsolve.__all__, *ipmsolve.Result.__dataclass_fields__])
-    assert not missing("docs/reference/cli.md", [*PRECONDITIONERS, *ipmsolve.Status])
+    assert not missing("docs/reference/cli.md", [*SPECS["method"].choices, *ipmsolve.Status])
+    assert not missing("docs/preconditioners/index.md", PRECONDITIONERS)
+
+
+def test_the_python_reference_has_every_name_and_field():
+    listed = re.findall(r"^::: ipmsolve\.(\w+)", text_of("docs/reference/python.md"), re.MULTILINE)
+    assert sorted(listed) == sorted(ipmsolve.__all__)
+    for name in "Result", "Basis", "Ranging", "Exact", "Conflict", "Relaxation":
+        record = getattr(ipmsolve, name)
+        assert not [f.name for f in fields(record) if not re.search(rf"`{f.name}`|  {f.name}: ", record.__doc__)], name
 
 
 def test_the_make_targets_are_those_documented():
