@@ -56,7 +56,8 @@ def commands(page):
             found += [(line, None) for line in block.splitlines() if line.startswith("ipmsolve")]
         else:
             found += re.findall(r"^\$ (ipmsolve.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE)
-    runnable = [(line, shown) for line, shown in found if not re.search("data/|netlib|--cluster", line)]
+    runnable = [(line, shown) for line, shown in found if re.search("examples|--help|runs.jsonl", line)]
+    runnable = [(line, shown) for line, shown in runnable if "--cluster" not in line]
     assert runnable == found or page not in FOR_EVERYONE
     return runnable
 
