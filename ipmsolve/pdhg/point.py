@@ -14,6 +14,8 @@ MOST_BOUND_SIZE = 100.0
 WORTH = 40.0
 # A way that the iterates have gone is taken for a ray if it rules out every point up to this many times their size.
 RAY_REACH = 1e3
+# So is any way, once the dual objective is above the primal one by this relative gap.
+CROSSING = 1e9
 
 
 class Tally(NamedTuple):
@@ -86,6 +88,8 @@ class Gauge:
 
         Without an optimum T has no fixed point, and its steps tend to a ray (Applegate, Díaz, Lu and Lubin).
         """
+        if end.dual_objective > end.primal_objective and end.gap > CROSSING:
+            return True
         problem = self.problem
         row_bounds, col_bounds = (problem.row_lower, problem.row_upper), (problem.col_lower, problem.col_upper)
         rows = Tally(*tally(end.activity, end.y - start.y, *row_bounds))

@@ -17,6 +17,20 @@ import numpy as np
 cdef long long POLL_INTERVAL = 50_000
 # Scattering a target row beats searching it for each entry of the source unless it is this many times longer.
 cdef int SCATTER_RATIO = 8
+# A copy of this many nonzeros is likely to set the peak memory of the run.
+cdef int LARGE = 2_000_000
+
+cdef extern from *:
+    """
+    #if defined(__GLIBC__)
+    #include <malloc.h>
+    #define IPMSOLVE_TRIM_HEAP() ((void)malloc_trim(0))
+    #else
+    #define IPMSOLVE_TRIM_HEAP() ((void)0)
+    #endif
+    """
+    # glibc keeps what was freed in the middle of its heap, as by a reader, and a large block cannot use that.
+    void trim_heap "IPMSOLVE_TRIM_HEAP"() noexcept
 
 
 @cython.no_gc
@@ -26,6 +40,8 @@ cdef class Matrix:
     def __init__(self, Csc a, Deadline deadline):
         cdef Py_ssize_t lines = <Py_ssize_t>a.rows + a.columns
         self.deadline, self.blocks = deadline, []
+        if a.nonzeros >= LARGE:
+            trim_heap()
         self.rows = <Line*>memset(self.allocate(lines, sizeof(Line)), 0, lines * sizeof(Line))
         self.columns = self.rows + a.rows
         self.m, self.n = a.rows, a.columns
