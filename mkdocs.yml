@@ -28,6 +28,7 @@ plugins:
           options:
             show_root_heading: true
             show_root_full_path: false
+            show_root_members_full_path: true
             show_source: false
             show_bases: false
             separate_signature: true
