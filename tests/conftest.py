@@ -3,11 +3,13 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import nullcontext
 from typing import NamedTuple
 
 import pytest
 
 from ipmsolve.cli import main
+from ipmsolve.runtime.threads import single_threaded_blas
 from tests.data import ROOT
 
 
@@ -72,3 +74,11 @@ def _ctrl_c_is_heard():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, before)
+
+
+@pytest.fixture(autouse=True)
+def _kernels_meet_blas_as_in_a_run(request):
+    """Tests that call kernels themselves would have BLAS threaded under the team, which spins on a busy machine."""
+    calls_kernels = request.path.relative_to(ROOT).parts[1] in ("linalg", "kkt")
+    with single_threaded_blas() if calls_kernels else nullcontext():
+        yield
