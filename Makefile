@@ -41,7 +41,7 @@ $(call install_list,["build-system"]["requires"])
 $(PIP) --no-build-isolation --editable .
 endef
 
-.PHONY: help run test test-tools test-pulp4 test-lowest docs wheel fetch $(SETS) bench bench-warm bench-fill bench-exact bench-figures table-ken13 table-gill table-lowrank table-recycle
+.PHONY: help run test test-tools test-pulp4 test-lowest docs wheel fetch $(SETS) bench bench-warm bench-fill bench-loops bench-exact bench-figures table-ken13 table-gill table-lowrank table-recycle
 # Two pips must not work on one environment, nor two timed runs share the cores.
 .NOTPARALLEL:
 
@@ -128,6 +128,10 @@ bench-warm: $(call needs) ## Time solves from a basis beside cold ones
 bench-fill: $(call needs,bench) ## Time models whose factor fills in, beside version 0.2.0, HiGHS and our named methods
 	$(call fetch,fill netlib kennington)
 	$(BIN)/python -m benchmarks.fill "$(DATA)" $(ARGS)
+
+bench-loops: $(call needs,bench) ## Time loops of edits and solves beside HiGHS
+	$(call fetch,netlib kennington)
+	$(BIN)/python -m benchmarks.loops "$(DATA)" $(ARGS)
 
 bench-exact: $(call needs) ## Time exact solves beside SoPlex and QSopt_ex, which must be on the PATH
 	$(call fetch,netlib)
