@@ -42,8 +42,7 @@ class AutoSolver(NewtonSolver):
         self._path, self._recoveries = "chol", 0
         self._failed, self._failures = False, 0  # whether this iteration has had a failed solve; how many before it had
         self._race: Race | None = None  # while costs decide
-        self.dear_factor = direct.cost if direct.is_dear else 0.0
-        if self.dear_factor and not direct.failure:
+        if direct.is_dear and not direct.failure:
             self._start_race()
             self._path = "sparsified"
 
@@ -114,7 +113,10 @@ class AutoSolver(NewtonSolver):
             self._take(self._race.lose_trial(), reason)
         elif path := self._first_open(IF_INACCURATE):
             self._recoveries += 1
-            self._race = None
+            if self._race and (self._path, path) == ("sparsified", "lu"):
+                self._race.after_inaccuracy()
+            else:
+                self._end_race()
             self._take(path, reason)
         else:
             return False
@@ -131,7 +133,7 @@ class AutoSolver(NewtonSolver):
             self._direct.refuse(failure)
         if not (path := self._first_open(IF_REFUSED)):
             raise failure
-        self._race = None
+        self._end_race()
         if (left, path) == ("chol", "sparsified") and "lu" not in self._refused:
             self._start_race()
         self._take(path, failure.cause)
@@ -140,6 +142,11 @@ class AutoSolver(NewtonSolver):
         from .race import Race  # most runs have no use for it
 
         self._race = Race(self._direct)
+
+    def _end_race(self) -> None:
+        if self._race:
+            self._race.end()
+        self._race = None
 
     def _first_open(self, choices: dict[str, list[str]]) -> str | None:
         return next((path for path in choices[self._path] if path not in self._refused), None)

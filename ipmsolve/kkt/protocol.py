@@ -134,10 +134,9 @@ class NewtonSolver(Nameable, ABC):
         self.factorizations = 0  # exact Cholesky or LDLᵀ factorisations so far
         self.note: str | None = None  # a change of method and its reason; the caller clears it when it has shown it
         self.counts: dict[str, float] = {}  # the `work` of the current iteration, by name; the caller clears it too
-        # Where `auto` finds a factor dear: about the multiply-adds of an iteration with it, or infinity if it does not
-        # fit. Otherwise 0. It is known from construction, so that the caller may first try a method with no systems.
-        self.dear_factor = 0.0
-        self.direct_cost = 0.0  # the same under `auto`, whether that is dear or not
+        # Under `auto`, about the multiply-adds of an iteration with a factor: a lower bound if that is plainly dear,
+        # and infinity if it does not fit. It is known from construction, so the caller may first try another method.
+        self.direct_cost = 0.0
 
     @abstractmethod
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:

@@ -8,6 +8,7 @@ iteration, and leaves when it has overdrawn a few such prices. A trial that is l
 
 from math import inf, sqrt
 from typing import TypeAlias, cast
+from weakref import WeakSet
 
 from .direct.path import DirectPath
 from .protocol import NewtonSolver, Progress
@@ -44,6 +45,8 @@ class Race:
         self._progress: Progress | None = None
         self._solver: Iterative | None = None  # the one at work, unless that is `chol`
         self._mark = 0.0  # its work when it was last given a limit
+        self._stops_for_lu = False  # whether that limit is the price at which `lu` gets a trial
+        self._limited: WeakSet[Iterative] = WeakSet()
         self._home, self._price = "sparsified", 0.0  # what `lu` replaced, and the work of an iteration there
         self._credit = self._savings = 0.0  # of `lu`, and of `sparsified`
         self._errors = 0.0, 0.0  # at the last two iterations
@@ -72,10 +75,16 @@ class Race:
         self._progress = progress
         self._solver = None if path == "chol" else cast(Iterative, solver)
         if self._solver:
-            direct = self._direct.least / ITERATIVE_WEIGHT + self._savings
-            limit = self._credit if path == "lu" else min(direct, STEPS_RATIO * self._least_stake(path))
-            self._mark = self._solver.work
-            self._solver.work_limit = self._mark + limit
+            for_chol = self._direct.least / ITERATIVE_WEIGHT + self._savings
+            for_lu = STEPS_RATIO * self._least_stake(path)
+            self._mark, self._stops_for_lu = self._solver.work, for_lu < for_chol
+            self._solver.work_limit = self._mark + (self._credit if path == "lu" else min(for_chol, for_lu))
+            self._limited.add(self._solver)
+
+    def end(self) -> None:
+        """Lift the limits: accuracy decides from now on."""
+        for solver in self._limited:
+            solver.work_limit = inf
 
     def is_spent(self) -> bool:
         return self._solver is not None and self._solver.work >= self._solver.work_limit
@@ -87,7 +96,14 @@ class Race:
         solver = cast(SparsifiedSolver, self._solver)
         self._spent, self._savings = self._spent + solver.work - self._mark, 0.0
         price = max(UNFINISHED * (solver.work_limit - self._mark), solver.update_work)
+        if self._stops_for_lu and ITERATIVE_WEIGHT * solver.update_work < self._direct.least:
+            return self._trial(path, price)  # nothing has shown that the whole factor is cheaper
         return self._choose(path, price, solver.update_work)
+
+    def after_inaccuracy(self) -> None:
+        """`lu` takes over from `sparsified`, and has `chol` to beat."""
+        self._direct.costs_over(self._direct.cost)  # a sample's bound is too low a price
+        self._trial("chol", self._direct.cost / ITERATIVE_WEIGHT)
 
     def lose_trial(self) -> str:
         """Returns the path to go back to."""
@@ -103,8 +119,9 @@ class Race:
             path, _ = switch = "chol", "sparsified is dearer than a whole factor"
         if path == "chol":
             price = factor_work = self._direct.cost / ITERATIVE_WEIGHT
-        if max(factor_work, price / STEPS_RATIO) < self._least_stake(path):
-            return switch
+        return switch if max(factor_work, price / STEPS_RATIO) < self._least_stake(path) else self._trial(path, price)
+
+    def _trial(self, path: str, price: float) -> Switch:
         self._home, self._price, self._credit = path, price, (CREDIT + 1) * price
         return "lu", f"an iteration of {path} costs {price:.1e} multiply-adds, and a basis may be cheaper"
 

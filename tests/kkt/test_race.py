@@ -8,6 +8,7 @@ from ipmsolve.kkt import auto, race
 from ipmsolve.kkt.direct import path
 from ipmsolve.kkt.protocol import Context, Progress, Solution, System, Tolerance
 from ipmsolve.kkt.splitting.lu import SplittingSolver
+from ipmsolve.kkt.splitting.sparsified import SparsifiedSolver
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.runtime.work import WorkLimitReached
 from tests.kkt.conformance import diagonals, right_hand_side
@@ -72,10 +73,16 @@ def test_a_trial_ends_at_the_first_solve_that_fails(eager, monkeypatch):
     assert "lu could not reach the accuracy" in notes(result) and "lu" not in paths(result)
 
 
+def test_a_basis_takes_over_from_heavy_columns_that_fail(monkeypatch):
+    spoil(monkeypatch, SparsifiedSolver, 6)
+    result = interior(network(5000))
+    assert "sparsified could not reach the accuracy" in notes(result) and set(paths(result)[6:]) == {"lu"}
+
+
 def test_a_factor_that_is_plainly_dear_is_not_analysed(monkeypatch):
     monkeypatch.setattr(path, "CholeskySolver", None)
     system = system_of(scattered(np.random.default_rng(0), 10_000, 30_000, 5))
-    assert auto.AutoSolver(system, Context()).dear_factor > 1e8
+    assert auto.AutoSolver(system, Context()).direct_cost > 1e8
 
 
 def test_the_first_update_may_come_late(eager):
@@ -85,5 +92,5 @@ def test_the_first_update_may_come_late(eager):
     d, e = diagonals(system, np.where(np.arange(4000) < 1200, 3.0, -3.0))
     solver.update(d, e, Progress(1, 1e-6, 1e-5))
     assert solver.solve(*right_hand_side(rng, system, d, e), tolerance, out).converged
-    assert solver.dear_factor and out.excess(tolerance, d, e) <= 1
-    assert solver.counts["multiply_adds"] < 3 * solver.dear_factor
+    assert out.excess(tolerance, d, e) <= 1
+    assert solver.counts["multiply_adds"] < 3 * solver.direct_cost

@@ -90,6 +90,8 @@ class SparsifiedSolver(NormalSolver):
         self._arguments: tuple[Floats, Floats, Progress] = d, e, progress
         self._steps = []
         super().update(d, e, progress)
+        if not self._span and self.work + self._expected > self.work_limit:
+            raise WorkLimitReached("its steps are about to take long")
 
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
         steps = steps_before = 0  # in all, and with earlier factors
