@@ -50,7 +50,7 @@ def test_help_and_version_import_nothing_heavy(spawn):
         ([PLANNING, "--tol", "nan"], "--tol must be a number above 0"),
         ([PLANNING, "--max-iter", "-1"], "--max-iter must be"),
         ([PLANNING, "--maximize", "--minimize"], "--maximize and --minimize exclude"),
-        ([PLANNING, "--solution", "out.xml"], "ends in .json, .csv or .txt"),
+        ([PLANNING, "--solution", "out.xml"], "ends in .json, .csv, .txt or .sol"),
         ([PLANNING, "--plot", "out.gif"], "ends in .png, .svg or .pdf"),
         ([PLANNING, PLANNING], "use 'ipmsolve batch'"),
         ([PLANNING, "--precond", "chol,lu"], "use 'ipmsolve compare'"),

@@ -20,7 +20,12 @@ def test_each_fault_is_told_apart():
     assert faults(x=(4 - 1e-12, 1e-12)) == {"column_distance"}
     assert faults(x=(5, 0)) == {"row_residual"}
     assert faults(y=(1, 0)) == faults(maximize=True) == {"multiplier"}
-    assert faults(Basis(["basic", "lower"], ["basic", "basic"])) == {"surplus", "multiplier", "solve_error"}
+    assert faults(Basis(["basic", "lower"], ["basic", "basic"])) == {
+        "surplus",
+        "multiplier",
+        "solve_error",
+        "deficiency",
+    }
     assert "column_distance" in faults(Basis(["basic", "free"], BASIS.rows))
     assert "row_residual" in faults(Basis(BASIS.columns, ["upper", "basic"]))
 
