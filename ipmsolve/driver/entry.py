@@ -67,7 +67,7 @@ def solve_with(
         task = Task(run, model, wants_vertex=bool(used) or options.crossover or options.ranging or options.exact)
         best = climb(task, used)
         if start:
-            start.remember(best)
+            start.remember(best, len(history) - run.checks)
         return make_result(task, best)
 
 

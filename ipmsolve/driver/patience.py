@@ -18,23 +18,27 @@ TRIAL_SHARE, LEAST_TRIAL = 0.05, 2e6
 # After the trial they are judged again after each such share.
 CHECK_SHARE = 0.01
 # Each infeasible variable is expected to take this many more pivots.
-PIVOTS_PER_INFEASIBILITY = 2.0
-# Each earlier attempt in a row that fell behind halves the trial and doubles those pivots, up to so many times.
+PIVOTS_PER_INFEASIBILITY = 1.5
+# Each earlier attempt in a row that fell behind halves the trial, up to so many times.
 MOST_SETBACKS = 3
+# The guess at a fresh solve is for so many iterations. If the last one took more, as proofs of infeasibility do, steps
+# that are past their trial may cost more in proportion.
+USUAL_ITERATIONS = 25
 
 
 class Patience:
-    """For one run; see `Simplex.patience`."""
+    """For one run; see `Simplex.patience`. `iterations` are those of the last fresh solve."""
 
-    def __init__(self, setbacks: int) -> None:
-        self._doubt = 2.0 ** min(setbacks, MOST_SETBACKS)
+    def __init__(self, setbacks: int, iterations: int) -> None:
+        self._setbacks, self._iterations = setbacks, iterations
         self._fresh = self._first = 0.0
 
     def __call__(self, simplex: Simplex, infeasible: int) -> float:
         work = simplex.tableau.work
         if not self._fresh:
             self._fresh, self._first = interior_work(simplex), work
-        trial_end = self._first + max(TRIAL_SHARE * self._fresh / self._doubt, LEAST_TRIAL)
+        trial = max(TRIAL_SHARE * self._fresh / 2 ** min(self._setbacks, MOST_SETBACKS), LEAST_TRIAL)
         pace = (work - self._first) / max(simplex.pivots, 1)
-        expected = work + self._doubt * PIVOTS_PER_INFEASIBILITY * infeasible * pace
-        return max(trial_end, work + CHECK_SHARE * self._fresh if expected <= self._fresh else 0.0)
+        expected = work + PIVOTS_PER_INFEASIBILITY * infeasible * pace
+        is_promising = expected <= self._fresh * max(self._iterations / USUAL_ITERATIONS, 1)
+        return max(self._first + trial, work + CHECK_SHARE * self._fresh if is_promising else 0.0)

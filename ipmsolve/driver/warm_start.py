@@ -30,6 +30,7 @@ class WarmStart:
     def __init__(self, basis: Basis | None = None) -> None:
         self.is_used = True  # whether the next run is to start from here, or only to leave its basis
         self.setbacks = 0  # how many of the last runs in a row gave up the steps and solved afresh
+        self._iterations = 0  # of the last run that had any
         self.head_start: HeadStart | None = None
         self.assign(basis)
 
@@ -66,7 +67,7 @@ class WarmStart:
         if self.head_start and not isinstance(self.head_start.outcome, BaseException):
             return self.head_start.outcome
         assert self.simplex
-        self.simplex.patience = None if options.method == "simplex" else Patience(self.setbacks)
+        self.simplex.patience = None if options.method == "simplex" else Patience(self.setbacks, self._iterations)
         return self.simplex.solve()
 
     def revise(self, revision: Revision) -> None:
@@ -80,8 +81,9 @@ class WarmStart:
         columns += ["free"] * (revision.a.columns - len(columns))  # which goes to the bound that is nearest to 0
         self.assign(Basis(columns, rows + ["basic"] * (revision.a.rows - len(rows))))
 
-    def remember(self, best: Findings) -> None:
+    def remember(self, best: Findings, iterations: int) -> None:
         """At the end of a run. A stop may have come in the middle of a step, so only the words are kept then."""
+        self._iterations = iterations or self._iterations
         if best.steps and best.steps[0] is best.basis and not best.stop:
             self._words, self.simplex = None, best.steps[1]
         elif best.basis:

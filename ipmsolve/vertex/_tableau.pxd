@@ -80,11 +80,12 @@ cdef inline double primal_excess(Tableau t, int j) noexcept nogil:
 
 cdef inline double dual_excess(Tableau t, int j) noexcept nogil:
     """How far the reduced cost of j has the wrong sign, if that is more than it may."""
-    cdef double d = t.reduced_[j]
-    if t.side_[j] == BASIC or t.side_[j] == FIXED:
-        return 0.0
-    d = -d if t.side_[j] == LOWER else d if t.side_[j] == UPPER else max(d, -d)
-    return d if d > t.dual_tolerance_[j] else 0.0
+    cdef int side = t.side_[j]
+    # By arithmetic, since the side of the next variable cannot be predicted.
+    cdef double below = -t.reduced_[j] * ((side == LOWER) | (side == SUPERBASIC))
+    cdef double above = t.reduced_[j] * ((side == UPPER) | (side == SUPERBASIC))
+    cdef double excess = max(below, above)
+    return excess if excess > t.dual_tolerance_[j] else 0.0
 
 
 cdef inline void move_basics(Tableau t, double step) noexcept nogil:

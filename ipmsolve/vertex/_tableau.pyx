@@ -35,6 +35,7 @@ cdef double LISTED = 1e-200
 
 cdef enum:
     MOST_REFINEMENTS = 12
+    VECTORS = 13  # that a tableau has, of an entry for each variable
     # What an entry costs in a product by rows, which scatters, and in twice the precision, in plain multiply-adds.
     SCATTER_WORK = 3
     DOUBLE_DOUBLE_WORK = 6
@@ -52,10 +53,6 @@ class Stops:
     done, ray, paused = DONE, RAY, PAUSED
 
 
-cdef double* address(double[::1] vector):
-    return &vector[0]
-
-
 @cython.final
 cdef class Tableau:
     """Starts with B = I, and with every array 0 for the caller to fill in. A has at least one row."""
@@ -65,14 +62,16 @@ cdef class Tableau:
         self.edge_weights = np.ones(a.rows)
         self.lu, self.matrix = self.basis.lu, self.basis.matrix
         self.rows, self.size, self.basic_ = a.rows, self.matrix.columns, &self.basis.basic_view[0]
-        self.cost, self.lower, self.upper, self.value, self.reduced = np.zeros((5, self.size))
-        self.primal_tolerance, self.dual_tolerance = np.zeros((2, self.size))
-        self.sums, self.full, self.zeros, self.ray = np.zeros((4, self.size))
-        self.y, self.y_low = np.zeros((2, self.rows))
-        self.by_position, self.y_, self.ray_ = np.zeros(3 * self.rows), self.y, self.ray
-        self.cost_, self.lower_, self.upper_ = address(self.cost), address(self.lower), address(self.upper)
-        self.value_, self.reduced_ = address(self.value), address(self.reduced)
-        self.primal_tolerance_, self.dual_tolerance_ = address(self.primal_tolerance), address(self.dual_tolerance)
+        # One allocation, since a `Solver` makes a tableau for each change of its matrix.
+        vectors = np.zeros((VECTORS, self.size))
+        cdef double[:, ::1] view = vectors
+        self.cost, self.lower, self.upper, self.value = vectors[0], vectors[1], vectors[2], vectors[3]
+        self.cost_, self.lower_, self.upper_, self.value_ = &view[0, 0], &view[1, 0], &view[2, 0], &view[3, 0]
+        self.reduced, self.primal_tolerance, self.dual_tolerance = vectors[4], vectors[5], vectors[6]
+        self.reduced_, self.primal_tolerance_, self.dual_tolerance_ = &view[4, 0], &view[5, 0], &view[6, 0]
+        self.ray, self.ray_, self.y, self.y_ = vectors[7], view[7], vectors[8, : self.rows], view[8]
+        self.sums, self.full, self.zeros, self.y_low = view[9], view[10], view[11], view[12]
+        self.by_position = np.zeros(3 * self.rows)
         self.side = np.zeros(self.size, np.int8)
         cdef signed char[::1] side = self.side
         self.side_ = &side[0]
@@ -87,6 +86,13 @@ cdef class Tableau:
         """Count pivots and work from 0 again, for another run."""
         self.deadline, self.pivots, self.steps, self.own_work = deadline, 0, 0, -self.lu.work
         self.basis.heed(deadline)
+
+    def set_tolerances(self, double usual, double least, const double[::1] primal_unit, const double[::1] dual_unit):
+        """Each is to be the `usual` one in the given units too, as far as the `least` allows."""
+        cdef int j
+        for j in range(self.size):
+            self.primal_tolerance_[j] = max(usual / max(primal_unit[j], 1.0), least)
+            self.dual_tolerance_[j] = max(usual / max(dual_unit[j], 1.0), least)
 
     def prepare(self):
         """Before `pivot_row`, or anything exact but `refresh`: make the copy by rows. An optimal start needs none."""
@@ -115,8 +121,8 @@ cdef class Tableau:
         """How many variables are primal infeasible, and how many dual infeasible. NaN counts as both."""
         cdef int j, primal = 0, dual = 0
         for j in range(self.size):
-            primal += primal_excess(self, j) > 0.0 or not fabs(self.value_[j]) < INFINITY
-            dual += dual_excess(self, j) > 0.0 or not fabs(self.reduced_[j]) < INFINITY
+            primal += (primal_excess(self, j) > 0.0) | (not fabs(self.value_[j]) < INFINITY)
+            dual += (dual_excess(self, j) > 0.0) | (not fabs(self.reduced_[j]) < INFINITY)
         return primal, dual
 
     cdef double spent(self) noexcept nogil:

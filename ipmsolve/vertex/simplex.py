@@ -92,8 +92,7 @@ class Simplex:
         self.deadline, self._report = deadline, report
         if self._tolerances_of is not form.primal_unit:
             self._tolerances_of = form.primal_unit
-            for tolerances, unit in (t.primal_tolerance, form.primal_unit), (t.dual_tolerance, form.dual_unit):
-                np.maximum(TOLERANCE / np.maximum(unit, 1.0), MOST_CUT * TOLERANCE, out=tolerances)
+            t.set_tolerances(TOLERANCE, MOST_CUT * TOLERANCE, form.primal_unit, form.dual_unit)
         self._outcome: Outcome | None = None
         self.patience: Patience | None = None
         self._is_crashed = self._is_out_of_patience = False

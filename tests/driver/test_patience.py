@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ipmsolve import Basis, Pivoting, Solver
-from ipmsolve.driver.patience import MOST_SETBACKS, Patience
+from ipmsolve.driver.patience import MOST_SETBACKS, USUAL_ITERATIONS, Patience
 from ipmsolve.driver.pivoting import interior_work
 from ipmsolve.problem import Problem
 from ipmsolve.runtime._deadline import Deadline
@@ -29,14 +29,15 @@ def fresh(monkeypatch):
 
 @pytest.mark.usefixtures("fresh")
 def test_hopeless_steps_lose_little_and_less_each_time():
-    shares = [Steps(1e6).share_spent(Patience(setbacks), lambda _: 600) for setbacks in range(MOST_SETBACKS + 2)]
+    shares = [Steps(1e6).share_spent(Patience(setbacks, 0), lambda _: 800) for setbacks in range(MOST_SETBACKS + 2)]
     assert 0.1 > shares[0] > shares[1] > shares[2] > shares[3] == shares[4] > 0
 
 
 @pytest.mark.usefixtures("fresh")
 def test_steps_that_gain_ground_may_go_on_but_not_for_ever():
-    assert Steps(1e6).share_spent(Patience(0), lambda pivots: 300 - pivots // 2) == 0.6
-    assert 0.9 < Steps(1e6).share_spent(Patience(0), lambda _: 5) <= 1.01
+    assert Steps(1e6).share_spent(Patience(0, 0), lambda pivots: 300 - pivots // 2) == 0.6
+    assert 0.9 < Steps(1e6).share_spent(Patience(0, 0), lambda _: 5) <= 1.01
+    assert 1.9 < Steps(1e6).share_spent(Patience(0, 2 * USUAL_ITERATIONS), lambda _: 5) <= 2.01
 
 
 def test_steps_out_of_patience_are_not_refined():

@@ -49,7 +49,8 @@ cdef class Scattered:
     def __init__(self, int size):
         cdef int groups = (size >> GROUP_BITS) + 1
         self.value = np.zeros(size)
-        self.mark, self.group = np.zeros(groups * GROUP_WORDS, np.uint64), np.zeros(groups, np.uint64)
+        self.mark = np.zeros(groups * (GROUP_WORDS + 1), np.uint64)
+        self.group = self.mark[groups * GROUP_WORDS :]
 
     cdef void mark_all(self, Packed nonzeros) noexcept nogil:
         cdef int p
