@@ -146,7 +146,7 @@ def play(recorded: Highs, ours: bool) -> list[float]:
     return [answer.objective for answer in answers if hasattr(answer, "objective")]
 
 
-def call_linprog(problems: list[tuple[Floats, ...]], ours: bool) -> list[float]:
+def call_linprog(problems: list[tuple[Floats, Floats, Floats]], ours: bool) -> list[float]:
     answers = ((ipmsolve.linprog if ours else linprog)(*problem) for problem in problems)
     return [answer.fun if answer.success else np.nan for answer in answers]
 

@@ -85,6 +85,6 @@ def crossed_over_from(
 def postsolved_vertex(problem: Problem, presolved: Presolved, small: Simplex) -> tuple[Floats, Floats, Floats]:
     """x and y, and whether each column and row is basic in the presolved problem, or NaN if presolve removed it."""
     rows, columns = presolved.origins()
-    advice = np.full(problem.a.columns + problem.a.rows, np.nan)
-    advice[np.concatenate([columns, problem.a.columns + rows])] = small.tableau.basis.position >= 0
+    advice = np.full(problem.a.columns + max(problem.a.rows, 1), np.nan)  # a tableau has at least one row
+    advice[columns], advice[problem.a.columns + rows] = small.form.parts(1.0 * (small.tableau.basis.position >= 0))
     return *presolved.postsolve(small.values()[0], small.multipliers()[1], vertex=True), advice

@@ -17,6 +17,11 @@ if TYPE_CHECKING:
     from ..vertex.simplex import Outcome, Report, Simplex
 
 
+def copied(basis: Basis) -> Basis:
+    """Its lists may be a caller's, who may change them."""
+    return Basis(list(basis.columns), list(basis.rows))
+
+
 class HeadStart(NamedTuple):
     """Steps that were taken before the ladder is climbed."""
 
@@ -87,6 +92,6 @@ class WarmStart:
         if best.steps and best.steps[0] is best.basis and not best.stop:
             self._words, self.simplex = None, best.steps[1]
         elif best.basis:
-            self.assign(Basis(list(best.basis.columns), list(best.basis.rows)))
+            self.assign(copied(best.basis))
         elif best.stop and self.simplex:
             self.assign(self._words or self.simplex.basis)

@@ -38,7 +38,13 @@ def test_crossover_ends_at_an_optimal_vertex(no_presolve):
 
 
 @pytest.mark.parametrize(
-    "options", [{"crossover": True}, {"method": "simplex"}, {"method": "simplex", "no_presolve": True}]
+    "options",
+    [
+        {"crossover": True},
+        {"method": "simplex"},
+        {"method": "simplex", "no_presolve": True},
+        {"method": "simplex", "dualize": "on"},
+    ],
 )
 def test_the_simplex_method_needs_no_iteration(options):
     for seed in range(60):
@@ -97,6 +103,7 @@ def test_empty_models(shape):
     model = Model(np.ones(shape[1]), np.zeros(shape), -1, 1)
     result = solve(model, ranging=True)
     assert result.basis == solve(model, start=result.basis).basis == Basis(["lower"] * shape[1], ["basic"] * shape[0])
+    assert solve(model, method="simplex").basis == result.basis
     assert (result.ranging.cost_lower.size, result.ranging.bound_lower.size) == shape[::-1]
 
 

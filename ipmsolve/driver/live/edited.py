@@ -59,6 +59,8 @@ class Lines:
 
 
 class EditedModel:
+    _minimization: Problem  # of `model`, with its arrays
+
     def __init__(self, model: Model) -> None:
         self.rows = Lines(Names("row", model.row_names), model.row_lower, model.row_upper)
         self.columns = Lines(Names("column", model.col_names), model.col_lower, model.col_upper, model.c)

@@ -13,7 +13,7 @@ from ...result import BASIS_WORDS, Basis, Result
 from ...runtime._deadline import Deadline
 from ..entry import check_fit, solve_with
 from ..ledger import Callback, Observer
-from ..warm_start import WarmStart
+from ..warm_start import WarmStart, copied
 from . import arguments
 from .edited import EditedModel, Lines
 from .parents import Parents
@@ -74,14 +74,14 @@ class Solver:
                 simplex = self._start.resume(self._edited.problem(self._options.maximizes(model.maximize)), Deadline())
             simplex.restore()
             return simplex.basis
-        return self._basis and Basis(list(self._basis.columns), list(self._basis.rows))
+        return self._basis and copied(self._basis)
 
     @basis.setter
     def basis(self, basis: Basis | None) -> None:
         self._editable()
         if basis is not None:
             check_fit(basis, self.rows, self.columns)
-            basis = Basis(list(basis.columns), list(basis.rows))
+            basis = copied(basis)
             for word in (*basis.columns, *basis.rows):
                 if not isinstance(word, str) or word not in BASIS_WORDS:
                     raise ModelError(f"the basis has the entry {word!r}; each must be one of {', '.join(BASIS_WORDS)}")
@@ -124,23 +124,23 @@ class Solver:
         return added
 
     def delete_columns(self, columns: Any) -> None:
-        """The others keep their order."""
+        """Delete these columns. The others keep their order."""
         self._editable().delete(self._edited.columns, columns)
 
     def delete_rows(self, rows: Any) -> None:
-        """The others keep their order."""
+        """Delete these rows. The others keep their order."""
         self._editable().delete(self._edited.rows, rows)
 
     def rename_columns(self, columns: Any, names: Any) -> None:
-        """No other column may have one of the names."""
+        """Give these columns new names, which no other column may have."""
         self._editable().columns.names.rename(columns, names)
 
     def rename_rows(self, rows: Any, names: Any) -> None:
-        """No other row may have one of the names."""
+        """Give these rows new names, which no other row may have."""
         self._editable().rows.names.rename(rows, names)
 
     def set_costs(self, values: ArrayLike, columns: Any = None) -> None:
-        """Of the given columns, or of all."""
+        """Set the costs of the given columns, or of all."""
         lines = self._editable().columns
         places = lines.names.find(slice(None) if columns is None else columns)
         costs, values = lines.vectors[2], arguments.finite_numbers("values", values, places.size)
@@ -149,11 +149,11 @@ class Solver:
             self._leave_parents()
 
     def set_column_bounds(self, lower: ArrayLike | None, upper: ArrayLike | None, columns: Any = None) -> None:
-        """Of the given columns, or of all. Bounds that cross make the model infeasible."""
+        """Set the bounds of the given columns, or of all. Bounds that cross make the model infeasible."""
         self._set_bounds(self._editable().columns, lower, upper, columns)
 
     def set_row_bounds(self, lower: ArrayLike | None, upper: ArrayLike | None, rows: Any = None) -> None:
-        """Of the given rows, or of all. Bounds that cross make the model infeasible."""
+        """Set the bounds of the given rows, or of all. Bounds that cross make the model infeasible."""
         self._set_bounds(self._editable().rows, lower, upper, rows)
 
     def set_entries(self, rows: Any, columns: Any, values: ArrayLike) -> None:
@@ -181,6 +181,7 @@ class Solver:
 
         The last basis is the start, unless `crossover` is False or a preconditioner or another method than `simplex` is
         named: those do their own work. `start` is assigned to `basis` first, and `callback` is that of `solve`.
+        `observer` is for the command's display of progress, and is no part of the public interface.
         """
         self._editable()
         settings = Options.from_keywords(**self._keywords | options) if options else self._options
@@ -196,8 +197,11 @@ class Solver:
             result = result or solve_with(model, settings, callback, start=self._start, observer=observer)
         finally:
             self._is_solving, self._start.head_start = False, None
-        self._basis, self._is_optimal = result.basis, result.vertex
-        self._pivots = result.pivots
+        self._basis = result.basis and copied(result.basis)
+        self._is_optimal, self._pivots = result.vertex, result.pivots
+        if result.ray is not None and not self._start.has_basis:
+            # Iterations that find a ray leave no basis, and a loop of such solves would never get one.
+            self._start.assign(Basis(["free"] * self.columns, ["basic"] * self.rows))
         return result
 
     def _editable(self) -> EditedModel:

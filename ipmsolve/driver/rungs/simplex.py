@@ -3,7 +3,6 @@
 from math import inf
 
 from ...options import Options
-from ...presolve.presolved import Presolved
 from ...presolve.rounds import presolve
 from ..findings import Findings
 from ..pipeline import ReducedPoint
@@ -30,11 +29,8 @@ def takes_simplex_first(task: Task) -> bool:
 def solve_by_simplex(task: Task, best: Findings) -> Findings:
     """A ray is always sought on the model as read, since postsolve restores only optima."""
     run, is_named = task.run, task.options.method == "simplex"
-    if is_named and not task.options.no_presolve:
-        with run.context.stopwatch.phase("presolve"):
-            presolved = presolve(task.problem, run.context.deadline)
-        if presolved and (found := _through_presolve(task, presolved, best)):
-            return found
+    if is_named and (found := _by_way_of_another_problem(task, best)):
+        return found
     with pivoting(run, task.problem) as simplex:
         simplex.crash()
         return take_steps(task, simplex, best, inf if is_named else interior_work(simplex))
@@ -45,20 +41,33 @@ def _is_tiny(task: Task) -> bool:
     return a.rows + a.columns + a.nonzeros <= TINY
 
 
-def _through_presolve(task: Task, presolved: Presolved, best: Findings) -> Findings | None:
-    """None if the presolved problem has no optimum."""
-    run, a = task.run, presolved.problem.a
-    run.presolved = a.rows, a.columns, a.nonzeros
-    with pivoting(run, presolved.problem) as small:
-        small.crash()
-        if not small.is_optimal():
-            run.note = "the presolved model has no optimum: looking for a ray of the model as read"
+def _by_way_of_another_problem(task: Task, best: Findings) -> Findings | None:
+    """The presolved one, or its dual if that is asked for. None if there is no such problem, or it has no optimum."""
+    run, problem, presolved, dual = task.run, task.problem, None, None
+    with run.context.stopwatch.phase("presolve"):
+        if not task.options.no_presolve:
+            if not (presolved := presolve(problem, run.context.deadline)):
+                return None
+            problem = presolved.problem
+            run.presolved = problem.a.rows, problem.a.columns, problem.a.nonzeros
+        if task.options.dualize == "on" and problem.a.nonzeros:
+            from ...presolve.dual import Dual
+
+            problem = (dual := Dual(problem)).problem
+    if problem is task.problem:
+        return None
+    with pivoting(run, problem) as other:
+        other.crash()
+        if not other.is_optimal():
+            run.note = "no optimum was found: looking for a ray of the model as read"
             return None
-    if presolved.folded:
-        x, y = small.values()[0], small.multipliers()[1]
-        crossing = crossed_over_from(run, task.problem, ReducedPoint(presolved, x, y, None), *presolved.postsolve(x, y))
-    else:
+    if presolved and not (presolved.folded or dual):
         run.note = "from the presolved model to the model as read"
-        crossing = crossed_over(run, task.problem, *postsolved_vertex(task.problem, presolved, small))
+        crossing = crossed_over(run, task.problem, *postsolved_vertex(task.problem, presolved, other))
+    else:
+        x, y = other.values()[0], other.multipliers()[1]
+        x, y = dual.to_primal(x, y) if dual else (x, y)
+        pair = presolved.postsolve(x, y) if presolved else (x, y)
+        crossing = crossed_over_from(run, task.problem, ReducedPoint(presolved, x, y, None), *pair)
     with crossing as simplex:
         return take_steps(task, simplex, best)

@@ -146,6 +146,20 @@ def test_nothing_is_shared_with_the_caller():
     assert first.basis == kept.basis and first.x.tolist() == kept.x.tolist() and first.y.tolist() == kept.y.tolist()
 
 
+def test_a_result_may_be_changed_by_its_owner():
+    solver = Solver(diet())
+    basis = solver.solve().basis
+    basis.columns.clear()
+    assert len(solver.basis.columns) == 3
+
+
+def test_after_iterations_that_found_a_ray_the_next_solve_takes_steps():
+    solver = Solver(dense_model(rows=40, columns=80))
+    solver.add_rows(np.ones(80), None, 1)
+    first, second = solver.solve(), solver.solve()
+    assert first.status == second.status == "infeasible" and first.iterations > second.iterations == 0
+
+
 def test_names():
     solver = Solver(Model([1, 1, 1], [[1, 1, 1]], 1, col_names=["x", "x", "C3"]))
     with pytest.raises(ModelError, match="several columns"):
