@@ -22,21 +22,21 @@ SMALLEST, LARGEST = 10_000, 200_000
 CHANGED_COSTS, CHANGE = 5, 0.1
 
 
-def with_changed_costs(model: Model, seed: int) -> Model:
-    """A few of the costs that are not 0 go up or down by CHANGE of themselves."""
+def with_changed_costs(model: Model, seed: int, costs: int = CHANGED_COSTS) -> Model:
+    """So many of the costs that are not 0 go up or down by CHANGE of themselves."""
     rng, changed, c = np.random.default_rng(seed), copy(model), model.c.copy()
-    chosen = rng.permutation(np.flatnonzero(c))[:CHANGED_COSTS]
+    chosen = rng.permutation(np.flatnonzero(c))[:costs]
     c[chosen] *= 1 + CHANGE * rng.choice([-1, 1], chosen.size)
     changed.c = c
     return changed
 
 
-def measure(case: Case, model: Model, seed: int, repeats: int) -> tuple[list[float], Result] | str:
+def measure(case: Case, model: Model, seed: int, costs: int, repeats: int) -> tuple[list[float], Result] | str:
     """The seconds of the warm, the cold and the interior solve, with the warm result; or what went wrong."""
     basis = ipmsolve.solve(model, crossover=True).basis
     if basis is None:
         return "no first basis"
-    changed, results = with_changed_costs(model, seed), dict[str, Result]()
+    changed, results = with_changed_costs(model, seed, costs), dict[str, Result]()
     seconds = best_times(
         repeats,
         lambda: results.update(warm=ipmsolve.solve(changed, start=basis)),
@@ -54,6 +54,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser = argument_parser(__doc__)
     parser.add_argument("--models", type=names, help=f"with none, the mid-sized models of {' and '.join(SETS)}")
     parser.add_argument("--repeats", type=count, default=2, help="take the best of this many runs")
+    parser.add_argument("--costs", type=count, default=CHANGED_COSTS, help="how many change; many make a poor start")
     parser.add_argument("--seed", type=count, default=1, help="chooses the costs")
     args = parser.parse_args(arguments)
     cases = [find_model(args.data, name) for name in args.models or ()]
@@ -62,7 +63,7 @@ def main(arguments: list[str] | None = None) -> None:
         model = ipmsolve.read_mps(case.path)
         if not (cases or SMALLEST <= model.nonzeros <= LARGEST):
             continue
-        measured = measure(case, model, args.seed, args.repeats)
+        measured = measure(case, model, args.seed, args.costs, args.repeats)
         if isinstance(measured, str):
             notes.append(f"Left out: {case.name}, {measured}.")
             continue

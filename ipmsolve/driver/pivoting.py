@@ -86,5 +86,6 @@ def postsolved_vertex(problem: Problem, presolved: Presolved, small: Simplex) ->
     """x and y, and whether each column and row is basic in the presolved problem, or NaN if presolve removed it."""
     rows, columns = presolved.origins()
     advice = np.full(problem.a.columns + max(problem.a.rows, 1), np.nan)  # a tableau has at least one row
-    advice[columns], advice[problem.a.columns + rows] = small.form.parts(1.0 * (small.tableau.basis.position >= 0))
+    is_basic = (small.tableau.basis.position >= 0).astype(np.float64)
+    advice[columns], advice[problem.a.columns + rows] = small.form.parts(is_basic)
     return *presolved.postsolve(small.values()[0], small.multipliers()[1], vertex=True), advice
