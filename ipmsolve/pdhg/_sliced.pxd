@@ -11,6 +11,8 @@ cdef class Sliced:
     cdef Py_ssize_t short_lines, short_slices
     cdef const int[::1] cut
     cdef int64_t[::1] start
+    cdef bint narrow  # whether its indices fit 16 bits
+    cdef unsigned short[::1] narrow_index
     cdef int[::1] index
     cdef float[::1] value
 
@@ -20,29 +22,33 @@ cdef extern from * nogil:
     #if defined(__GNUC__)
     /* Left to itself, GCC vectorises along each lane and not across them, which takes twice the time. */
     typedef float ipmsolve_four __attribute__((vector_size(16), aligned(4), may_alias));
-    static inline void ipmsolve_lane_sums(const int* i, const float* v, const float* end, const float* x, float* sums) {
-        ipmsolve_four low = {0}, high = {0};
-        for (; v < end; i += 8, v += 8) {
-            low += *(const ipmsolve_four*)v * (ipmsolve_four){x[i[0]], x[i[1]], x[i[2]], x[i[3]]};
-            high += *(const ipmsolve_four*)(v + 4) * (ipmsolve_four){x[i[4]], x[i[5]], x[i[6]], x[i[7]]};
-        }
-        *(ipmsolve_four*)sums = low;
-        *(ipmsolve_four*)(sums + 4) = high;
-    }
+    #define IPMSOLVE_LANE_SUMS(index, value, end, x, sums) do { \\
+        ipmsolve_four low = {0}, high = {0}; \\
+        __typeof__(*(index))* i = (index); \\
+        for (const float *v = (value), *stop = (end); v < stop; i += 8, v += 8) { \\
+            low += *(const ipmsolve_four*)v * (ipmsolve_four){x[i[0]], x[i[1]], x[i[2]], x[i[3]]}; \\
+            high += *(const ipmsolve_four*)(v + 4) * (ipmsolve_four){x[i[4]], x[i[5]], x[i[6]], x[i[7]]}; \\
+        } \\
+        *(ipmsolve_four*)(sums) = low; \\
+        *(ipmsolve_four*)((sums) + 4) = high; \\
+    } while (0)
     #else
-    static inline void ipmsolve_lane_sums(const int* i, const float* v, const float* end, const float* x, float* sums) {
-        for (int lane = 0; lane < 8; lane++) sums[lane] = 0;
-        for (; v < end; i += 8, v += 8)
-            for (int lane = 0; lane < 8; lane++) sums[lane] += v[lane] * x[i[lane]];
-    }
+    #define IPMSOLVE_LANE_SUMS(index, value, end, x, sums) do { \\
+        for (int lane = 0; lane < 8; lane++) (sums)[lane] = 0; \\
+        for (Py_ssize_t p = 0; p < (end) - (value); p++) (sums)[p % 8] += (value)[p] * x[(index)[p]]; \\
+    } while (0)
     #endif
     """
-    void lane_sums "ipmsolve_lane_sums"(const int* index, const float* value, const float* end, const float* x,
+    void lane_sums "IPMSOLVE_LANE_SUMS"(const void* index, const float* value, const float* end, const float* x,
                                         float* sums) noexcept
 
 
 cdef inline void slice_sums(Sliced a, Py_ssize_t k, const float* x, float* sums) noexcept nogil:
-    lane_sums(&a.index[a.start[k]], &a.value[a.start[k]], &a.value[a.start[k + 1]], x, sums)
+    cdef int64_t start = a.start[k], end = a.start[k + 1]
+    if a.narrow:
+        lane_sums(&a.narrow_index[start], &a.value[start], &a.value[end], x, sums)
+    else:
+        lane_sums(&a.index[start], &a.value[start], &a.value[end], x, sums)
 
 
 cdef inline void multiply_part(Sliced a, Py_ssize_t part, const float* x, float* products) noexcept nogil:

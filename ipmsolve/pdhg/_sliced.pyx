@@ -30,10 +30,10 @@ cdef cloned_void _multiply(void* job, Py_ssize_t part) noexcept nogil:
 
 
 cdef class Sliced:
-    """Room for lines of the given lengths. Line `order[k]` comes k-th."""
+    """Room for lines of the given lengths, out of `width`. Line `order[k]` comes k-th."""
 
-    def __init__(self, lengths):
-        self.lines = lengths.size
+    def __init__(self, lengths, Py_ssize_t width):
+        self.lines, self.narrow = lengths.size, width <= 2**16
         self.order = np.argsort(np.minimum(lengths, LONG).astype(np.uint8), kind="stable").astype(np.int32)
         self.short_lines = np.count_nonzero(lengths < LONG)
         self.short_slices = (self.short_lines + SLICE - 1) // SLICE
@@ -42,7 +42,11 @@ cdef class Sliced:
         depths = np.concatenate([[0], lengths[longest], (lengths[self.short_lines :] + SLICE - 1) // SLICE])
         self.start = SLICE * np.cumsum(depths, dtype=np.int64)
         size = self.start[self.start.shape[0] - 1] + 1
-        self.index, self.value = np.zeros(size, np.int32), np.zeros(size, np.float32)
+        self.value = np.zeros(size, np.float32)
+        if self.narrow:
+            self.narrow_index = np.zeros(size, np.uint16)
+        else:
+            self.index = np.zeros(size, np.int32)
         self.cut = _cut_into_parts(self)
         self.parts = self.cut.shape[0] - 1
 
@@ -75,7 +79,11 @@ cdef inline void _put(Sliced a, Py_ssize_t line, Py_ssize_t entry, int index, do
         at = a.start[line // SLICE] + SLICE * entry + line % SLICE
     else:
         at = a.start[a.short_slices + line - a.short_lines] + entry
-    a.index[at], a.value[at] = index, <float>value
+    a.value[at] = <float>value
+    if a.narrow:
+        a.narrow_index[at] = <unsigned short>index
+    else:
+        a.index[at] = index
 
 
 def by_rows_and_columns(Csc a, const double[::1] row_scale, const double[::1] column_scale):
@@ -87,7 +95,7 @@ def by_rows_and_columns(Csc a, const double[::1] row_scale, const double[::1] co
     with nogil:
         for p in range(a.nonzeros):
             count[a.index[p]] += 1
-    cdef Sliced rows = Sliced(counts), columns = Sliced(np.diff(a.indptr))
+    cdef Sliced rows = Sliced(counts, a.columns), columns = Sliced(np.diff(a.indptr), a.rows)
     cdef const int[::1] row_order = rows.order, column_order = columns.order
     cdef int[::1] row_place = np.empty(a.rows, np.int32)
     with nogil:

@@ -31,7 +31,7 @@ def scaled(a, form):
     return form.rows.scale[:, None] * a[form.rows.line][:, form.columns.line] * form.columns.scale
 
 
-@pytest.mark.parametrize("shape", [(1, 1), (7, 9), (64, 8), (90, 700), (600, 70)])
+@pytest.mark.parametrize("shape", [(1, 1), (7, 9), (64, 8), (90, 700), (600, 70), (2, 70_000)])
 def test_products_and_norm(shape):
     a, problem = random_problem(*shape)
     form = whole_form(problem)
