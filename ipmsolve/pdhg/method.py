@@ -20,11 +20,11 @@ from .sifting import Sieve
 BATCH = 40
 # It is due when ‖z - T(z)‖ has fallen to the first share of its value at the anchor, or to the second and is rising,
 # or when the steps since the anchor are the third share of all.
-SUFFICIENT, NECESSARY, ARTIFICIAL = 0.2, 0.5, 0.2
+SUFFICIENT, NECESSARY, ARTIFICIAL = 0.2, 0.5, 0.36
 # The point is checked at each restart, and between them whenever the steps have grown by this share.
 CHECK_SHARE = 0.1
 # At a restart the logarithm of the primal weight moves by this share of its error ...
-GAIN = 0.7
+GAIN = 0.99
 # ... and by this share of that of the ratio of the two doubts, which counts up to this factor.
 BALANCE_GAIN, MOST_IMBALANCE = 0.2, 8.0
 # A way shorter or longer than these is rounding or a ray, and says nothing of the weight.

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.fill.families import generate
 from ipmsolve import Model, solve
-from ipmsolve.driver.methods import choice, forecast, interior
+from ipmsolve.driver.methods import choice, forecast, interior, restricted
 from tests.random_models import assert_proven, infeasible_model, optimal_model, unbounded_model
 
 
@@ -70,6 +70,22 @@ def test_a_warm_start_that_fails_is_followed_by_a_cold_one(dear, monkeypatch):
     assert result.status == "optimal" and "starting afresh" in notes(result)
 
 
+def test_a_wide_model_is_finished_on_few_columns(dear):
+    model = generate("barycentre", 40)
+    result = solve(model, crossover=True)
+    assert result.vertex and "columns, and pricing the others" in notes(result) and "all columns" not in notes(result)
+    assert result.objective == pytest.approx(solve(model, method="mehrotra").objective)
+
+
+def test_columns_that_were_wrongly_left_out_come_back(dear, monkeypatch):
+    monkeypatch.setattr(restricted, "SPARE", 0.0)
+    monkeypatch.setattr(forecast.Forecast, "loses", lambda _, state, __: "early" if state.point.doubt < 5e-3 else None)
+    model = generate("transport", 50)
+    result = solve(model)
+    assert notes(result).count("working on") > 1
+    assert_proven(model, result)
+
+
 def test_a_tall_model_with_a_dear_factor_is_solved_on_its_dual(dear):
     wide = generate("packing", 40)
     tall = Model(-np.ones(wide.rows), wide.A.T, None, -wide.c)
@@ -82,6 +98,7 @@ def test_a_tall_model_with_a_dear_factor_is_solved_on_its_dual(dear):
 def test_any_status_after_an_early_handover(dear, monkeypatch, make):
     monkeypatch.setattr(forecast.Forecast, "loses", lambda *_: "at once")
     monkeypatch.setattr(forecast, "WARM", np.inf)
+    monkeypatch.setattr(restricted, "WIDE", 1)
     for seed in range(15):
         model = make(np.random.default_rng(seed))
         assert_proven(model, solve(model, no_presolve=True, dualize=("on", "off")[seed % 2]))

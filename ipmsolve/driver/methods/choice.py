@@ -62,11 +62,17 @@ class _Choice:
 
     def pdhg_first(self) -> Iterator[Method]:
         from .forecast import WARM
+        from .restricted import Restricted, is_wide
 
         run, options = self._run, self._run.context.options
         yield (first := self.first_order(lambda: self._direct_cost))
         if (best := first.best()) and first.doubt <= WARM:
             run.remark(f"switched to the interior-point method, from pdhg's point: {first.reason}")
+            if is_wide(self._problem) and options.dualize != "on":
+                yield (restricted := Restricted(run, self._problem, self._phase, best))
+                if restricted.least_error <= options.tol:
+                    return
+                run.remark("working on all columns")
             warm = self.interior()
             warm.start_from(best.x, best.y)
             yield warm

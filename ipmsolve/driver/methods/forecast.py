@@ -17,12 +17,15 @@ from ...pdhg.method import State
 from ...pdhg.point import Point
 from ...problem import Problem
 from ...runtime._deadline import Deadline
+from .restricted import is_wide
 
 # An interior-point run takes about so many iterations from afar, and so many from a good point.
 COLD_ITERATIONS, WARM_ITERATIONS = 25, 10
 # Beside its factor, an iteration costs this many steps. However dear the factor is, the iterative paths are taken to
 # keep it to the second figure, or to the third where even the factor of the active lines is dear.
 PASSES, MOST_COLD, MOST_WARM = 120, 1500, 4000
+# On a wide problem a warm run is restricted to few columns, and its passes cost this share.
+RESTRICTED_SHARE = 0.15
 # A point with no larger doubt is good for a warm start, and with the second it shows which lines are active.
 WARM, SETTLED = 5e-3, 1e-4
 # The heaviest columns that are to span the rows number this many times those.
@@ -70,10 +73,11 @@ class Forecast:
 
     def _beats_warm_run(self, spent: float, to_finish: float, point: Point) -> bool:
         """However near the end seems, no more is spent than that run would have cost."""
-        if max(spent, to_finish) < WARM_ITERATIONS * PASSES:
+        passes = PASSES * (RESTRICTED_SHARE if is_wide(self._problem) else 1.0)
+        if max(spent, to_finish) < WARM_ITERATIONS * passes:
             return True
         if self._warm_run is None:
-            self._warm_run = WARM_ITERATIONS * (PASSES + min(self._cost_of_active_lines(point) / self._size, MOST_WARM))
+            self._warm_run = WARM_ITERATIONS * (passes + min(self._cost_of_active_lines(point) / self._size, MOST_WARM))
         return max(spent, to_finish) < self._warm_run
 
     def _beats_cold_run(self, work: float, digits: float, to_finish: float) -> bool:

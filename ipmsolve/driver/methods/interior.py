@@ -47,8 +47,9 @@ class InteriorPoint(Method):
     def start_from(self, x: Floats, y: Floats) -> None:
         """Begin near this pair, and not at Mehrotra's starting point."""
         pair = self._dual.from_primal(x, y) if self._dual else (x, y)
-        # The starting point is left out of the log: no system was solved for it.
-        self._states = islice(iterate(self._form, self.solver, partial(warm_start, self._form, *pair)), 1, None)
+        if self.has_system:
+            # The starting point is left out of the log: no system was solved for it.
+            self._states = islice(iterate(self._form, self.solver, partial(warm_start, self._form, *pair)), 1, None)
 
     def candidates(self, accuracy: float) -> Iterator[Candidate]:
         if not self.has_system:
