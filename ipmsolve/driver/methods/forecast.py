@@ -22,8 +22,10 @@ from .restricted import is_wide
 # An interior-point run takes about so many iterations from afar, and so many from a good point.
 COLD_ITERATIONS, WARM_ITERATIONS = 25, 10
 # Beside its factor, an iteration costs this many steps. However dear the factor is, the iterative paths are taken to
-# keep it to the second figure, or to the third where even the factor of the active lines is dear.
-PASSES, MOST_COLD, MOST_WARM = 120, 1500, 4000
+# keep it to the second figure.
+PASSES, MOST_COST = 120, 4000
+# A factor is priced under a greedy order. Nested dissection and threads leave about this share of that.
+ORDER_SHARE = 0.5
 # On a wide problem a warm run is restricted to few columns, and its passes cost this share.
 RESTRICTED_SHARE = 0.15
 # A point with no larger doubt is good for a warm start, and with the second it shows which lines are active.
@@ -77,13 +79,13 @@ class Forecast:
         if max(spent, to_finish) < WARM_ITERATIONS * passes:
             return True
         if self._warm_run is None:
-            self._warm_run = WARM_ITERATIONS * (passes + min(self._cost_of_active_lines(point) / self._size, MOST_WARM))
+            self._warm_run = WARM_ITERATIONS * (passes + min(self._cost_of_active_lines(point) / self._size, MOST_COST))
         return max(spent, to_finish) < self._warm_run
 
     def _beats_cold_run(self, work: float, digits: float, to_finish: float) -> bool:
         if work + to_finish < COLD_ITERATIONS * PASSES:
             return True
-        iteration = PASSES + min(self._direct_cost() / self._size, MOST_COLD)
+        iteration = PASSES + min(ORDER_SHARE * self._direct_cost() / self._size, MOST_COST)
         cold = COLD_ITERATIONS * iteration
         if work < min(PROBE_SHARE * cold, MOST_PROBE):
             return True
@@ -103,4 +105,4 @@ class Forecast:
         if not a.nonzeros:
             return 0.0
         least = least_factor_cost(a, self._deadline)
-        return least if least > MOST_WARM * self._size else choose_formulation(a, self._deadline).iteration_cost
+        return least if least > MOST_COST * self._size else choose_formulation(a, self._deadline).iteration_cost
