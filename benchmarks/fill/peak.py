@@ -6,9 +6,10 @@ Each solver is imported only in its own process, so that the peak memory of that
 import sys
 from pathlib import Path
 from time import perf_counter
+from typing import Any
 
 # HiGHS's first-order method is held to our tolerance.
-HIPDLP = {"kkt_tolerance": 1e-8}
+HIPDLP: dict[str, Any] = {"kkt_tolerance": 1e-8}
 
 
 def solve(solver: str, threads: int, path: Path) -> float | None:

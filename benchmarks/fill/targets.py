@@ -14,6 +14,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 
@@ -33,7 +34,7 @@ from .families import generate
 from .peak import HIPDLP
 
 # HiGHS's search for dependent equations can take the whole limit on these models.
-NO_DEPENDENT_EQUATIONS = {"presolve_rule_off": 1024}
+NO_DEPENDENT_EQUATIONS: dict[str, Any] = {"presolve_rule_off": 1024}
 PEERS: dict[str, Solver] = {
     "hipdlp": partial(run_highs, "hipdlp", **NO_DEPENDENT_EQUATIONS, **HIPDLP),
     **{name: partial(run_highs, name, **NO_DEPENDENT_EQUATIONS) for name in ("ipx", "hipo", "simplex")},

@@ -1,5 +1,5 @@
 """Makes a problem smaller before it is solved, and restores a solution of the given problem afterwards.
 
 `rounds` applies the `rules`, which `search` and edit the `state`, folds `symmetry`, and returns a `presolved`.
-May import `problem`, `linalg` and `runtime`.
+`dual` makes the dual of a problem. May import `problem`, `linalg` and `runtime`.
 """

@@ -37,7 +37,7 @@ class Restricted(Method):
         self._gauge, self._rounds = Gauge(problem), 0
         self._start, self._best = self._gauge.measure(start.x, start.y), start
         margin = self._margins(self._start)
-        count = min(np.count_nonzero(margin <= 0) + int(SPARE * problem.a.rows), margin.size - 1)
+        count = min(int(np.count_nonzero(margin <= 0)) + int(SPARE * problem.a.rows), margin.size - 1)
         self._kept: Mask = margin <= np.partition(margin, count)[count]
 
     def candidates(self, accuracy: float) -> Iterator[Candidate]:
