@@ -1,11 +1,11 @@
 """The native threads, as a run uses them: the iterates are those of one thread, whatever befalls the others."""
 
 import os
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -66,6 +66,7 @@ def test_several_runs_at_once(form, alone):
         assert list(pool.map(lambda _: bits(start(form, 2)[1]), range(3))) == [alone] * 3
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the size of the stack is refused at once")
 def test_the_system_refuses_every_thread(form, alone):
     team, states = start(form, 3)
     before = threading.stack_size(2**50)
@@ -90,7 +91,7 @@ def test_a_run_goes_on_in_the_child_of_a_fork(form, alone):
     assert os.waitpid(child, 0)[1] == 0
 
 
-@pytest.mark.skipif(not Path("/proc/self/task").is_dir(), reason="needs a list of threads")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a list of threads")
 def test_the_helpers_end_with_their_run(form):
     next(start(form, 1)[1])  # BLAS starts its own threads again after a fork
     before = set(os.listdir("/proc/self/task"))

@@ -11,6 +11,8 @@ cdef class Lanczos:
     cdef Operator matrix, inverse, judge
     cdef Py_ssize_t size, steps, patience
     cdef object storage
+    cdef const double* b
+    cdef double* true_r
     # For the subclass: its iterate, the residual of that, and two vectors of its own.
     cdef double* x
     cdef double* r
@@ -33,6 +35,7 @@ cdef class Lanczos:
 
     cdef bint run(self, const Goal* goal, Best* best, Py_ssize_t max_steps, Deadline deadline) except -1 nogil
     cdef double missed_by(self, const Goal* goal) except -1.0 nogil
+    cdef double drift(self, const Goal* goal) except -1.0 nogil
     cdef bint extend(self) except -1 nogil
     cdef bint normalise(self) except -1 nogil
     cdef void rotate(self, double alpha) noexcept nogil

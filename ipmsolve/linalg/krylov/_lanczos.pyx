@@ -24,6 +24,7 @@ cdef double NEAR = 4.0
 cdef enum:
     TEST_ALL = 50  # ...and in the first so many steps; otherwise when the residual halves...
     TEST_EVERY = 7  # ...and at this interval, which is odd because progress often comes at every other step.
+    AUDIT_EVERY = 128  # the steps between looks at the true residual
 
 
 cdef class Lanczos:
@@ -37,10 +38,11 @@ cdef class Lanczos:
             raise ValueError(f"the judge must have the matrix's size, {matrix.size}")
         self.matrix, self.inverse, self.judge, self.size = matrix, inverse, judge, matrix.size
         self.patience = patience
-        cdef double[:, ::1] work = np.empty((8, max(self.size, 1)))
+        cdef double[:, ::1] work = np.empty((9, max(self.size, 1)))
         self.storage = work
         self.r, self.first, self.second, self.spare = &work[0, 0], &work[1, 0], &work[2, 0], &work[3, 0]
         self.u, self.u_next, self.v, self.v_next = &work[4, 0], &work[5, 0], &work[6, 0], &work[7, 0]
+        self.true_r = &work[8, 0]
 
     cdef void begin(self) noexcept nogil:
         """Start from x, whose residual r is beta·u_next."""
@@ -60,7 +62,7 @@ cdef class Lanczos:
         cdef double missed_by
         cdef bint may_go_on = True
         cdef Best of_run, verified
-        self.x = &x[0]
+        self.x, self.b = &x[0], &b[0]
         with nogil:
             residual(self.matrix, &b[0], self.x, self.r)
             missed_by = self.missed_by(&goal)
@@ -85,7 +87,7 @@ cdef class Lanczos:
         # The least residual in the norm of M⁻¹, over the first: now, at its last halving, and at the last test.
         cdef double least = 1.0, halved = 1.0, tested = 1.0
         cdef bint stagnant = False
-        cdef Py_ssize_t i
+        cdef Py_ssize_t i, audit = self.steps + AUDIT_EVERY
         for i in range(self.size):
             self.u[i] = 0.0
         copy(self.size, self.r, self.u_next)
@@ -106,6 +108,11 @@ cdef class Lanczos:
                 missed_by, tested = self.missed_by(goal), least
                 stagnant = hopeless(best, self.x, missed_by, self.steps)
                 stagnant &= self.steps > self.patience or missed_by == INFINITY
+                if self.steps >= audit:
+                    audit += AUDIT_EVERY
+                    # No step removes the drift. Without a solution, rounding would pass for progress without end.
+                    if self.drift(goal) > max(best.excess, 1.0):
+                        break
         restore_best(best, self.x, self.missed_by(goal))
         return self.steps < max_steps and not stagnant
 
@@ -114,6 +121,16 @@ cdef class Lanczos:
             return excess(goal, self.r)
         self.judge.apply(self.r, self.spare)
         return excess(goal, self.spare)
+
+    cdef double drift(self, const Goal* goal) except -1.0 nogil:
+        """The excess of the difference between the true residual and the recurred one."""
+        cdef double* recurred = self.r
+        self.r = self.true_r
+        residual(self.matrix, self.b, self.x, self.r)
+        add(self.size, -1.0, recurred, self.r)
+        cdef double missed_by = self.missed_by(goal)
+        self.r = recurred
+        return missed_by
 
     cdef bint extend(self) except -1 nogil:
         """Take one step, unless the Krylov space is used up or the process breaks down."""

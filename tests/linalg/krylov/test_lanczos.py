@@ -77,6 +77,13 @@ def test_a_system_it_cannot_solve_ends_soon_and_no_worse_than_it_began(method, l
 
 
 @both
+def test_a_system_without_solution_ends_soon_however_the_rounding_falls(method):
+    for k in range(100):
+        diagonal = np.append(np.linspace(-9, 8, 30) * (1 + k * 1e-13), 0)
+        assert run(method, diagonal, np.ones(31))[0] < 1000
+
+
+@both
 def test_patience_outlasts_a_plateau(method):
     diagonal = np.append(np.geomspace(1e-3, 1, 200) * np.resize([1, -1], 200), 1e-9)
     b = np.append(np.full(200, 0.01), 1.0)
