@@ -11,6 +11,9 @@ from ._tableau cimport BASIC, SUPERBASIC, LOWER, UPPER, Tableau, move_basics, mo
 
 # A push overlooks a smaller pivot, and leaves what that spoils to the simplex steps. It would make B ill conditioned.
 cdef double LEAST_PIVOT = 1e-6
+# A dual push moves no value, and needs the entering column only to confirm a pivot below this size. That column can
+# fill the whole basis where the row is short.
+cdef double SURE_PIVOT = 0.1
 # Before a step this long, the other direction is tried: a vertex far out has lost digits.
 cdef double FAR = 1e3
 
@@ -79,7 +82,11 @@ cdef int push_reduced_cost(Tableau t, int j) except -1 nogil:
     if block.index >= 0:
         move_duals(t, sign * block.step)
         t.reduced_[j] -= sign * block.step
-        t.ftran(block.index)
+        if fabs(block.pivot) < SURE_PIVOT:
+            t.ftran(block.index)
+        else:
+            t.lu.find_spike(t.matrix, block.index)
+            t.column.count, t.column.index[0], t.column.value[0] = 1, position, block.pivot
         if t.exchange(block.index, position, block.pivot, LOWER if sign > 0.0 else UPPER):
             t.reduced_[block.index] = 0.0
             return 1

@@ -73,13 +73,6 @@ class TableauForm:
         self.lower, self.upper, self.cost = vectors
         return exponents
 
-    def set_bounds(self, variable: int, lower: float, upper: float) -> None:
-        """Give a column, or a row's activity, new bounds in the problem's units."""
-        if variable >= self.columns:
-            lower, upper = -upper, -lower
-        unit = self.primal_unit[variable]
-        self.lower[variable], self.upper[variable] = lower / unit, upper / unit
-
     def scaled_pair(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         """The values and the reduced costs of all variables, from the problem's x and y."""
         n, duals = self.columns, np.zeros(self.a.rows)

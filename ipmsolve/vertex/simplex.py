@@ -133,10 +133,6 @@ class Simplex:
         self._is_refined = False
         self.tableau.assign(basic, self._precision.dependence)
 
-    def set_bounds(self, variable: int, lower: float, upper: float) -> None:
-        """The variables are the columns, then the rows."""
-        self.form.set_bounds(variable, lower, upper)
-
     def rest_at(self, basis: Basis) -> bool:
         """Take a basis as it is, however ill-conditioned, and find its solution. False if it cannot be factored."""
         self._set_precision(CAREFUL)

@@ -64,13 +64,14 @@ def test_one_dual_step_flips_many_bounds():
 
 
 def test_new_bounds_are_met_from_the_last_basis():
+    def outcome(upper, least):
+        simplex.resume(Problem.from_model(Model([1, 2], [[1, 1]], least, None, 0, upper), False), Deadline())
+        return simplex.solve()
+
     simplex = simplex_for(Model([1, 2], [[1, 1]], 3, None))
-    simplex.set_bounds(0, 0, 1)
-    assert simplex.is_optimal() and simplex.values()[0].tolist() == [1, 2]
-    simplex.set_bounds(1, 0, 1)
-    assert simplex.solve() == Outcome.INFEASIBLE and simplex.ray[0] > 0
-    simplex.set_bounds(2, -INF, INF)
-    assert simplex.is_optimal() and simplex.values()[0].tolist() == [0, 0]
+    assert outcome([1, INF], 3) == Outcome.OPTIMAL and simplex.values()[0].tolist() == [1, 2]
+    assert outcome(1, 3) == Outcome.INFEASIBLE and simplex.ray[0] > 0
+    assert outcome(1, None) == Outcome.OPTIMAL and simplex.values()[0].tolist() == [0, 0]
 
 
 def test_limits_of_work_and_time():

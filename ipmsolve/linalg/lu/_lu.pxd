@@ -45,6 +45,7 @@ cdef class LU:
     cdef void gather(self, Csc a, int j, double factor) noexcept nogil
     cdef void solve_gathered(self, Packed x) noexcept nogil
     cdef void solve_column(self, Csc a, int j, Packed x) noexcept nogil
+    cdef void find_spike(self, Csc a, int j) noexcept nogil
     cdef void solve_packed(self, Packed b, Packed x) noexcept nogil
     cdef void solve_packed_transposed(self, Packed b, Packed x) noexcept nogil
     cdef void solve_row(self, int column, Packed row) noexcept nogil

@@ -181,6 +181,13 @@ cdef class LU:
             count += self.inverse_pivot[k] != 0.0
         x.count = count
 
+    cdef void find_spike(self, Csc a, int j) noexcept nogil:
+        """The half of `solve_column` that `replace` needs."""
+        self.gather(a, j, 1.0)
+        sweep(self, self.lower, NEGLIGIBLE * self.gathered, self.spike)
+        self.scattered.clear(self.spike)
+        self.gathered = 0.0
+
     cdef void solve_packed(self, Packed b, Packed x) noexcept nogil:
         """x = B⁻¹b. The two vectors may be one."""
         cdef int p
