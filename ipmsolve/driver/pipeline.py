@@ -50,7 +50,7 @@ class Attempt:
 
     @property
     def failure(self) -> str | None:
-        """Why the solver of Newton systems gave up, if it did."""
+        """Why the method gave up, if it can tell."""
         return self._method.failure if self._method else None
 
     def candidates(self, accuracy: float) -> Iterator[Candidate]:

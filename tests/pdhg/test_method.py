@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks.fill.families import generate
-from ipmsolve import solve
+from ipmsolve import Model, solve
+from ipmsolve.driver.methods import first_order
 from ipmsolve.pdhg import sifting
 from tests.random_models import assert_proven, dense_model, infeasible_model, optimal_model, unbounded_model
 
@@ -64,3 +65,27 @@ def test_lines_set_aside_too_soon_are_priced_back_in(monkeypatch):
     monkeypatch.setattr(sifting, "CAUTION", 0.01)
     result = solve(generate("transport", 40), method="pdhg")
     assert result.status == "optimal" and np.diff([step.work["working_columns"] for step in result.history]).max() > 0
+
+
+@pytest.mark.parametrize("dualize", ["on", "off"])
+@pytest.mark.parametrize(
+    ("model", "status"),
+    [
+        (Model([1, 2]), "optimal"),
+        (Model([1, 2], np.zeros((2, 2)), [-1, -1], [1, 1]), "optimal"),
+        (Model([1, 2], np.zeros((1, 2)), [1], [2]), "infeasible"),
+        (Model([1, -2], [[1, 1]], None, None), "unbounded"),
+        (Model([1, 2], [[1, 1]], [2], [2], 1, 1), "optimal"),
+        (Model([1, 2], np.eye(2), [1, 1], None), "optimal"),
+    ],
+)
+def test_models_with_little_to_them(model, status, dualize):
+    assert solve(model, method="pdhg", dualize=dualize, no_presolve=True).status == status
+
+
+def test_a_stall_names_the_method(monkeypatch):
+    monkeypatch.setattr(first_order, "STALL_FACTOR", 0)
+    monkeypatch.setattr(first_order, "STALL_STEPS", 0)
+    result = solve(dense_model(), method="pdhg")
+    assert (result.status, result.message) == ("stalled", "pdhg has stalled; try --method mehrotra")
+    assert {step.precond for step in result.history} == {"pdhg"} and not result.pivots

@@ -37,7 +37,7 @@ def methods(run: Run, problem: Problem, phase: str) -> Iterator[Method]:
     """The first method, and each time that one has ended without an answer, the next if there is any."""
     options, choice = run.context.options, _Choice(run, problem, phase)
     if not (problem.a.rows and problem.a.columns):
-        yield choice.interior()
+        yield InteriorPoint(run, problem, phase)  # which needs no iteration for that
     elif options.method == "pdhg":
         yield choice.first_order()
     elif options.chooses_method and not options.dump_systems and (reason := choice.reason_for_pdhg()):
@@ -102,7 +102,7 @@ class _Choice:
         side = options.dualize or ("auto" if options.precond == "auto" and not options.paper else "off")
         if side != "auto":
             return side == "on"
-        if not (a.columns and would_gain() and a.rows > TALL * (dual_rows := a.columns - self._elastic_columns)):
+        if not (would_gain() and a.rows > TALL * (dual_rows := a.columns - self._elastic_columns)):
             return False
         self._run.remark(f"working on the dual, which has about {dual_rows:,} rows in place of {a.rows:,}")
         return True

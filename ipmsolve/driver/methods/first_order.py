@@ -50,6 +50,7 @@ class FirstOrder(Method):
             if self.diverging or (progressed and point.error <= accuracy):
                 yield self._candidate(point.x, point.y, far_out=self.diverging)
         self._states = iter(())  # frees the matrices
+        self.failure = f"{self.reason}; try --method mehrotra"
 
     def best(self) -> Candidate | None:
         return self._candidate(self._best.x, self._best.y) if self._best else None
