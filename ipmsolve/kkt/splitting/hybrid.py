@@ -44,7 +44,7 @@ class HybridSolver(NewtonSolver):
         a, reduction = system.a, context.options.inner_tol or USUAL_REDUCTION
         steps = min(sqrt(a.rows), LU_STEPS) * log(reduction) / log(USUAL_REDUCTION)
         self._lu_work = steps * (ENTRY_WORK * a.nonzeros + ROW_WORK * a.rows + COLUMN_WORK * a.columns)
-        self._update_work = 0.0
+        self._update_work = self._wasted = 0.0
         self._steps: list[list[int]] = []  # of each solve by ichol, by iteration
         self._most_steps = 0  # of any solve by ichol
         self._solver: IncompleteCholeskySolver | SplittingSolver
@@ -81,7 +81,7 @@ class HybridSolver(NewtonSolver):
         if effort.steps < ichol.step_limit or effort.steps >= (self.context.options.max_inner or MAX_COUNT):
             self._switch(reason)  # more patience would not help
         elif not self._try_lu(reason):
-            self._limit_steps(ichol)
+            self._limit_steps(ichol, 2 * effort.steps)
         again = self._solve(r1, r2, tolerance, out)
         return Effort(effort.steps + again.steps, again.converged)
 
@@ -119,19 +119,22 @@ class HybridSolver(NewtonSolver):
         self._steps.append([])
         return None
 
-    def _limit_steps(self, ichol: IncompleteCholeskySolver) -> None:
+    def _limit_steps(self, ichol: IncompleteCholeskySolver, least: int = 1) -> None:
         if self.context.options.hybrid_switch is None:
             patience = PATIENCE if self._progress.iteration else START_PATIENCE
-            limit = ceil(patience * self._lu_work / ichol.step_work)
+            limit = max(ceil(patience * self._lu_work / ichol.step_work), least)
             ichol.step_limit = min(limit, self.context.options.max_inner or MAX_COUNT)
 
     def _try_lu(self, reason: str) -> bool:
         """Switch, unless the first basis overruns its budget or memory. Returns whether it did switch."""
         budget = max(BASIS_SOLVES * self._lu_work, LEAST_BASIS_WORK)
+        if self._wasted and self._wasted + budget > self._solver.work:  # lost tries are not to outweigh ichol's work
+            return False
         try:
             self._switch(reason, budget if self.context.options.hybrid_switch is None else inf)
         except SolverFailure as overrun:
             add(self.counts, multiply_adds=round(budget))
+            self._wasted += budget
             self._lu_work = DEARER * budget / BASIS_SOLVES
             self.note = f"stayed with ichol: {overrun.cause}"
             return False
