@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..errors import SolverFailure
 from ..runtime.arrays import Floats, Ints
+from ..runtime.threads import require_blas_buffers
 from ..runtime.work import WorkLimitReached
 from .counts import absorb
 from .direct.path import DirectPath
@@ -92,6 +93,8 @@ class AutoSolver(NewtonSolver):
     def _create(self) -> NewtonSolver:
         """All solvers count into one map, so the work of one that was left in this iteration counts too."""
         path = self._path
+        if path != "chol":  # which asks only if its blocks are large
+            require_blas_buffers()
         solver = self._direct.analysed() if path == "chol" else create(path, self.system, self.context)
         absorb(self.counts, solver.counts)
         self._solvers[path], solver.counts = solver, self.counts

@@ -3,7 +3,7 @@
 The price of `chol` is known from its analysis, and those of the others only by running them. `sparsified` goes first,
 and keeps the work until an iteration costs as much as a direct one. `lu` is dear to begin and then, near the optimum,
 often far cheaper than either. So it gets trials on credit: it is paid the price of the path that it replaced for each
-iteration, and leaves when it has overdrawn a few such prices. A trial that is lost thus wastes no more than those.
+iteration, and leaves when it has overdrawn a few such prices, which bounds what a lost trial wastes.
 """
 
 from math import inf, sqrt
@@ -31,6 +31,8 @@ STEPS_RATIO = 4.0
 FEWEST_LEFT = 5
 # The prices that `lu` may overdraw, and the direct iterations that `sparsified` may save up for a hard one of its own.
 CREDIT = 2.0
+# Where steps make up most of a price, it is about to rise. After its first iteration `lu` is then paid this much more.
+RISE = 3.0
 # After a lost trial, the next waits for a price this many times higher; or for the run to become late; or for an error
 # this many times smaller, if trials have wasted no more than this share of all the work.
 HIGHER_PRICE, SMALLER_ERROR, WASTE_SHARE = 2.0, 100.0, 0.1
@@ -48,7 +50,8 @@ class Race:
         self._stops_for_lu = False  # whether that limit is the price at which `lu` gets a trial
         self._limited: WeakSet[Iterative] = WeakSet()
         self._home, self._price = "sparsified", 0.0  # what `lu` replaced, and the work of an iteration there
-        self._credit = self._savings = 0.0  # of `lu`, and of `sparsified`
+        self._credit = self._pay = 0.0  # of `lu`
+        self._savings = 0.0  # of `sparsified`
         self._errors = 0.0, 0.0  # at the last two iterations
         self._spent = self._wasted = 0.0
         self._lost_price, self._lost_error = 0.0, inf  # of the last trial that was lost
@@ -62,7 +65,7 @@ class Race:
         work = self._solver.work - self._mark if self._solver else self._direct.cost
         self._spent += work
         if path == "lu":
-            self._credit += self._price - work
+            self._credit += self._pay - work
             return None
         if path == "chol":
             return self._choose(path, work, work)
@@ -97,13 +100,14 @@ class Race:
         self._spent, self._savings = self._spent + solver.work - self._mark, 0.0
         price = max(UNFINISHED * (solver.work_limit - self._mark), solver.update_work)
         if self._stops_for_lu and ITERATIVE_WEIGHT * solver.update_work < self._direct.least:
-            return self._trial(path, price)  # nothing has shown that the whole factor is cheaper
+            return self._trial(path, price, solver.update_work)  # nothing has shown that the whole factor is cheaper
         return self._choose(path, price, solver.update_work)
 
     def after_inaccuracy(self) -> None:
         """`lu` takes over from `sparsified`, and has `chol` to beat."""
         self._direct.costs_over(self._direct.cost)  # a sample's bound is too low a price
-        self._trial("chol", self._direct.cost / ITERATIVE_WEIGHT)
+        price = self._direct.cost / ITERATIVE_WEIGHT
+        self._trial("chol", price, price)
 
     def lose_trial(self) -> str:
         """Returns the path to go back to."""
@@ -119,9 +123,12 @@ class Race:
             path, _ = switch = "chol", "sparsified is dearer than a whole factor"
         if path == "chol":
             price = factor_work = self._direct.cost / ITERATIVE_WEIGHT
-        return switch if max(factor_work, price / STEPS_RATIO) < self._least_stake(path) else self._trial(path, price)
+        if max(factor_work, price / STEPS_RATIO) < self._least_stake(path):
+            return switch
+        return self._trial(path, price, factor_work)
 
-    def _trial(self, path: str, price: float) -> Switch:
+    def _trial(self, path: str, price: float, factor_work: float) -> Switch:
+        self._pay = price if 2 * factor_work >= price else RISE * price
         self._home, self._price, self._credit = path, price, (CREDIT + 1) * price
         return "lu", f"an iteration of {path} costs {price:.1e} multiply-adds, and a basis may be cheaper"
 

@@ -95,7 +95,7 @@ class SparsifiedSolver(NormalSolver):
 
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
         steps = steps_before = 0  # in all, and with earlier factors
-        most, missed, patience = self.context.options.max_inner or MAX_COUNT, self._missed, 0.0
+        most, missed, patience, excess = self.context.options.max_inner or MAX_COUNT, self._missed, 0.0, inf
         least_steps = FEW_STEPS if self._arguments[2].iteration else START_STEPS
         for retries_left in range(MOST_RETRIES, -1, -1):
             expected = (self.update_work if self._span else self._expected) / SOLVES
@@ -103,16 +103,13 @@ class SparsifiedSolver(NormalSolver):
             patience = inf if is_last else PATIENCE * max(expected, least_steps * self.step_work, patience)
             affordable = max(min(patience, self.work_limit - self.work), 0) / self.step_work
             self.step_limit = ceil(min(affordable, most - steps))
-            effort = (
-                self._resume(tolerance, out)
-                if steps and not tolerance.relative
-                else super().solve(r1, r2, tolerance, out)
-            )
+            resumes = excess < inf and not tolerance.relative
+            effort = self._resume(tolerance, out) if resumes else super().solve(r1, r2, tolerance, out)
             steps += effort.steps
             if effort.converged or is_last or steps >= most or self.work >= self.work_limit:
                 break
-            self._missed = missed
-            if retries_left < MOST_RETRIES or out.excess(tolerance, *self._arguments[:2]) > NEARLY_SOLVED:
+            self._missed, excess = missed, out.excess(tolerance, *self._arguments[:2])
+            if retries_left < MOST_RETRIES or excess > NEARLY_SOLVED:
                 self._expected, self._steps, steps_before = SOLVES * PATIENCE * patience, [], steps
                 super().update(*self._arguments)
         self._steps.append(steps - steps_before)
