@@ -54,6 +54,8 @@ class Options(PreconditionerOptions, SolverOptions):
             raise OptionError("dump_systems must name a folder")
         if self.maximize and self.minimize:
             raise OptionError("maximize and minimize exclude each other")
+        if self.method in ("pdhg", "simplex") and self.precond != "auto":
+            raise OptionError(f"method {self.method!r} solves no Newton system, and so takes no precond")
         if self.lowrank_q1 is not None and self.lowrank_q1 > self.lowrank_q:
             raise OptionError(f"lowrank_q1 is {self.lowrank_q1}, but must not exceed lowrank_q, {self.lowrank_q}")
 

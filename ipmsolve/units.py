@@ -29,7 +29,9 @@ class Units(NamedTuple):
     objective: float
 
 
-def choose_units(a: Csc, c: Floats, lower: Floats, upper: Floats, factors: tuple[Floats, Floats] | None = None) -> Units:
+def choose_units(
+    a: Csc, c: Floats, lower: Floats, upper: Floats, factors: tuple[Floats, Floats] | None = None
+) -> Units:
     """Equilibrate A, then make the typical bound and the typical cost 1. Bounds are by column, then by row.
 
     `factors` are those of the rows and the columns, if A has been equilibrated before.

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from ipmsolve import Options
+from ipmsolve import OptionError, Options
 from ipmsolve.settings.paper import PAPER_SETTINGS
 from ipmsolve.settings.preconditioners import PRECONDITIONERS
 from tests.cli.models import FLOW, FLOW_OPTIMUM
@@ -38,3 +38,9 @@ def test_a_typed_flag_overrides_paper_even_if_it_names_the_default(cli):
     start, *_, result = cli(FLOW, "--basis", "maxvol", "--paper", "--precond", "lu", "--json").events
     assert (start["options"]["basis"], start["options"]["method"]) == ("maxvol", "oliveira")
     assert result["objective"] == pytest.approx(FLOW_OPTIMUM)
+
+
+@pytest.mark.parametrize("method", ["pdhg", "simplex"])
+def test_a_method_without_newton_systems_is_not_counted_under_a_preconditioner(method):
+    with pytest.raises(OptionError, match="takes no precond"):
+        Options(method=method, precond="lu")

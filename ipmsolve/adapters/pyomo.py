@@ -22,7 +22,7 @@ from pyomo.contrib.solver.common.config import BranchAndBoundConfig, PersistentB
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
 from pyomo.contrib.solver.common.solution_loader import SolutionLoader
-from pyomo.core import Constraint, maximize
+from pyomo.core import Constraint, Var, maximize
 from pyomo.core.staleflag import StaleFlagManager
 from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompiler, StandardFormFormat
 
@@ -310,9 +310,28 @@ def _chosen(values: Any, variables: Iterable[Any] | None) -> Any:
 
 def to_model(block: Any) -> Model:
     """A Pyomo model as ours, with its names. Integer variables become continuous, and fixed ones constants."""
-    model, variables, constraints = _model(block, util.get_objective(block))
+    try:
+        model, variables, constraints = _model(block, util.get_objective(block))
+    except InfeasibleConstraintException:
+        model, variables, constraints = _with_fixed_columns(block)
     model.col_names, model.row_names = ([component.name for component in each] for each in (variables, constraints))
     return model
+
+
+def _with_fixed_columns(block: Any) -> tuple[Model, list[Any], list[Any]]:
+    """Where fixed variables alone break a constraint, they must be columns for the conflict to be seen."""
+    fixed = ComponentMap((variable, variable.value) for variable in block.component_data_objects(Var) if variable.fixed)
+    try:
+        for variable in fixed:
+            variable.unfix()
+        model, variables, constraints = _model(block, util.get_objective(block))
+    finally:
+        for variable in fixed:
+            variable.fix()
+    for column, variable in enumerate(variables):
+        if variable in fixed:
+            model.col_lower[column] = model.col_upper[column] = fixed[variable]
+    return model, variables, constraints
 
 
 def _model(block: Any, objective: Any) -> tuple[Model, list[Any], list[Any]]:

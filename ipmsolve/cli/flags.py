@@ -17,6 +17,7 @@ from ..errors import OptionError
 from ..formats.atomic import check_writable
 from ..options import SPECS, Options
 from ..settings.preconditioners import canonical_name
+from ..settings.solver import ANY_METHOD
 from ..settings.spec import Spec
 from .exits import writing
 from .helptext import Flag
@@ -70,7 +71,7 @@ def _settings(name: str, spec: Spec) -> dict[str, Any]:
         "type": click.Choice(spec.choices) if spec.choices else spec.kind,
         "metavar": "|".join(spec.choices) or _METAVARS.get(name, _METAVAR_OF_KIND[spec.kind]),
         "default": default,
-        "help": spec.help if default is None else f"{spec.help} Default: {default}.",
+        "help": spec.help if default is None or default is ANY_METHOD else f"{spec.help} Default: {default}.",
     }
 
 

@@ -52,13 +52,15 @@ class Run:
         *,
         start: Basis | None = None,
         observer: Observer | None = None,
+        draws: bool = False,
     ) -> Result:
         """Solve in the time that reading has left."""
         try:
             load_solver(options.precond)
             from ..driver.entry import solve_with
 
-            return solve_with(model, self.in_time_left(options), callback, start=start, observer=observer)
+            options = self.in_time_left(options)
+            return solve_with(model, options, callback, start=start, observer=observer, wants_iterations=draws)
         except KeyboardInterrupt as stop:
             return stopped(stop, options, "before the first iteration")
 

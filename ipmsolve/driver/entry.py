@@ -42,6 +42,7 @@ def solve_with(
     *,
     start: Basis | WarmStart | None = None,
     observer: Observer | None = None,
+    wants_iterations: bool = False,
 ) -> Result:
     """`solve`, optionally with a solver of Newton systems that is not in the table of preconditioners."""
     if options.factor == "cholmod":
@@ -61,7 +62,7 @@ def solve_with(
         from .dump import Dump
 
         make_solver = Dump(options.dump_systems, make_solver, history).make_solver
-    run = Run(context, partial(_solver_for, make_solver, context), callback, sense, observer, history)
+    run = Run(context, partial(_solver_for, make_solver, context), callback, sense, observer, history, wants_iterations)
     # Overflow in a diverging iterate is noticed and handled; the library prints nothing, warnings included.
     with single_threaded_blas(), np.errstate(all="ignore"):
         task = Task(run, model, wants_vertex=bool(used) or options.crossover or options.ranging or options.exact)

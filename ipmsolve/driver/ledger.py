@@ -33,6 +33,7 @@ class Run:
     sense: float  # -1 if the user's objective was negated to make a minimisation
     observer: Observer | None = None
     history: list[Iteration] = field(default_factory=list)
+    wants_iterations: bool = False  # whether the caller is to draw them
     factorizations: int = 0
     pivots: int = 0
     checks: int = 0  # how many entries of the history are the first-order method's

@@ -23,6 +23,8 @@ from .form import WorkingForm
 ROOM = 10.0
 # No error is taken to be smaller than this, which is the rounding of a typical value.
 LEAST_ERROR = 1e-15
+# One that is not below this has overflowed, and says nothing.
+LARGEST_ERROR = 1e300
 
 
 class Correction:
@@ -40,7 +42,8 @@ class Correction:
         vectors = cost, row_lower, row_upper, problem.col_lower - x, problem.col_upper - x
         shifted = form.with_vectors(Problem(problem.a, *vectors))
         duals = shifted.scaled_duals(y - self._y)
-        error = max(_error(shifted, duals), LEAST_ERROR)
+        error = _error(shifted, duals)
+        error = max(error, LEAST_ERROR) if error < LARGEST_ERROR else 1.0
         # Complementarity is magnified by Δ², and so starts at 1.
         self.magnification = 2.0 ** round(-log2(ROOM * error) / 2)
         c, row_lower, row_upper, col_lower, col_upper = (self.magnification * vector for vector in vectors)

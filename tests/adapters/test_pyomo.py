@@ -213,3 +213,12 @@ def test_the_classic_persistent_solver_is_told_of_each_edit():
     model.rows[1].deactivate()
     support.assert_warm(solver._editable.result)
     support.assert_close(pyo.value(model.cost), SolverFactory("highs").solve(model).incumbent_objective)
+
+
+def test_a_conflict_of_fixed_variables_is_named():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var()
+    model.x.fix(1)
+    model.need = pyo.Constraint(expr=model.x >= 2)
+    conflict = iis(model)
+    assert (conflict.rows, conflict.upper, relax(model).total, model.x.fixed) == (["need"], ["x"], 1, True)

@@ -90,3 +90,7 @@ def test_a_feasible_iterate_spares_the_search_for_infeasibility():
     model = Model([1, 1, -1], [[1, -1, 1], [-2, 1, 1]], None, [1, 2], 0, [INF, INF, 5])
     result = solve(model, precond="chol", tol=1e-30, no_presolve=True)
     assert "feasibility" not in {step.phase for step in result.history}
+
+
+def test_errors_that_overflow_end_in_a_status():
+    assert solve(Model([1e308, 1e308], [[1, 1]], None, 40, maximize=True)).status == "stalled"

@@ -54,7 +54,7 @@ def assert_same(model, expected, warning):
         *((" glue:", f" {label}:", "") for label in ("my glue", "end stock", "max glue (kg)", "bound 2")),
         (" gain:", " st:", ""),
         (" gain:", " total gain:", ""),
-        (" gain:", " z =", ""),
+        (" gain:", " z =", "line 2: the word before ="),
         (" glue:", "Delayed rows\n glue:", ""),
         (" glue:", "User Cuts\n glue:", "line 5: cuts are read as ordinary rows"),
         (" glue:", "Model cuts:\n glue:", "line 5: cuts"),
@@ -218,3 +218,8 @@ def test_the_typed_cases():
     for case in csv.DictReader((folder / "expected.tsv").read_text().splitlines(), delimiter="\t"):
         result = ipmsolve.solve(ipmsolve.read(folder / case["file"]))
         assert result.objective == pytest.approx(float(case["objective"])), case["file"]
+
+
+def test_an_objective_that_is_named_by_an_equals_sign_defines_no_column():
+    model = ipmsolve.read(io.BytesIO(b"Maximize\n z = 3 x + 2 y\nst\n x + y <= 4\n z <= 3\nend\n"))
+    assert model.c.tolist() == [3, 2, 0] and "line 2" in model.warnings[0] and "objective's name" in model.warnings[0]

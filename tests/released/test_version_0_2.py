@@ -89,3 +89,8 @@ def test_a_sweep_is_resumed_whole(cli, tmp_path):
     run = cli("batch", *models, *flags, "--results", "old.jsonl", "--resume")
     assert run.code == 0 and "which has 8 of them" in run.out
     assert Path("old.jsonl").read_text() == old
+
+
+def test_a_tiny_model_still_has_iterations_to_draw_on_its_way_to_a_vertex(cli):
+    pytest.importorskip("matplotlib")
+    assert cli(MODELS / "planning.mps", "--crossover", "--plot", "run.png").code == 0 and Path("run.png").exists()

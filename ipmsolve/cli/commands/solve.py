@@ -110,7 +110,7 @@ def solve(
         warn_unwritten(solution, write_basis, plot)
         return EXIT_OF_STATUS[result.status]
     callback, observer = (None, None) if quiet else (report.iteration, report.observe)
-    result = run.solve(model, options, callback, start=start, observer=observer)
+    result = run.solve(model, options, callback, start=start, observer=observer, draws=plot is not None)
     with uninterrupted():
         # Files come first, so that whoever waits for the result finds them; if one fails, the result is still shown.
         try:

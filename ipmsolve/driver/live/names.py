@@ -27,7 +27,10 @@ class Names:
         if type(given) is np.ndarray and given.dtype == np.intp and given.ndim == 1 and are_ascending(given, size):
             return given
         if isinstance(given, slice):
-            return np.arange(*given.indices(size))
+            try:
+                return np.arange(*given.indices(size))
+            except (TypeError, ValueError) as error:
+                raise ModelError(f"{given!r} selects nothing: {error}") from None
         if not (isinstance(given, np.ndarray) and given.dtype.kind in "iub"):
             given = self._listed(given)
         if given.ndim > 1:

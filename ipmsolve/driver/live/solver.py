@@ -29,8 +29,12 @@ class Solver:
 
     def __init__(self, model: Model, **options: Any) -> None:
         self._keywords = {"crossover": True, **options}
+        model = rechecked(model)
+        # The sense becomes the copy's own, so that `set_sense` and the options of one call can change it.
+        model.maximize = Options.from_keywords(**self._keywords).maximizes(model.maximize)
+        self._keywords |= {"maximize": False, "minimize": False}
         self._options = Options.from_keywords(**self._keywords)
-        self._edited = EditedModel(rechecked(model))
+        self._edited = EditedModel(model)
         self._start, self._parents = WarmStart(), Parents(self._edited)
         self._basis: Basis | None = None  # as it was last reported or assigned, while the matrix is the same
         self._is_assigned = self._is_solving = False

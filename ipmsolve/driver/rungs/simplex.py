@@ -22,7 +22,7 @@ def takes_simplex_first(task: Task) -> bool:
     options, run = task.options, task.run
     if not (options.chooses_method and task.wants_vertex and _is_tiny(task)):
         return options.method == "simplex"
-    is_watched = run.callback and not run.observer
+    is_watched = run.wants_iterations or (run.callback and not run.observer)
     return not is_watched and all(getattr(options, name) == getattr(Options, name) for name in INTERIOR_OPTIONS)
 
 

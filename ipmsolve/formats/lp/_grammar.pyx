@@ -192,6 +192,7 @@ cdef class Parser:
         if self.section() == CONSTRAINTS and self.tokens.peek() == c":" and not self.ends_with_colon():
             self.tokens.doubt(Doubt.KEYWORD_LABEL)  # `st: x >= 1` may follow an empty objective
         if self.tokens.kind == NAME and self.tokens.peek() == c"=":  # `z = 3 x`
+            self.tokens.doubt(Doubt.NAMED_BY_EQUALS)
             self.tokens.advance()
             self.tokens.advance()
         elif not (self.at_keyword() and self.ends_objective()) and self.take_label(&label):

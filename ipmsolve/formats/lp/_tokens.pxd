@@ -10,6 +10,7 @@ cdef enum Kind:
 
 cpdef enum Doubt:  # what is read in one way, but could be meant in another
     AFTER_COMMENT = 1, SHARED_LINE, CUTS, BOUNDS_LABEL, KEYWORD_LABEL, COLON_HEADING, AFTER_END, NO_END
+    NAMED_BY_EQUALS
 
 
 @final

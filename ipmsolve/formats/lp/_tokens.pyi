@@ -14,6 +14,7 @@ class Doubt(IntEnum):
     COLON_HEADING = 6
     AFTER_END = 7
     NO_END = 8
+    NAMED_BY_EQUALS = 9
 
 class Tokens:
     lines: Lines

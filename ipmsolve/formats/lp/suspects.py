@@ -15,6 +15,7 @@ DOUBTS = {
     Doubt.SHARED_LINE: "a right-hand side is one number, so what follows it is read as another row",
     Doubt.CUTS: CUTS_ARE_ROWS,
     Doubt.COLON_HEADING: "the keyword is read as a heading; with its colon, other solvers take it for a row's label",
+    Doubt.NAMED_BY_EQUALS: "the word before = is read as the objective's name; no column of that name equals it",
     Doubt.AFTER_END: "the text after End is ignored",
     Doubt.NO_END: CUT_SHORT,
 }

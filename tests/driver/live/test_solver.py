@@ -304,3 +304,17 @@ def test_ctrl_c_in_a_re_solve_gives_a_result(monkeypatch):
         patch.setattr("ipmsolve.vertex.simplex.Simplex.solve", interrupt)
         assert (result := solver.solve()).status == "interrupted" and result.interrupted
     assert solver.solve().objective == objective
+
+
+def test_a_sense_that_was_given_as_an_option_can_be_changed():
+    solver = Solver(model := Model([1], col_upper=1), maximize=True)
+    assert (solver.solve().objective, solver.solve(minimize=True).objective, model.maximize) == (1, 0, False)
+    solver.set_sense(False)
+    assert solver.solve().objective == 0
+
+
+def test_a_round_may_add_nothing_but_a_bad_slice_is_refused():
+    solver = Solver(diet())
+    assert not solver.add_rows([]) and not solver.add_columns([], []) and (solver.rows, solver.columns) == (2, 3)
+    with pytest.raises(ModelError, match="selects nothing"):
+        solver.delete_rows(slice("protein", "fat"))

@@ -42,7 +42,10 @@ def _is_record(record: object) -> bool:
         return False
     fields = FIELDS | (RESULT_FIELDS if record["event"] == "result" else {})
     maps = all(isinstance(record.get(name, {}), dict) for name in LATER_FIELDS)
-    return maps and all(isinstance(record.get(name), kind) for name, kind in fields.items())
+    if not (maps and all(isinstance(record.get(name), kind) for name, kind in fields.items())):
+        return False
+    settings_are_plain = not any(isinstance(value, list | dict) for value in record["options"].values())
+    return settings_are_plain and isinstance(record.get("sha256"), str | None)
 
 
 def variant_of(record: Event) -> str:
