@@ -46,9 +46,7 @@ def block(given: Any, rows: int | None, columns: int) -> Block:
     is_sparse = hasattr(given, "tocsc")
     if not is_sparse:
         given = _numbers("A", given)
-    if given.shape == (0,) and (
-        columns if rows is None else not columns
-    ):  # a loop found nothing to add
+    if given.shape == (0,) and (columns if rows is None else not columns):  # a loop found nothing to add
         return block(None, rows, columns)
     if given.ndim == 1:
         given = given.reshape((1, -1) if rows is None else (-1, 1))
