@@ -14,7 +14,7 @@ MODULES := ipmsolve/_cyutility $(basename $(shell find ipmsolve -name '*.pyx'))
 # As setup.py compiles the abi3 wheel, with what it inherits from Python's own flags.
 WHEEL_FLAGS := -shared -O3 -fno-math-errno -fwrapv -DNDEBUG -DPy_LIMITED_API=0x030B0000
 PYTEST := -m pytest -q -p no:cacheprovider
-# Tests call the kernels directly, with BLAS not held to one thread as in a solve. Its spinning would take minutes.
+# Tests call the kernels directly, with BLAS not held to one thread as in a solve, and its threads would spin.
 test-newest test-arm test-windows test-sanitizers: export OPENBLAS_NUM_THREADS := 1
 
 conda_python = rm -rf $(@D) && micromamba create --quiet --yes --prefix $(CURDIR)/$(@D) --channel conda-forge \
@@ -98,12 +98,13 @@ build/windows/kernels/%.pyd: build/c/%.c
 
 # Python is not built with the sanitizers, so their library is loaded first, and Python's small blocks come from
 # malloc. It frees little at exit, so leaks are not looked for. The first finding ends the run, and --capture=sys lets
-# its report through. The address sanitizer cannot work under `ulimit -v`, so the test that sets such a limit is left out.
+# its report through. The address sanitizer cannot work under `ulimit -v`, so the test that sets such a limit is left out,
+# as is one large factorisation that would take minutes.
 test-sanitizers: $(call needs,test) ## Test the kernels under the address and undefined-behaviour sanitizers
 	$(call build_tree,sanitizers)
 	cd build/sanitizers/tree && LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so.6)" \
 	  PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:$$ASAN_OPTIONS \
-	  $(abspath $(BIN))/python $(PYTEST) --capture=sys -k 'not without_room' \
+	  $(abspath $(BIN))/python $(PYTEST) --capture=sys -k 'not without_room and not forest' \
 	  $(or $(ARGS),$(wildcard $(KERNEL_TESTS)) tests/formats)
 
 # Without -fwrapv, which MSVC lacks, an overflow of a signed integer is a finding.
