@@ -57,6 +57,14 @@ def test_the_point_of_a_crawling_pdhg_saves_iterations(dear):
     assert interior_iterations(chosen) < 0.75 * interior_iterations(cold)
 
 
+def test_a_point_with_a_row_far_off_is_no_warm_start_however_little_that_is_worth(dear, monkeypatch):
+    monkeypatch.setattr(forecast.Forecast, "loses", lambda *_: "at once")
+    monkeypatch.setattr(forecast, "WARM", np.inf)
+    result = solve(generate("mdp", 200))
+    assert result.history[0].primal_residual > 0.1 and result.status == "optimal"
+    assert "switched to the interior-point method: at once" in notes(result)
+
+
 def test_a_pdhg_that_gets_nowhere_is_left_early(dear):
     model = generate("mdp", 200)
     result = solve(model, max_iter=solve(model, method="mehrotra").iterations)
@@ -98,6 +106,7 @@ def test_a_tall_model_with_a_dear_factor_is_solved_on_its_dual(dear):
 def test_any_status_after_an_early_handover(dear, monkeypatch, make):
     monkeypatch.setattr(forecast.Forecast, "loses", lambda *_: "at once")
     monkeypatch.setattr(forecast, "WARM", np.inf)
+    monkeypatch.setattr(forecast, "WARM_ERROR", np.inf)
     monkeypatch.setattr(restricted, "WIDE", 1)
     for seed in range(15):
         model = make(np.random.default_rng(seed))

@@ -61,12 +61,12 @@ class _Choice:
         return "the factor is dear" if self._costs_over(DEAR) else None
 
     def pdhg_first(self) -> Iterator[Method]:
-        from .forecast import WARM
+        from .forecast import WARM, WARM_ERROR
         from .restricted import Restricted, is_wide
 
         run, options = self._run, self._run.context.options
         yield (first := self.first_order(lambda: self._direct_cost))
-        if (best := first.best()) and first.doubt <= WARM:
+        if (best := first.best()) and first.doubt <= WARM and first.least_error <= WARM_ERROR:
             run.remark(f"switched to the interior-point method, from pdhg's point: {first.reason}")
             if is_wide(self._problem) and options.dualize != "on":
                 yield (restricted := Restricted(run, self._problem, self._phase, best))

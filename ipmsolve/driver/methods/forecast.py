@@ -30,6 +30,9 @@ ORDER_SHARE = 0.5
 RESTRICTED_SHARE = 0.15
 # A point with no larger doubt is good for a warm start, and with the second it shows which lines are active.
 WARM, SETTLED = 5e-3, 1e-4
+# A warm start also needs an error of at most this. Mending a few rows that are far off takes more iterations than a
+# start from afar does.
+WARM_ERROR = 0.1
 # The heaviest columns that are to span the rows number this many times those.
 SPAN = 1.05
 # The first steps say little. The method is judged after this share of a run from afar, but within these many steps.
