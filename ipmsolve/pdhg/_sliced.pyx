@@ -5,6 +5,8 @@ eight. Short lines are sorted by length and take a lane each. A long line is dea
 left of a lane is filled with zeros.
 """
 
+from libc.string cimport memcpy
+
 import numpy as np
 
 from ..linalg._simd cimport cloned_void
@@ -26,7 +28,11 @@ cdef struct Product:
 
 cdef cloned_void _multiply(void* job, Py_ssize_t part) noexcept nogil:
     cdef Product* product = <Product*>job
-    multiply_part(<Sliced>product.a, part, product.x, product.result + (<Sliced>product.a).cut[part])
+    cdef Py_ssize_t first = (<Sliced>product.a).cut[part], size = (<Sliced>product.a).cut[part + 1] - first
+    # Whole slices are written, and the padding of the last would land in another thread's part.
+    cdef float[PART] own
+    multiply_part(<Sliced>product.a, part, product.x, own)
+    memcpy(product.result + first, own, size * sizeof(float))
 
 
 cdef class Sliced:

@@ -6,7 +6,10 @@ import pytest
 from benchmarks.fill.families import generate
 from ipmsolve import Model, solve
 from ipmsolve.driver.methods import first_order
+from ipmsolve.linalg._sparse import Csc
 from ipmsolve.pdhg import sifting
+from ipmsolve.pdhg._sliced import by_rows_and_columns
+from ipmsolve.runtime._team import Team
 from tests.random_models import assert_proven, dense_model, infeasible_model, optimal_model, unbounded_model
 
 
@@ -89,3 +92,13 @@ def test_a_stall_names_the_method(monkeypatch):
     result = solve(dense_model(), method="pdhg")
     assert (result.status, result.message) == ("stalled", "pdhg has stalled; try --method mehrotra")
     assert {step.precond for step in result.history} == {"pdhg"} and not result.pivots
+
+
+def test_a_product_of_short_and_long_lines_is_the_same_whichever_thread_is_first():
+    """The last slice of short lines is mostly padding, and takes longer than the part that follows it."""
+    rng = np.random.default_rng(0)
+    dense = np.r_[rng.random((65, 400)) * (np.arange(400) < 60), rng.random((2, 400)) * (np.arange(400) < 70)]
+    rows, _ = by_rows_and_columns(Csc.from_scipy(dense), np.ones(67), np.ones(400))
+    x, team = np.ones(400, np.float32), Team(2)
+    expected = rows.multiply(x, Team(1))
+    assert expected.all() and all(np.array_equal(rows.multiply(x, team), expected) for _ in range(5000))
