@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from .errors import OptionError
 from .settings.paper import OLIVEIRA_OUTER, PAPER_SETTINGS
 from .settings.preconditioners import canonical_name
-from .settings.solver import SolverOptions
+from .settings.solver import WITHOUT_NEWTON_SYSTEMS, SolverOptions
 from .settings.spec import Spec, checked
 from .settings.tuning import PreconditionerOptions
 
@@ -54,7 +54,7 @@ class Options(PreconditionerOptions, SolverOptions):
             raise OptionError("dump_systems must name a folder")
         if self.maximize and self.minimize:
             raise OptionError("maximize and minimize exclude each other")
-        if self.method in ("pdhg", "simplex") and self.precond != "auto":
+        if self.method in WITHOUT_NEWTON_SYSTEMS and self.precond != "auto":
             raise OptionError(f"method {self.method!r} solves no Newton system, and so takes no precond")
         if self.lowrank_q1 is not None and self.lowrank_q1 > self.lowrank_q:
             raise OptionError(f"lowrank_q1 is {self.lowrank_q1}, but must not exceed lowrank_q, {self.lowrank_q}")

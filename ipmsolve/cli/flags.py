@@ -17,7 +17,7 @@ from ..errors import OptionError
 from ..formats.atomic import check_writable
 from ..options import SPECS, Options
 from ..settings.preconditioners import canonical_name
-from ..settings.solver import ANY_METHOD
+from ..settings.solver import ANY_METHOD, WITHOUT_NEWTON_SYSTEMS
 from ..settings.spec import Spec
 from .exits import writing
 from .helptext import Flag
@@ -29,7 +29,6 @@ STANDARD_OUTPUT = Path("-")
 FORMATS = ("table", "json", "csv", "markdown", "latex")
 # What each extra installs. A hint names that, since a user with a wheel has no folder to install the extra from.
 EXTRAS = {"plot": "matplotlib", "cholmod": "'scikit-sparse<0.5'", "cluster": "distributed"}
-WITHOUT_NEWTON_SYSTEMS = ("pdhg", "simplex")
 _DEFAULTS = Options()
 _METAVARS = {"time_limit": "SECONDS", "dump_systems": "DIR"}
 _METAVAR_OF_KIND = {int: "N", float: "X", str: "NAME"}
@@ -99,12 +98,12 @@ def make_options(keywords: Mapping[str, Any]) -> Options:
     return options
 
 
-def require_newton_systems(options: Options) -> None:
+def require_newton_systems(method: str) -> None:
     """For the commands that study those systems."""
-    if options.method in WITHOUT_NEWTON_SYSTEMS:
+    if method in WITHOUT_NEWTON_SYSTEMS:
         command = click.get_current_context().info_name
         raise click.UsageError(
-            f"{command} needs an interior-point method, and --method {options.method} solves no Newton system; "
+            f"{command} needs an interior-point method, and --method {method} solves no Newton system; "
             "batch --sweep method=A,B compares methods"
         )
 

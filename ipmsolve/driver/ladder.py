@@ -1,6 +1,7 @@
 """From a model to its status. "From iterates to a status" in the docs is `climb` in words."""
 
 from ..result import Status
+from ..settings.solver import WITHOUT_NEWTON_SYSTEMS
 from .checks.verify import crossed_bounds
 from .findings import Findings, Stop
 from .rungs.pivot import add_ranges, pivot, restart
@@ -23,7 +24,7 @@ def climb(task: Task, start: WarmStart | None) -> Findings:
             best = solve_by_simplex(task, best)
         if best.is_open and task.options.method != "simplex":
             best = solve(task, best)
-        if best.is_open and task.options.method not in ("pdhg", "simplex"):
+        if best.is_open and task.options.method not in WITHOUT_NEWTON_SYSTEMS:
             best = refine(task, best)
         if _needs_pivots(task, best):
             best = pivot(task, best)

@@ -13,6 +13,7 @@ class _AnyMethod(str):
 
 
 ANY_METHOD = _AnyMethod("mehrotra")
+WITHOUT_NEWTON_SYSTEMS = ("pdhg", "simplex")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,6 +13,7 @@ from ipmsolve.cli.app import COMMANDS
 from ipmsolve.cli.exits import uninterrupted
 from ipmsolve.cli.flags import flag_name
 from ipmsolve.options import SPECS
+from ipmsolve.runtime.memory import address_space
 from ipmsolve.settings.preconditioners import PRECONDITIONERS
 from tests.cli.models import PLANNING, write_model
 
@@ -85,6 +86,7 @@ def test_standard_input_and_an_ascii_pipe(spawn, tmp_path):
     assert "\x1b" not in out and not {"rich"} & set(modules.split())
 
 
+@pytest.mark.skipif(address_space() < float("inf"), reason="under a limit, SciPy is loaded to reserve the BLAS buffers")
 def test_a_plain_run_leaves_the_python_layers_of_scipy_unloaded(spawn):
     out, modules = spawn(PLANNING, "--crossover", prelude=REPORT_IMPORTS).communicate()
     assert "optimal" in out and not {"scipy.sparse", "scipy.linalg"} & set(modules.split())

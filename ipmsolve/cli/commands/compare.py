@@ -161,8 +161,8 @@ def _check_count(count: str, preconds: Sequence[str]) -> None:
 def _options_of_runs(keywords: Mapping[str, Any], preconds: Sequence[str]) -> list[Options]:
     """One outer method for all. Under `--paper` it is that of the first preconditioner to have a paper."""
     leader = next((precond for precond in preconds if precond in PAPER_SETTINGS), preconds[0])
+    require_newton_systems(keywords["method"])
     first = make_options({**keywords, "precond": leader})
-    require_newton_systems(first)
     # Left to itself, the outer method takes more correctors the dearer a solver's update is.
     outer = {name: getattr(first, name) for name in OUTER_METHOD} | {"correctors": first.correctors or 0}
     runs = [make_options({**keywords, **outer, "precond": precond}) for precond in preconds]

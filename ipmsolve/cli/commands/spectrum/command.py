@@ -135,8 +135,8 @@ def spectrum(
     """
     if at and not (of == "lowrank" and plot):
         raise click.UsageError("--at chooses what --plot draws with --of lowrank, and needs both")
+    require_newton_systems(keywords["method"])
     options = _options(keywords, of)
-    require_newton_systems(options)
     check_outputs([file], plot)
     run, as_json = Run(file), form == "json"
     found: dict[int, Any] = {}  # Spectra, or OwnSpectra
