@@ -76,7 +76,7 @@ cdef bint is_dominated(Workspace w, int i, double sign, double* dense) except -1
 
 
 cdef inline bint dominates(Workspace w, int k, double factor, const double* dense, double room, double size,
-                         int unbounded) noexcept nogil:
+                           int unbounded) noexcept nogil:
     """`room` is b less the greatest values of the terms of a·x, leaving out the `unbounded` ones."""
     cdef const Line* rival = &w.rows[k]
     cdef const Variable* column
