@@ -21,8 +21,8 @@ from ..linalg.lu._skeleton import skeleton
 from ..model import CscArrays, Model
 from ..problem import Problem
 from ..result import Basis, Status
+from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Mask, max_abs
-from .allowance import Allowance
 
 # A solve costs some passes over its problem, so that is built again once only this share of its rows is left.
 REBUILD_SHARE = 0.5
@@ -59,8 +59,8 @@ class DeletionFilter:
     answer at whatever moment a limit or Ctrl-C ends the work.
     """
 
-    def __init__(self, problem: Problem, ray: Floats, allowance: Allowance, report: Progress) -> None:
-        self._problem, self._allowance, self._report = problem, allowance, report
+    def __init__(self, problem: Problem, ray: Floats, deadline: Deadline, report: Progress) -> None:
+        self._problem, self._deadline, self._report = problem, deadline, report
         self._ray = ray.copy()  # the last one found
         used = np.diff(_rows_of(problem.a, ray != 0).indptr) > 0
         bounded = used & np.isfinite(problem.col_lower), used & np.isfinite(problem.col_upper)
@@ -80,7 +80,7 @@ class DeletionFilter:
         self._filter(part, needed, rows_only=False)
 
     def _part(self, whole: Problem) -> "_Part":
-        return _Part(whole, self.members, self._ray, self._allowance)
+        return _Part(whole, self.members, self._ray, self._deadline)
 
     def _filter(self, part: "_Part", needed: Mask, rows_only: bool) -> "_Part":
         """Judge the members that are not yet `needed`, and mark those that are. Returns the part last used."""
@@ -115,8 +115,8 @@ class DeletionFilter:
 class _Part:
     """The rows of a set and their columns, as a model of their own in which members can be switched off."""
 
-    def __init__(self, whole: Problem, members: Mask, ray: Floats, allowance: Allowance) -> None:
-        a, self.whole, self._allowance = whole.a, whole, allowance
+    def __init__(self, whole: Problem, members: Mask, ray: Floats, deadline: Deadline) -> None:
+        a, self.whole, self._deadline = whole.a, whole, deadline
         self.rows = np.flatnonzero(members[: a.rows])
         matrix = _rows_of(a, members[: a.rows])
         columns = np.flatnonzero(np.diff(matrix.indptr))
@@ -138,11 +138,11 @@ class _Part:
 
     def judge(self, members: Mask, tolerance: float) -> Floats | Finding:
         """A verified ray of these members, or what was found instead."""
-        self._allowance.deadline().check()
+        self._deadline.check()
         conditions = self._conditions(members)
         self._solver.set_row_bounds(*conditions.rows)
         self._solver.set_column_bounds(*conditions.columns)
-        result = self._solver.solve(tol=tolerance, time_limit=self._allowance.seconds_left())
+        result = self._solver.solve(tol=tolerance, time_limit=self._deadline.seconds_left())
         if result.interrupted:
             raise KeyboardInterrupt
         if result.status == Status.TIME_LIMIT:
@@ -178,7 +178,7 @@ class _Part:
         if (lower & upper).any() or (rows != (ray != 0)).any():
             return needed
         free = _rows_of(a.scaled(ray, np.ones(a.columns)), rows).take_columns(np.flatnonzero(~(lower | upper)))
-        if skeleton(free, PIVOT_THRESHOLD, SIGNIFICANT, self._allowance.deadline())[0].size == free.rows - 1:
+        if skeleton(free, PIVOT_THRESHOLD, SIGNIFICANT, self._deadline)[0].size == free.rows - 1:
             z, terms = Conditions(self._problem).reduced_costs(ray)
             needed[self._places] = np.concatenate([rows, z > SIGNIFICANT * terms, z < -SIGNIFICANT * terms])
         return needed & members

@@ -11,9 +11,9 @@ from ..model import CscArrays, Model, rechecked
 from ..options import Options
 from ..problem import Problem
 from ..result import Status
+from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Mask
 from ..runtime.threads import single_threaded_blas
-from .allowance import Allowance
 from .deletion import DeletionFilter, Progress
 
 STOPS: dict[type[BaseException], tuple[Status, str]] = {
@@ -52,7 +52,7 @@ def iis(model: Model, **options: Any) -> Conflict:
 
 
 def find_conflict(model: Model, options: Options, progress: Progress = lambda needed, left: None) -> Conflict:
-    allowance = Allowance(options.time_limit)
+    deadline = Deadline(options.time_limit)
     if (crossed := _crossed_bounds(model)) is not None:
         return _conflict(model, crossed, Status.INFEASIBLE)
     # The costs stay, so that a model on the edge of feasibility gets the status that `solve` gives it.
@@ -63,7 +63,7 @@ def find_conflict(model: Model, options: Options, progress: Progress = lambda ne
         return Conflict(Status.OPTIMAL, "the model is feasible within the tolerance, so no rows or bounds conflict")
     if result.ray is None:
         return Conflict(result.status, f"it is not known whether the model is infeasible: {result.message}")
-    return _filtered(model, result.ray, allowance, progress)
+    return _filtered(model, result.ray, deadline, progress)
 
 
 def _crossed_bounds(model: Model) -> Mask | None:
@@ -75,8 +75,8 @@ def _crossed_bounds(model: Model) -> Mask | None:
     return members if members.any() else None
 
 
-def _filtered(model: Model, ray: Floats, allowance: Allowance, progress: Progress) -> Conflict:
-    search = DeletionFilter(Problem.from_model(model, False), ray, allowance, progress)
+def _filtered(model: Model, ray: Floats, deadline: Deadline, progress: Progress) -> Conflict:
+    search = DeletionFilter(Problem.from_model(model, False), ray, deadline, progress)
     try:
         with single_threaded_blas(), np.errstate(all="ignore"):
             search.run()

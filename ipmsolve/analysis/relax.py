@@ -21,8 +21,8 @@ from ..model import Model, rechecked
 from ..options import Options
 from ..problem import Problem
 from ..result import Result, Status
+from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Mask
-from .allowance import Allowance
 from .elastic import ElasticForm, stacked_bounds
 
 Patterns = str | Iterable[str] | None
@@ -161,10 +161,10 @@ def find_relaxation(
 ) -> Relaxation:
     """`progress` is told each stage as it begins."""
     settings = Options.from_keywords(**options)
-    allowance, form = Allowance(settings.time_limit), ElasticForm(model, weights)
+    deadline, form = Deadline(settings.time_limit), ElasticForm(model, weights)
     solver = Solver(form.model, **{**options, "crossover": True, "maximize": False, "minimize": False})
     progress("looking for the least total shift")
-    least = _polished(solver, allowance)
+    least = _polished(solver, deadline)
     if least.interrupted:
         return Relaxation(Status.INTERRUPTED, "interrupted before the least shift was known")
     if least.status == Status.INFEASIBLE:
@@ -176,7 +176,7 @@ def find_relaxation(
     _confine_to_optimal_face(solver, form.model, least)
     maximize = settings.maximizes(model.maximize)
     solver.set_costs(form.costs(-model.c if maximize else model.c))
-    best = _polished(solver, allowance)
+    best = _polished(solver, deadline)
 
     x, passed = form.split(best.x if best.status == Status.OPTIMAL else least.x)
     mended, shifts, total = _mended(model, x, passed, weights)
@@ -186,11 +186,11 @@ def find_relaxation(
     return Relaxation(status, message, total, shifts, objective, x, mended)
 
 
-def _polished(solver: Solver, allowance: Allowance) -> Result:
+def _polished(solver: Solver, deadline: Deadline) -> Result:
     """Solve, and go on to the fine tolerance if simplex steps can reach it."""
-    result = solver.solve(time_limit=allowance.seconds_left())
+    result = solver.solve(time_limit=deadline.seconds_left())
     if result.vertex and not result.interrupted and result.primal_residual > FINE_TOLERANCE:
-        finer = solver.solve(start=result.basis, tol=FINE_TOLERANCE, max_iter=0, time_limit=allowance.seconds_left())
+        finer = solver.solve(start=result.basis, tol=FINE_TOLERANCE, max_iter=0, time_limit=deadline.seconds_left())
         if finer.status == Status.OPTIMAL or finer.interrupted:
             return finer
     return result

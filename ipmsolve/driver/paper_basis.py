@@ -25,8 +25,7 @@ def supply_optimal_basis(form: WorkingForm, solver: NewtonSolver, solve: Callabl
         return
     context, a, n = solver.context, form.system.a, form.system.a.columns
     model = Model(form.c, a.to_scipy(), form.lower[n:], form.upper[n:], form.lower[:n], form.upper[:n])
-    limit = context.options.time_limit
-    left = None if limit is None else max(limit - context.stopwatch.elapsed(), 0.0)
+    left = context.deadline.seconds_left()
     with context.stopwatch.phase("optimal basis"):
         result = solve(model, Options(crossover=True, threads=context.threads, time_limit=left))
     if result.interrupted:

@@ -60,3 +60,7 @@ cdef class Deadline:
     def check(self):
         """Raise TimeLimitReached if time is up."""
         self.poll()
+
+    def seconds_left(self):
+        """The `time_limit` of a solve that is to end by then. None if that is never."""
+        return None if self.end == INFINITY else max(self.end - monotonic(), 0.0)

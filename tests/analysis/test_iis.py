@@ -8,10 +8,10 @@ import scipy.sparse as sp
 
 from ipmsolve import Model, Options, Solver, iis, read
 from ipmsolve.analysis import deletion
-from ipmsolve.analysis.allowance import Allowance
 from ipmsolve.analysis.iis import find_conflict
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.problem import Problem
+from ipmsolve.runtime._deadline import Deadline
 from tests.analysis.support import is_feasible, overloaded
 from tests.data import real_model
 
@@ -69,7 +69,7 @@ def test_a_plain_conflict_is_preferred_to_one_of_rounding(order):
         np.array([inf, 1 / 3, inf, 4]),
     )
     problem = Problem.from_model(Model([0, 0], a[order], lower[order], upper[order]), False)
-    search = deletion.DeletionFilter(problem, np.array([1.0, -1.0, 1.0, -1.0]), Allowance(None), lambda *_: None)
+    search = deletion.DeletionFilter(problem, np.array([1.0, -1.0, 1.0, -1.0]), Deadline(None), lambda *_: None)
     search.run()
     assert [order[k] for k in np.flatnonzero(search.members)] == [2, 3]
 
@@ -120,7 +120,7 @@ def test_the_number_of_solves_does_not_grow_with_the_conflict(shape, monkeypatch
 def test_only_an_extreme_ray_settles_its_members(ray, needed):
     problem = Problem.from_model(Model([0], [[1], [1], [1]], [2, -inf, -inf], [inf, 1, 1], None), False)
     members = np.r_[np.array(ray) != 0, False, False]
-    part = deletion._Part(problem, np.r_[[True] * 3, False, False], np.array(ray, float), Allowance(None))
+    part = deletion._Part(problem, np.r_[[True] * 3, False, False], np.array(ray, float), Deadline(None))
     assert part.needed_by_rank(np.array(ray, float), members).sum() == needed
 
 
