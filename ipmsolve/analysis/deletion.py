@@ -8,7 +8,6 @@ the dual simplex method are extreme. So one test of rank usually settles all the
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from enum import Enum, auto
 
 import numpy as np
@@ -16,6 +15,7 @@ import numpy as np
 from ..driver.checks.verify import RAY_BACKWARD_ERROR, Conditions
 from ..driver.live.solver import Solver
 from ..errors import TimeLimitReached
+from ..ipm.auxiliary import widened
 from ..linalg._sparse import Csc
 from ..linalg.lu._skeleton import skeleton
 from ..model import CscArrays, Model
@@ -72,11 +72,9 @@ class DeletionFilter:
 
     def run(self) -> None:
         """Rows go first, while every bound can still stand in for them: a person would rather read bounds."""
-        exact, room = self._problem, self._widening
-        widened = replace(exact, row_lower=exact.row_lower - room, row_upper=exact.row_upper + room)
-        self._filter(self._part(widened), np.zeros_like(self.members), rows_only=True)
+        self._filter(self._part(widened(self._problem, self._widening)), np.zeros_like(self.members), rows_only=True)
         needed = np.zeros_like(self.members)
-        part = self._filter(self._part(exact), needed, rows_only=True)
+        part = self._filter(self._part(self._problem), needed, rows_only=True)
         self._filter(part, needed, rows_only=False)
 
     def _part(self, whole: Problem) -> "_Part":

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..driver.entry import solve_with
+from ..driver.findings import Stop
 from ..errors import TimeLimitReached
 from ..model import CscArrays, Model, rechecked
 from ..options import Options
@@ -15,12 +16,6 @@ from ..runtime._deadline import Deadline
 from ..runtime.arrays import Floats, Mask
 from ..runtime.threads import single_threaded_blas
 from .deletion import DeletionFilter, Progress
-
-STOPS: dict[type[BaseException], tuple[Status, str]] = {
-    TimeLimitReached: (Status.TIME_LIMIT, "the time limit was reached"),
-    KeyboardInterrupt: (Status.INTERRUPTED, "interrupted"),
-    MemoryError: (Status.STALLED, "out of memory"),
-}
 
 
 @dataclass(frozen=True)
@@ -80,9 +75,11 @@ def _filtered(model: Model, ray: Floats, deadline: Deadline, progress: Progress)
     try:
         with single_threaded_blas(), np.errstate(all="ignore"):
             search.run()
-    except tuple(STOPS) as stop:
-        status, cause = next(outcome for kind, outcome in STOPS.items() if isinstance(stop, kind))
-        return _conflict(model, search.members, status, f"{cause}; this is the smallest infeasible set so far")
+    except (TimeLimitReached, KeyboardInterrupt, MemoryError) as error:
+        stop = Stop.of(error)
+        return _conflict(
+            model, search.members, stop.status, f"{stop.cause}; this is the smallest infeasible set so far"
+        )
     if search.undecided:
         doubt = f"{search.undecided} of these may not be needed: without one, the rest is too near feasibility to judge"
         return _conflict(model, search.members, Status.STALLED, doubt)

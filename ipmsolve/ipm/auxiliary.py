@@ -30,7 +30,7 @@ def relaxed_bounds(problem: Problem) -> Problem | None:
     return replace(problem, **relaxed) if relaxed else None  # type: ignore[arg-type]
 
 
-def widened(problem: Problem, margins: Floats) -> Problem:
+def widened(problem: Problem, margins: Floats | float) -> Problem:
     """The problem with both bounds of each row moved outward by its margin."""
     return replace(problem, row_lower=problem.row_lower - margins, row_upper=problem.row_upper + margins)
 
