@@ -1,6 +1,6 @@
 """A sparse matrix that kernels can use without the GIL, and Python without SciPy's cost per call."""
 
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 import numpy as np
 
@@ -167,12 +167,20 @@ cdef class Csc:
 
     def with_units(self, rows):
         """A, followed by the unit column of each listed row. A row beyond the last makes the matrix taller."""
-        return Csc(
-            rows.max(initial=self.rows - 1) + 1,
-            np.append(self.indptr, self.nonzeros + 1 + np.arange(rows.size)),
-            np.append(self.indices, rows),
-            np.append(self.data, np.ones(rows.size)),
-        )
+        cdef const Py_ssize_t[::1] row = np.ascontiguousarray(rows, np.intp)
+        cdef Py_ssize_t k, height = self.rows, units = row.shape[0], entries = self.nonzeros + units
+        indptr = np.empty(self.columns + units + 1, np.int32)
+        indices, data = np.empty(entries, np.int32), np.empty(entries)
+        cdef int[::1] start = indptr, index = indices
+        cdef double[::1] value = data
+        memcpy(&start[0], self.start, (self.columns + 1) * sizeof(int))
+        if self.nonzeros:
+            memcpy(&index[0], self.index, self.nonzeros * sizeof(int))
+            memcpy(&value[0], self.value, self.nonzeros * sizeof(double))
+        for k in range(units):
+            start[self.columns + k + 1], height = self.nonzeros + k + 1, max(height, row[k] + 1)
+            index[self.nonzeros + k], value[self.nonzeros + k] = row[k], 1.0
+        return Csc(height, indptr, indices, data)
 
     def squared(self):
         """The matrix of the squares of the entries."""

@@ -1,7 +1,6 @@
 """A nonsingular choice B of m columns of [A I], with its LU factors."""
 
 cimport cython
-from libc.string cimport memcpy
 
 import numpy as np
 
@@ -29,7 +28,7 @@ cdef class Basis:
         `lu` are factors of the right size that another basis has no more use for.
         """
         cdef int j
-        self.matrix = with_identity(a)
+        self.matrix = a.with_units(np.arange(a.rows))
         self.basic_view = self.basic = np.arange(a.columns, a.columns + a.rows, dtype=np.int32)
         self.position_view = self.position = np.empty(a.columns + a.rows, np.int32)
         for j in range(a.columns + a.rows):
@@ -115,21 +114,6 @@ cdef class Basis:
         self.basic_view[p], self.position_view[j] = j, p
         self.exchanges += 1
         return 1
-
-
-cdef Csc with_identity(Csc a):
-    indptr, indices = np.empty(a.columns + a.rows + 1, np.int32), np.empty(<Py_ssize_t>a.nonzeros + a.rows, np.int32)
-    data = np.empty(indices.size)
-    cdef int[::1] start = indptr, index = indices
-    cdef double[::1] value = data
-    cdef Py_ssize_t i
-    memcpy(&start[0], a.start, (a.columns + 1) * sizeof(int))
-    if a.nonzeros:
-        memcpy(&index[0], a.index, a.nonzeros * sizeof(int))
-        memcpy(&value[0], a.value, a.nonzeros * sizeof(double))
-    for i in range(a.rows):
-        start[a.columns + i + 1], index[a.nonzeros + i], value[a.nonzeros + i] = a.nonzeros + i + 1, i, 1.0
-    return Csc(a.rows, indptr, indices, data)
 
 
 cdef bint tighten(Basis self) noexcept nogil:
