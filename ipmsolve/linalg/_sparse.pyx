@@ -40,6 +40,11 @@ cdef class Csc:
         if self.nonzeros:
             self.index, self.value = &index[0], &value[0]
 
+    @property
+    def size(self):
+        """The nonzeros, rows and columns together: the work of a pass over the matrix and its vectors."""
+        return <Py_ssize_t>self.nonzeros + self.rows + self.columns
+
     @staticmethod
     def from_scipy(matrix):
         """From any SciPy sparse matrix or dense array, with row indices sorted."""

@@ -43,7 +43,7 @@ class Form:
         by_rows, by_columns = by_rows_and_columns(a, row_scale, column_scale)
         self.rows = Lines(by_rows, rows[by_rows.order].astype(np.int32), row_scale[by_rows.order])
         self.columns = Lines(by_columns, columns[by_columns.order].astype(np.int32), column_scale[by_columns.order])
-        self.size = size_of(a)
+        self.size = a.size
 
     def norm(self, team: Team, deadline: Deadline) -> tuple[float, int]:
         """A little more than ‖A‖₂, by Lanczos' method on A Aᵀ, and the number of its steps."""
@@ -71,8 +71,3 @@ def pock_chambolle(a: Csc, factors: Factors) -> Factors:
     """The factors, each divided by the root of its scaled line's 1-norm. Then ‖A‖₂ <= 1."""
     rows, columns = (np.sqrt(np.where(sums > 0, sums, 1.0)) for sums in absolute_sums(a, *factors))
     return factors[0] / rows, factors[1] / columns
-
-
-def size_of(a: Csc) -> int:
-    """A step takes about as long as this many multiply-adds of a factorisation."""
-    return a.nonzeros + a.rows + a.columns

@@ -12,7 +12,7 @@ from ..runtime._deadline import Deadline
 from ..runtime._team import Team
 from ..runtime.arrays import Longs
 from ._halpern import Halpern
-from .form import Factors, Form, pock_chambolle, size_of
+from .form import Factors, Form, pock_chambolle
 from .point import Gauge, Point
 from .sifting import Sieve
 
@@ -71,7 +71,7 @@ def iterate(problem: Problem, team: Team, deadline: Deadline, scale: bool = True
             if due or steps - checked >= max(CHECK_SHARE * steps, 2 * BATCH):
                 point = gauge.measure(*halpern.image())
                 diverging = overdue and residual > NECESSARY * first and gauge.shows_ray(anchor, point)
-                work += (steps - checked) * form.size + CHECK_COST * size_of(a)
+                work += (steps - checked) * form.size + CHECK_COST * a.size
                 yield State(point, steps - checked, work, form.rows.line.size, form.columns.line.size, diverging)
                 checked, work = steps, 0.0
                 due |= sieve is not None and sieve.price(point, tau, sigma) > residual

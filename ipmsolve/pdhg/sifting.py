@@ -12,7 +12,7 @@ import numpy as np
 from ..problem import Problem
 from ..runtime.arrays import Floats, Longs, Mask
 from ._passes import margins, within_reach
-from .form import Factors, size_of
+from .form import Factors
 from .point import Point
 
 # A line is set aside when its margin is more than this many times its change since the last restart.
@@ -47,7 +47,7 @@ class Sieve:
     """Keeps the working set, which at first is everything. `factors` make the lines comparable."""
 
     def __init__(self, problem: Problem, factors: Factors) -> None:
-        self._a, self._size = problem.a, float(size_of(problem.a))
+        self._a, self._size = problem.a, float(problem.a.size)
         self._rows = _Side(problem.row_lower, problem.row_upper, factors[0], is_columns=False)
         self._columns = _Side(problem.col_lower, problem.col_upper, factors[1], is_columns=True)
 
@@ -57,7 +57,7 @@ class Sieve:
 
     def sift(self, anchor: Point, point: Point) -> tuple[Longs, Longs] | None:
         """New rows and columns to work on, if any are called for. `point` has just been priced."""
-        a, whole = self._a, size_of(self._a)
+        a, whole = self._a, self._a.size
         rows = self._rows.wanted(point.activity, anchor.activity, anchor.y != 0)
         columns = self._columns.wanted(point.z, anchor.z, point.x != anchor.x)
         listed = np.flatnonzero(rows), np.flatnonzero(columns)

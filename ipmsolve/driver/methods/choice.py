@@ -49,8 +49,7 @@ def methods(run: Run, problem: Problem, phase: str) -> Iterator[Method]:
 
 class _Choice:
     def __init__(self, run: Run, problem: Problem, phase: str) -> None:
-        self._run, self._problem, self._phase, a = run, problem, phase, problem.a
-        self._size = a.nonzeros + a.rows + a.columns
+        self._run, self._problem, self._phase, self._size = run, problem, phase, problem.a.size
         self._priced: InteriorPoint | None = None  # on the primal; its analysis is not to be made twice
 
     def reason_for_pdhg(self) -> str | None:

@@ -12,7 +12,6 @@ import numpy as np
 from ...kkt.direct.estimate import least_factor_cost
 from ...kkt.direct.formulation import choose_formulation
 from ...pdhg._passes import submatrix
-from ...pdhg.form import size_of
 from ...pdhg.method import State
 from ...pdhg.point import Point
 from ...problem import Problem
@@ -50,7 +49,7 @@ class Forecast:
 
     def __init__(self, problem: Problem, direct_cost: Callable[[], float], deadline: Deadline) -> None:
         self._problem, self._direct_cost, self._deadline = problem, direct_cost, deadline
-        self._size = size_of(problem.a)
+        self._size = problem.a.size
         self._work, self._digits = [0.0], [0.0]  # at each check
         self._least_error = self._least_doubt = inf
         self._settled_at = inf  # the work at which the doubt fell to SETTLED

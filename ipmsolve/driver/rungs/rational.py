@@ -91,7 +91,7 @@ def _settled(task: Task, best: Findings, program: Program, effort: Effort) -> Ou
 
 def _within_budget(task: Task, best: Findings, budget: float) -> Rounded | None:
     with suppress(BudgetSpent, MemoryError), _effort(task, budget) as effort:
-        effort.spend(LEAST_ENTRY_WORK * (task.model.nonzeros + task.model.columns + task.model.rows))
+        effort.spend(LEAST_ENTRY_WORK * task.problem.a.size)
         program = Program.of(intended_rationals(task.model), task.run.sense < 0)
         return rounded_of(_settled(task, best, program, effort), effort)
     return None

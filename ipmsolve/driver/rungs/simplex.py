@@ -20,7 +20,7 @@ INTERIOR_OPTIONS = ("max_iter", "correctors", "factor", "no_scale", "dualize", "
 def takes_simplex_first(task: Task) -> bool:
     """A callback is told of iterations alone, and may count on some. The command has an observer of pivots too."""
     options, run = task.options, task.run
-    if not (options.chooses_method and task.wants_vertex and _is_tiny(task)):
+    if not (options.chooses_method and task.wants_vertex and task.problem.a.size <= TINY):
         return options.method == "simplex"
     is_watched = run.wants_iterations or (run.callback and not run.observer)
     return not is_watched and all(getattr(options, name) == getattr(Options, name) for name in INTERIOR_OPTIONS)
@@ -34,11 +34,6 @@ def solve_by_simplex(task: Task, best: Findings) -> Findings:
     with pivoting(run, task.problem) as simplex:
         simplex.crash()
         return take_steps(task, simplex, best, inf if is_named else interior_work(simplex))
-
-
-def _is_tiny(task: Task) -> bool:
-    a = task.problem.a
-    return a.rows + a.columns + a.nonzeros <= TINY
 
 
 def _by_way_of_another_problem(task: Task, best: Findings) -> Findings | None:

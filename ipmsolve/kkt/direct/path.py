@@ -22,7 +22,7 @@ class DirectPath:
 
     def __init__(self, system: System, context: Context) -> None:
         self._system, self.context, a = system, context, system.a
-        self.size = a.nonzeros + a.rows + a.columns
+        self.size = a.size
         self.solver: CholeskySolver | None = None
         self.failure: SolverFailure | None = None
         with context.stopwatch.phase("analyse"):
