@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import ModelError
-from .runtime.arrays import Floats, Ints, Mask, max_abs
+from .runtime.arrays import Floats, Ints, Longs, Mask, max_abs
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
-    from .runtime.rationals import AsRead, Places
+    from .runtime.rationals import AsRead
 
 # A bound of this magnitude or more is no bound, as in HiGHS, CPLEX and SCIP.
 INFINITE_BOUND = 1e20
@@ -214,7 +214,7 @@ def keep_as_read(model: Model, long: "dict[str, dict[int, Fraction]]") -> None:
     }
 
 
-def _by_place(model: Model) -> "dict[str, tuple[Places, Floats]]":
+def _by_place(model: Model) -> dict[str, tuple[Longs, Floats]]:
     """The place of an entry of `A` is `column * rows + row`."""
     matrix, vectors = model.csc, {label: np.atleast_1d(getattr(model, label)) for label in (*VECTORS, "offset")}
     parts = {label: (np.arange(vector.size, dtype=np.int64), vector) for label, vector in vectors.items()}

@@ -6,12 +6,9 @@ import numpy as np
 
 from ..result import Result, Status, relaxation_warning
 from .checks.reported_point import Answer, make_answer
-from .checks.verify import Residuals, in_sense
+from .checks.verify import ILL_CONDITIONED, Residuals, in_sense
 from .findings import Findings
 from .task import Task
-
-# A basis with a larger condition number leaves fewer than seven digits of its solution to a plain LU.
-ILL_CONDITIONED = 1e9
 
 
 def make_result(task: Task, best: Findings) -> Result:

@@ -10,18 +10,16 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .arrays import Floats, Ints, Mask
+from .arrays import Floats, Ints, Longs, Mask
 
-Places = NDArray[np.int64]
 Ratio = tuple[int, int]
 
 
 class AsRead(NamedTuple):
     """An array as a reader left it, to tell later which of its numbers have been edited."""
 
-    places: Places  # ascending
+    places: Longs  # ascending
     values: Floats
     long: dict[int, Fraction]  # by place; one that rounds to 0 may have no entry in `places`
 
@@ -30,7 +28,7 @@ def shortest_decimal(value: float) -> Ratio:
     return Decimal(repr(value)).as_integer_ratio()
 
 
-def tabulated(model: dict[str, tuple[Places, Floats]], read: dict[str, AsRead]) -> "Table":
+def tabulated(model: dict[str, tuple[Longs, Floats]], read: dict[str, AsRead]) -> "Table":
     """The numbers of a model's arrays: those that were `read`, wherever the double is still the same."""
     table = Table([], {}, {})
     kept = {label: _unedited(*model[label], old) for label, old in read.items()}
@@ -52,7 +50,7 @@ def tabulated(model: dict[str, tuple[Places, Floats]], read: dict[str, AsRead]) 
 
 class Table(NamedTuple):
     numbers: list[Ratio]
-    places: dict[str, Places]
+    places: dict[str, Longs]
     positions: dict[str, Ints]  # in `numbers`; -1 for an infinity
 
     def entered(self, values: Floats, ratio: Callable[[float], Ratio]) -> Ints:
@@ -62,7 +60,7 @@ class Table(NamedTuple):
         return (which + len(self.numbers) - distinct.size).astype(np.int32)
 
 
-def _unedited(places: Places, values: Floats, old: AsRead) -> Mask:
+def _unedited(places: Longs, values: Floats, old: AsRead) -> Mask:
     if np.array_equal(places, old.places) and np.array_equal(values, old.values):
         return np.ones(values.size, np.bool_)
     if not old.places.size:
@@ -73,7 +71,7 @@ def _unedited(places: Places, values: Floats, old: AsRead) -> Mask:
     return same
 
 
-def _with_long(table: Table, places: Places, positions: Ints, as_read: Mask, old: AsRead) -> tuple[Places, Ints]:
+def _with_long(table: Table, places: Longs, positions: Ints, as_read: Mask, old: AsRead) -> tuple[Longs, Ints]:
     long = np.fromiter(old.long, np.int64, len(old.long))
     valid = np.isin(long, places[as_read & (positions >= 0)])
     if as_read.all() and places.size == old.places.size:

@@ -193,7 +193,8 @@ def _examine(model: Model, stated: Solution, maximize: bool, tol: float, lenient
 
 
 def _basis_findings(model: Model, basis: Basis, stated: Solution, maximize: bool, tol: float) -> list[Finding]:
-    from ...driver.checks.verify_basis import ILL_CONDITIONED, SINGULAR_ERROR, check_basis
+    from ...driver.checks.verify import ILL_CONDITIONED
+    from ...driver.checks.verify_basis import SINGULAR_ERROR, check_basis
 
     found = check_basis(model, basis, stated.x, stated.y, stated.z, maximize)
     regular = Finding("basis_singularity", found.solve_error, found.solve_error < SINGULAR_ERROR)

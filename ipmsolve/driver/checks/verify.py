@@ -29,6 +29,9 @@ ALLOWANCE = 100.0
 RAY_BACKWARD_ERROR = 2.0**-46
 # ... and what it violates must be at most this share of what it proves.
 RAY_VIOLATION = 1e-7
+# A basis with a larger condition number leaves fewer than seven digits of its solution to a plain LU. A run warns of
+# it, and `check` may be able to test only its pattern.
+ILL_CONDITIONED = 1e9
 # Version 0.1.0 allowed a ray this backward error, and made primal residuals relative as it did dual ones.
 LENIENT_BACKWARD_ERROR = 1e-8
 

@@ -19,8 +19,6 @@ from ...runtime.arrays import Floats, max_abs
 SINGULAR_ERROR = 1e-2
 # Passes of equilibration before that solve. Each halves the spread of the exponents.
 SCALING_PASSES = 12
-# A basis that declares this condition number may fail that solve. Only its pattern can then be tested.
-ILL_CONDITIONED = 1e9
 
 
 class BasisCheck(NamedTuple):

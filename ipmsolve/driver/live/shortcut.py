@@ -13,8 +13,7 @@ from ...runtime.clocks import Stopwatch
 from ...runtime.threads import single_threaded_blas
 from ...vertex.simplex import Outcome
 from ..checks.reported_point import plain_answer
-from ..checks.verify import in_sense
-from ..outcome import ILL_CONDITIONED
+from ..checks.verify import ILL_CONDITIONED, in_sense
 from ..warm_start import HeadStart, WarmStart
 from .edited import EditedModel
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from ...kkt.direct.estimate import least_factor_cost
+from ...kkt.direct import estimate
 from ...linalg._sparse import Csc
 from ...problem import Problem
 from ...runtime.lazy import lazy
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 # The first-order method is tried when an iteration with a factor costs the first number of multiply-adds for each
 # nonzero, row and column. From the second on, the interior-point method would take an iterative path.
-DEAR, VERY_DEAR = 300.0, 1000.0
+DEAR, VERY_DEAR = 300.0, estimate.DEAR
 # With this many times more columns than rows, or the reverse, most lines are at rest, and sifting pays even against a
 # cheap factor. That holds from this size on; below it, either method is done in a moment.
 LOPSIDED, LOPSIDED_SIZE = 20, 300_000
@@ -122,7 +122,7 @@ class _Choice:
         if self._size >= SAMPLED_SIZE:
             with context.stopwatch.phase("analyse"):
                 # A matrix keeps its transpose, so this one is to take it along when it goes.
-                least = least_factor_cost(Csc(a.rows, a.indptr, a.indices, a.data), context.deadline)
+                least = estimate.least_factor_cost(Csc(a.rows, a.indptr, a.indices, a.data), context.deadline)
             if SAMPLE_SHORTFALL * least > VERY_DEAR * self._size:
                 return SAMPLE_SHORTFALL * least
         self._priced = priced = InteriorPoint(self._run, self._problem, self._phase)

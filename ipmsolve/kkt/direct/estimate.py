@@ -13,6 +13,9 @@ from ...linalg.ordering.symbolic import FLOP_COST
 from ...runtime._deadline import Deadline
 from .formulation import dense_columns, formulation_keeping, is_tall
 
+# A factor is dear when an iteration with it costs this many multiply-adds for each nonzero, row and column of A,
+# which is what a hard iteration of an iterative path costs.
+DEAR = 1000.0
 # A sampled row should have about this many neighbours in the sample. With under half of that, the sample falls apart.
 NEIGHBOURS = 6.0
 # The sample has at least this many rows, or chance would decide, and at most this share, or it would save little.

@@ -5,12 +5,9 @@ from math import inf
 from ...errors import SolverFailure
 from ..protocol import Context, System
 from .chol import CholeskySolver
-from .estimate import least_factor_cost
+from .estimate import DEAR, least_factor_cost
 
-# A factor is dear when an iteration with it costs this many multiply-adds for each nonzero, row and column of A,
-# which is what a hard iteration of an iterative path costs.
-DEAR = 1000.0
-# The analysis waits if a sample shows a factorisation to cost this much for each of those.
+# The analysis waits if a sample shows a factorisation to cost this much for each nonzero, row and column of A.
 PLAINLY_DEAR = 2000.0
 # Nested dissection often cuts the cost by the first factor, and is taken never to cut it by more than the second.
 USUAL_GAIN, MOST_GAIN = 1.3, 5.0
