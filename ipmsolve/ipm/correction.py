@@ -63,9 +63,7 @@ class Correction:
 
 def _pairs(form: WorkingForm, y: Floats) -> tuple[Floats, Floats, Floats]:
     """t and z at v = 0, neither negative, and what z leaves of the reduced costs."""
-    reduced = np.concatenate([form.c - form.system.a.tdot(y), y * ~form.system.equality])
-    t, z = np.maximum(-form.sign * form.bound, 0.0), np.maximum(form.sign * reduced[form.owner], 0.0)
-    return t, z, reduced - np.bincount(form.owner, form.sign * z, reduced.size)
+    return np.maximum(-form.sign * form.bound, 0.0), *form.bound_duals(y)
 
 
 def _error(form: WorkingForm, y: Floats) -> float:

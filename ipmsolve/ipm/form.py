@@ -72,6 +72,12 @@ class WorkingForm:
     def scaled_duals(self, y: Floats) -> Floats:
         return y[self._rows] / self.dual_unit[self.c.size :]
 
+    def bound_duals(self, y: Floats) -> tuple[Floats, Floats]:
+        """For a scaled y, the z of each pair, which is not negative, and what those leave of the reduced costs."""
+        reduced = np.concatenate([self.c - self.system.a.tdot(y), y * ~self.system.equality])
+        z = np.maximum(self.sign * reduced[self.owner], 0.0)
+        return z, reduced - np.bincount(self.owner, self.sign * z, reduced.size)
+
     def new_point(self, team: Team | None = None) -> Point:
         return Point(self.lower.size, self.system.a.rows, self.pair_cuts, team)
 

@@ -24,10 +24,8 @@ def warm_start(form: WorkingForm, x: Floats, y: Floats, point: Point) -> None:
     a, x, y = form.system.a, form.scaled_values(x), form.scaled_duals(y)
     activity = a.dot(x)
     v = np.clip(np.concatenate([x, activity]), form.lower, form.upper)
-    reduced = np.concatenate([form.c - a.tdot(y), y * ~form.system.equality])
-    t, z = form.sign * (v[form.owner] - form.bound), np.maximum(form.sign * reduced[form.owner], 0.0)
-    primal = np.abs(v[a.columns :] - activity)
-    dual = np.abs(reduced - np.bincount(form.owner, form.sign * z, reduced.size))
+    t, (z, unmet) = form.sign * (v[form.owner] - form.bound), form.bound_duals(y)
+    primal, dual = np.abs(v[a.columns :] - activity), np.abs(unmet)
     typical_t, typical_z = typical_size(t[t > z]), typical_size(z[z > t])
     mean = float(t @ z + primal @ np.abs(y) + dual @ np.abs(v)) / max(t.size, 1)
     largest = max_abs(primal) * typical_z + max(max_abs(dual), max_abs(np.minimum(t, z))) * typical_t
