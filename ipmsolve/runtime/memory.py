@@ -2,12 +2,12 @@
 
 import os
 import sys
-from itertools import product
 from math import inf
 from pathlib import Path
 
+from .cores import CGROUP, control_groups
+
 PROC = Path("/proc")
-CGROUP = Path("/sys/fs/cgroup")
 # Less than this is allocated without asking how much is left.
 SMALL_BYTES = 2**25
 
@@ -59,19 +59,10 @@ def _control_groups() -> float:
     Above `memory.high` a process is not killed, but throttled so hard that it would never finish.
     """
     room = inf
-    for line in _lines(PROC / "self/cgroup"):
-        _, controllers, name = line.split(":", 2)
-        if not controllers:
-            root, limit_files, label = CGROUP, ["memory.max", "memory.high"], "anon "
-        elif "memory" in controllers.split(","):
-            root, limit_files, label = CGROUP / "memory", ["memory.limit_in_bytes"], "total_rss "
-        else:
-            continue
-        own = Path(name.lstrip("/"))
-        for group, limit_file in product((own, *own.parents), limit_files):
-            limit = _field(root / group / limit_file)
-            if limit is not None:
-                room = min(room, limit - (_field(root / group / "memory.stat", label) or 0))
+    for group, is_unified in control_groups("memory", PROC / "self/cgroup", CGROUP):
+        for file in ("memory.max", "memory.high") if is_unified else ("memory.limit_in_bytes",):
+            if (limit := _field(group / file)) is not None:
+                room = min(room, limit - (_field(group / "memory.stat", "anon " if is_unified else "total_rss ") or 0))
     return room
 
 
