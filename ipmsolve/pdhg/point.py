@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..linalg._scaling import extreme_sizes
 from ..problem import Problem
 from ..runtime.arrays import Floats, max_abs
 from ._passes import products, tally
@@ -58,7 +59,7 @@ class Gauge:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         bounds = problem.row_lower, problem.row_upper, problem.col_lower, problem.col_upper
-        self._bound_size = min(1 + max(max_abs(side[np.isfinite(side)]) for side in bounds), MOST_BOUND_SIZE)
+        self._bound_size = min(1 + extreme_sizes(*bounds)[1], MOST_BOUND_SIZE)
         self._cost_size = 1 + max_abs(problem.c)
 
     def measure(self, x: Floats, y: Floats) -> Point:

@@ -22,13 +22,13 @@ class DiagonalSolver(NormalSolver):
     hopeless = "CG with the diagonal no longer converges", "try --precond hybrid"
 
     def __init__(self, system: System, context: Context) -> None:
-        self._weights = np.empty(system.a.columns)
+        self._weights, self._squares = np.empty(system.a.columns), system.a.squared()
         super().__init__(system, context, self._weights, np.arange(system.a.rows, dtype=np.int32))
 
     def operators(self, d: Floats, e: Floats) -> tuple[Operator, Operator, float]:
         a, weights = self.system.a, self._weights
         set_weights(weights, d, e, self.system.free)
-        inverse = inverse_diagonal(a.squared(), weights, e)
+        inverse = inverse_diagonal(self._squares, weights, e)
         self.counts.update(nonzeros=a.rows)
         self.spend(2 * a.nonzeros + a.columns)
         matrix = Gram(a, np.sqrt(weights), e, team=self.context.team)
