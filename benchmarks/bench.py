@@ -12,12 +12,12 @@ from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
-from ipmsolve import IpmsolveError, Model, read_mps
+from ipmsolve import Model, read_mps
 from ipmsolve.runtime.threads import thread_count
 from ipmsolve.settings.preconditioners import canonical_name
 
 from .builds import python_of
-from .common import argument_parser, count, describe_machine, duration, names, show
+from .common import argument_parser, count, describe_machine, duration, names, run_program, show
 from .comparison import STOPPED, Cell, Comparison
 from .family import mps_lines
 from .journal import Journal
@@ -172,9 +172,4 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except IpmsolveError as error:
-        sys.exit(str(error))
-    except KeyboardInterrupt:
-        sys.exit(130)
+    run_program(main)

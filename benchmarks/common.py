@@ -9,8 +9,18 @@ from math import inf
 from pathlib import Path
 from time import perf_counter
 
-from ipmsolve import __version__
+from ipmsolve import IpmsolveError, __version__
 from ipmsolve.cli.output.tables import Table
+
+
+def run_program(main: Callable[[], int | None]) -> None:
+    """Exit with its code, or with a message in place of a traceback."""
+    try:
+        raise SystemExit(main())
+    except IpmsolveError as error:
+        raise SystemExit(str(error)) from None
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None
 
 
 def argument_parser(description: str | None, *, data: bool = True) -> argparse.ArgumentParser:

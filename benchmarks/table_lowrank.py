@@ -7,10 +7,10 @@ Times are after reading, and the best of the repeats.
 from time import process_time
 from typing import Any
 
-from ipmsolve import IpmsolveError, Model, read_mps, solve
+from ipmsolve import Model, read_mps, solve
 from ipmsolve.cli.output.tables import Table
 
-from .common import argument_parser, count, describe_machine, names, show
+from .common import argument_parser, count, describe_machine, names, run_program, show
 from .models import Case, find_model
 
 TOLERANCE = 1e-5
@@ -89,9 +89,4 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 if __name__ == "__main__":
-    try:
-        raise SystemExit(main())
-    except IpmsolveError as error:
-        raise SystemExit(str(error)) from None
-    except KeyboardInterrupt:
-        raise SystemExit(130) from None
+    run_program(main)

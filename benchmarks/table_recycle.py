@@ -7,10 +7,10 @@ from statistics import geometric_mean
 from time import process_time
 from typing import Any, NamedTuple
 
-from ipmsolve import IpmsolveError, Model, read_mps, solve
+from ipmsolve import Model, read_mps, solve
 from ipmsolve.cli.output.tables import Table
 
-from .common import argument_parser, count, describe_machine, duration, names, show
+from .common import argument_parser, count, describe_machine, duration, names, run_program, show
 from .models import Case, find_model, list_set
 
 MEASURES = ["Iterations", "Steps", "Products", "Work", "CPU s"]
@@ -80,9 +80,4 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 if __name__ == "__main__":
-    try:
-        raise SystemExit(main())
-    except IpmsolveError as error:
-        raise SystemExit(str(error)) from None
-    except KeyboardInterrupt:
-        raise SystemExit(130) from None
+    run_program(main)
