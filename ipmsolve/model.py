@@ -1,54 +1,38 @@
 """A linear program as the user states it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import ModelError
-from .runtime.arrays import Floats, Ints, Longs, Mask, max_abs
+from .runtime.arrays import Floats, Ints, Longs, max_abs
+from .runtime.csc import CscArrays
+from .validation import (
+    INFINITE_BOUND,
+    MAX_SIZE,
+    checked_bound,
+    checked_costs,
+    checked_finite,
+    checked_matrix,
+    checked_names,
+    checked_offset,
+    real_numbers,
+)
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
     from .runtime.rationals import AsRead
 
-# A bound of this magnitude or more is no bound, as in HiGHS, CPLEX and SCIP.
-INFINITE_BOUND = 1e20
-# Kernels index with 32 bits, and the augmented system holds every row, every column and each entry twice.
-MAX_SIZE = 2**29
+__all__ = ["INFINITE_BOUND", "MAX_SIZE", "VECTORS", "CscArrays", "Model", "Rationals", "keep_as_read", "rechecked"]
+
+_bound, _finite, _matrix, _numbers = checked_bound, checked_finite, checked_matrix, real_numbers
+
 # Slots that a reader may fill, and that copies and pickles keep.
 FROM_THE_FILE = ("_as_read", "_ranged_g_rows")
 VECTORS = ("c", "row_lower", "row_upper", "col_lower", "col_upper")
-
-
-class CscArrays(NamedTuple):
-    """A matrix by columns, each with its rows in order and once. Unlike SciPy's, it costs no time to import."""
-
-    rows: int
-    indptr: Ints
-    indices: Ints
-    data: Floats
-
-    def with_entries(self, kept: Mask) -> "CscArrays":
-        if kept.all():
-            return CscArrays(self.rows, self.indptr.copy(), self.indices.copy(), self.data.copy())
-        before = np.zeros(kept.size + 1, np.int32)
-        np.cumsum(kept, out=before[1:])
-        return CscArrays(self.rows, before[self.indptr], self.indices[kept], self.data[kept])
-
-    def with_rows(self, kept: Mask) -> "CscArrays":
-        _, indptr, indices, data = self.with_entries(kept[self.indices])
-        return CscArrays(int(kept.sum()), indptr, (np.cumsum(kept, dtype=np.int32) - 1)[indices], data)
-
-    def to_scipy(self) -> Any:
-        from scipy.sparse import csc_array
-
-        return csc_array((self.data, self.indices, self.indptr), shape=(self.rows, self.indptr.size - 1))
-
-    def entry_columns(self) -> Ints:
-        return np.repeat(np.arange(self.indptr.size - 1, dtype=np.int32), np.diff(self.indptr))
 
 
 class Rationals(NamedTuple):
@@ -131,26 +115,27 @@ class Model:
         """The solver trusts a model, so what is assigned later is checked like an argument, and must keep its size."""
         match label:
             case "c":
-                value = _costs(value)
+                value = checked_costs(value)
                 if "c" in vars(self):
                     _keep_shape(label, value.shape, (self.columns,))
             case "A":
-                arrays = _matrix(value, self.c.size)
+                arrays = checked_matrix(value, self.c.size)
                 if "row_lower" in vars(self):
                     _keep_shape(label, (arrays.rows, self.c.size), (self.rows, self.columns))
                 vars(self).pop("A", None)
                 label, value = ("_waiting", arrays) if isinstance(value, CscArrays) else ("A", arrays.to_scipy())
             case "row_lower" | "row_upper" | "col_lower" | "col_upper":
                 size = self.rows if label.startswith("row") else self.columns
-                value = _bound(label, value, size, -np.inf if label.endswith("lower") else np.inf)
+                value = checked_bound(label, value, size, -np.inf if label.endswith("lower") else np.inf)
             case "offset":
-                value = _offset(value)
+                value = checked_offset(value)
             case "maximize":
                 if np.ndim(value) or value not in (True, False):
                     raise ModelError(f"maximize must be True or False, not {value!r}")
                 value = bool(value)
             case "row_names" | "col_names":
-                value = _names(label, value, self.rows if label == "row_names" else self.columns, label[0].upper())
+                size, prefix = (self.rows, "R") if label == "row_names" else (self.columns, "C")
+                value = checked_names(label, value, size, prefix)
             case "warnings":
                 value = list(value)
         super().__setattr__(label, value)
@@ -259,110 +244,3 @@ def _are_sound(
 def _keep_shape(label: str, given: tuple[int, ...], shape: tuple[int, ...]) -> None:
     if given != shape:
         raise ModelError(f"{label} has shape {given}, but the model needs {shape}; build a new Model")
-
-
-def _numbers(label: str, values: Any) -> Floats:
-    try:
-        if np.iscomplexobj(values):
-            raise TypeError("it is complex")
-        if hasattr(values, "mask") and np.ma.is_masked(values):  # converting would uncover what the mask hides
-            raise TypeError("it has masked entries")
-        return np.array(values, dtype=np.float64, order="C")
-    except (TypeError, ValueError, OverflowError) as error:
-        raise ModelError(f"{label} must hold real numbers: {error}") from None
-
-
-def _finite(label: str, values: Floats) -> Floats:
-    bad = np.flatnonzero(~np.isfinite(values))
-    if bad.size:
-        place = f"{label}[{bad[0]}]" if values.ndim else label
-        raise ModelError(f"{place} is {values.flat[bad[0]]}; it must be a finite number")
-    return values
-
-
-def _costs(given: ArrayLike) -> Floats:
-    costs = _finite("c", _numbers("c", given))
-    if costs.ndim != 1:
-        raise ModelError(f"c must be a vector, but has shape {costs.shape}")
-    return costs
-
-
-def _offset(given: float) -> float:
-    constant = _finite("offset", _numbers("offset", given))
-    if constant.ndim != 0:
-        raise ModelError(f"offset must be one number, but has shape {constant.shape}")
-    return float(constant)
-
-
-def _matrix(given: Any, columns: int) -> CscArrays:
-    """A copy of `given` by columns, with sorted 32-bit indices, repeated entries added and zeros dropped."""
-    matrix = given if isinstance(given, CscArrays) else _converted(given, columns)
-    bad = np.flatnonzero(~np.isfinite(matrix.data))
-    if bad.size:
-        row, column = matrix.indices[bad[0]], np.searchsorted(matrix.indptr, bad[0], side="right") - 1
-        raise ModelError(f"A[{row}, {column}] is {matrix.data[bad[0]]}; it must be a finite number")
-    return matrix.with_entries(matrix.data != 0)
-
-
-def _converted(given: Any, columns: int) -> CscArrays:
-    import scipy.sparse as sp
-
-    if given is None:
-        given = sp.csc_array((0, columns))
-    if not sp.issparse(given):
-        given = _numbers("A", given)
-    if given.ndim != 2:
-        raise ModelError(f"A must be a matrix, but has shape {given.shape}")
-    if given.shape[1] != columns:
-        raise ModelError(f"A has {given.shape[1]} columns, but c has {columns} entries")
-    if max(*given.shape, given.size if sp.issparse(given) else 0) > MAX_SIZE:
-        raise ModelError(f"A has more than {MAX_SIZE} rows, columns or nonzeros")
-    given = sp.csc_array(_sound_copy(given) if sp.issparse(given) else given)
-    arrays = given.data, given.indices.astype(np.int32, copy=False), given.indptr.astype(np.int32, copy=False)
-    matrix = sp.csc_array(arrays, shape=given.shape)
-    matrix.sum_duplicates()
-    return CscArrays(int(matrix.shape[0]), matrix.indptr, matrix.indices, matrix.data)
-
-
-def _sound_copy(given: Any) -> Any:
-    """A sparse matrix in doubles, with its indices checked.
-
-    Both must come before a change of format, in which SciPy trusts the indices and adds repeated entries in their own
-    type, where small integers wrap around.
-    """
-    try:
-        copy = given.copy() if given.format in ("csr", "csc", "bsr", "coo") else given.tocoo(copy=True)
-        if copy.format != "coo":  # which checks itself as it is made
-            copy.check_format(full_check=True)
-    except ValueError as error:
-        raise ModelError(f"A is not a valid sparse matrix: {error}") from None
-    if copy.dtype != np.float64:
-        copy.data = _numbers("A", copy.data)
-    return copy
-
-
-def _bound(label: str, given: Any, size: int, absent: float) -> Floats:
-    if isinstance(given, list | tuple) or (getattr(given, "dtype", None) == np.object_ and np.ndim(given)):
-        given = [absent if entry is None else entry for entry in given]
-    values = _numbers(label, absent if given is None else given)
-    if values.ndim == 0:
-        values = np.full(size, values)
-    if values.shape != (size,):
-        raise ModelError(f"{label} has shape {values.shape}, but the model needs ({size},)")
-    huge = np.abs(values) >= INFINITE_BOUND
-    values[huge] = np.copysign(np.inf, values[huge])
-    bad = np.flatnonzero(np.isnan(values) | (values == -absent))
-    if bad.size:
-        raise ModelError(f"{label}[{bad[0]}] is {values[bad[0]]}; it must be a finite number or {absent}")
-    return values
-
-
-def _names(label: str, given: object, size: int, prefix: str) -> list[str]:
-    if given is None:
-        return [f"{prefix}{k}" for k in range(size)]
-    if isinstance(given, str | bytes | set | frozenset) or not isinstance(given, Iterable):
-        raise ModelError(f"{label} must be a sequence of names, not {type(given).__name__}")
-    names = list(map(str, given))
-    if len(names) != size:
-        raise ModelError(f"{label} has {len(names)} entries, but the model needs {size}")
-    return names
