@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq, mpz
 
-from ..model import VECTORS, Model
-from ..result import Exact
-from .text import quoted
+from ...model import VECTORS, Model
+from ...result import Exact
+from ..text import quoted
 
 # Python reduces a fraction of this length within seconds.
 MAX_DIGITS = 1_000_000
