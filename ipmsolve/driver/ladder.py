@@ -4,10 +4,11 @@ from ..result import Status
 from ..settings.solver import WITHOUT_NEWTON_SYSTEMS
 from .checks.verify import crossed_bounds
 from .findings import Findings, Stop
-from .rungs.pivot import add_ranges, pivot, restart
+from .rungs.pivot import pivot
 from .rungs.prove import prove
+from .rungs.ranges import add_ranges
 from .rungs.refine import refine
-from .rungs.simplex import solve_by_simplex, takes_simplex_first
+from .rungs.simplex import restart, solve_by_simplex, takes_simplex_first
 from .rungs.solve import solve
 from .task import Task
 from .warm_start import WarmStart

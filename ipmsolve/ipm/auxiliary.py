@@ -7,27 +7,7 @@ import numpy as np
 from ..linalg._sparse import Csc
 from ..linalg.scaling import equilibrate, typical_size
 from ..problem import Problem
-from ..runtime.arrays import Floats, max_abs
-
-# A bound probably stands for "none" if it allows this magnitude ...
-HUGE_BOUND = 1e9
-# ... and that is this many times more than any bound demands.
-HUGE_RATIO = 1e3
-
-
-def relaxed_bounds(problem: Problem) -> Problem | None:
-    """A relaxation whose answer is most likely the problem's own, or None if no bound is huge.
-
-    The method heads for the centre of the optimal face. Between bounds of 1e15 that lies where no digit is left.
-    """
-    sides = (problem.row_lower, problem.row_upper), (problem.col_lower, problem.col_upper)
-    huge = max(HUGE_BOUND, *(HUGE_RATIO * max_abs(np.clip(0.0, *side)) for side in sides))
-    relaxed: dict[str, Floats] = {}
-    for name, sign in (("row_lower", -1), ("row_upper", 1), ("col_lower", -1), ("col_upper", 1)):
-        bound = getattr(problem, name)
-        if (dropped := np.isfinite(bound) & (sign * bound >= huge)).any():
-            relaxed[name] = np.where(dropped, sign * np.inf, bound)
-    return replace(problem, **relaxed) if relaxed else None  # type: ignore[arg-type]
+from ..runtime.arrays import Floats
 
 
 def widened(problem: Problem, margins: Floats | float) -> Problem:

@@ -1,4 +1,4 @@
-"""Rung 1 by the simplex methods: presolve, a crash basis, steps, and last steps on the model as read."""
+"""Rung 1 by the simplex methods, from a given basis or from a crash basis."""
 
 from math import inf
 
@@ -8,13 +8,24 @@ from ..findings import Findings
 from ..pipeline import ReducedPoint
 from ..pivoting import crossed_over, crossed_over_from, interior_work, pivoting, postsolved_vertex
 from ..task import Task
-from .pivot import take_steps
+from ..warm_start import WarmStart
+from .steps import take_steps
 
 # Up to this many rows, columns and nonzeros together, the steps reach a vertex sooner than the interior-point method
 # and crossover do, and presolve would cost more than it saves.
 TINY = 2000
 # Whoever sets one of these wants to see iterations.
 INTERIOR_OPTIONS = ("max_iter", "correctors", "factor", "no_scale", "dualize", "dump_systems")
+
+
+def restart(task: Task, best: Findings, start: WarmStart) -> Findings:
+    """Steps from the given basis, for as long as they promise to cost less than a fresh solve."""
+    with pivoting(task.run, task.problem, start.resume) as simplex:
+        best = take_steps(task, simplex, best, outcome=start.first_outcome(task.options))
+    start.setbacks = start.setbacks + 1 if best.is_open else 0
+    if best.is_open:
+        task.run.note = "the simplex steps from the given basis fell behind: solving afresh"
+    return best
 
 
 def takes_simplex_first(task: Task) -> bool:

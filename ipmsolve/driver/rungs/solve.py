@@ -2,13 +2,12 @@
 
 from math import inf
 
-from ...ipm.auxiliary import HUGE_BOUND, relaxed_bounds
-from ...problem import Problem
 from ...units import without_residues
 from ..findings import Findings, Stop
 from ..pipeline import Attempt
 from ..task import Task
 from .auxiliary import look_for_ray
+from .huge_bounds import without_huge_bounds
 
 # An attempt that has converged is left after this many of its points in a row have failed on the model, with an error
 # above this share of the least before them. More iterations would not mend what postsolve or rounding spoils.
@@ -17,7 +16,7 @@ PATIENCE, PROGRESS = 5, 0.5
 
 def solve(task: Task, best: Findings) -> Findings:
     run = task.run
-    problem = without_residues(_without_huge_bounds(task))
+    problem = without_residues(without_huge_bounds(task))
     attempt = Attempt(run, problem, "optimality", not task.options.no_presolve)
     if attempt.presolved:
         a = attempt.presolved.problem.a
@@ -34,11 +33,6 @@ def solve(task: Task, best: Findings) -> Findings:
     except BaseException as error:
         return _with_best_iterate(task, attempt, best._replace(stop=Stop.of(error)))
     return best._replace(converged=attempt.least_error <= task.tolerances.optimal, failure=attempt.failure)
-
-
-def _without_huge_bounds(task: Task) -> Problem:
-    """If one of them matters after all, the next rung has them back."""
-    return (task.conditions.bound_size >= HUGE_BOUND and relaxed_bounds(task.problem)) or task.problem
 
 
 def _iterate(task: Task, attempt: Attempt, best: Findings, until_diverging: bool) -> Findings:
