@@ -12,8 +12,9 @@ from ..model import Model, rechecked
 from ..options import Options
 from ..result import Basis, Iteration, Result
 from ..runtime._deadline import Deadline
+from ..runtime.blas_buffers import require_blas_buffers
 from ..runtime.clocks import Stopwatch
-from ..runtime.threads import require_blas_buffers, single_threaded_blas, thread_count
+from ..runtime.threads import single_threaded_blas, thread_count
 from .ladder import climb
 from .ledger import Callback, Observer, Run, SolverMaker
 from .outcome import make_result

@@ -8,23 +8,16 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
-from math import inf
 from threading import Lock
 from typing import Any
 
-import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from .blas_buffers import has_room_for_blas, require_blas_buffers  # noqa: F401
 from .cores import usable_cores
-from .memory import address_space
 
 # A BLAS that takes its threads from one of these OpenMP libraries keeps a setting for each calling thread.
 OPENMP_LAYERS = ("openmp", "intel", "gnu")
-# OpenBLAS maps a buffer for each thread that is in it at once, and if that fails it tries again for ever. This allows
-# for the buffer and the thread's stack.
-BLAS_BYTES = 48 * 2**20
-# A product of this order is past those that need no buffer.
-BUFFERED_ORDER = 200
 
 
 @dataclass(eq=False)
@@ -42,26 +35,6 @@ _held: dict[_Blas, int] = {}  # the caller's own setting of each library that ha
 def thread_count(asked: int | None) -> int:
     cores = usable_cores()
     return min(asked or cores, cores)
-
-
-def has_room_for_blas(threads: int) -> bool:
-    """Whether so many more threads can be in BLAS at once."""
-    return threads == 0 or address_space() >= threads * BLAS_BYTES
-
-
-@cache
-def require_blas_buffers() -> None:
-    """Under a limit on the address space, have NumPy's BLAS and SciPy's map a buffer now, or raise MemoryError.
-
-    To be called before any product of matrices in BLAS, which would otherwise wait for ever for its buffer.
-    """
-    if address_space() < inf:
-        if has_room_for_blas(2):  # loading takes room too
-            from scipy.linalg.blas import dgemm
-        if not has_room_for_blas(2):
-            raise MemoryError
-        square = np.ones((BUFFERED_ORDER, BUFFERED_ORDER))
-        dgemm(1.0, square @ square, square)
 
 
 class single_threaded_blas:
@@ -101,8 +74,7 @@ def find_libraries_again() -> None:
 
 @cache
 def _libraries() -> list[_Blas]:
-    import scipy.linalg.cython_blas  # noqa: F401  (the controller sees only libraries that are already loaded)
-
+    """The controller sees only those that are loaded. SciPy's is, with `blas_buffers`."""
     return [_controls(library) for library in ThreadpoolController().select(user_api="blas").lib_controllers]
 
 

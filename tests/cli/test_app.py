@@ -13,10 +13,13 @@ from ipmsolve.cli.app import COMMANDS
 from ipmsolve.cli.exits import uninterrupted
 from ipmsolve.cli.flags import flag_name
 from ipmsolve.options import SPECS
-from ipmsolve.runtime.memory import address_space
 from ipmsolve.settings.preconditioners import PRECONDITIONERS
 from tests.cli.models import PLANNING, write_model
 
+LIMIT_ADDRESS_SPACE = """import resource
+soft, hard = resource.getrlimit(resource.RLIMIT_AS)
+resource.setrlimit(resource.RLIMIT_AS, (2**40 if soft == resource.RLIM_INFINITY else soft, hard))
+"""
 REPORT_IMPORTS = "import atexit; atexit.register(lambda: print(*sys.modules, file=sys.stderr))"
 
 
@@ -86,9 +89,9 @@ def test_standard_input_and_an_ascii_pipe(spawn, tmp_path):
     assert "\x1b" not in out and not {"rich"} & set(modules.split())
 
 
-@pytest.mark.skipif(address_space() < float("inf"), reason="under a limit, SciPy is loaded to reserve the BLAS buffers")
-def test_a_plain_run_leaves_the_python_layers_of_scipy_unloaded(spawn):
-    out, modules = spawn(PLANNING, "--crossover", prelude=REPORT_IMPORTS).communicate()
+@pytest.mark.parametrize("limit", ["", LIMIT_ADDRESS_SPACE], ids=["free", "limited"])
+def test_a_plain_run_leaves_the_python_layers_of_scipy_unloaded(spawn, limit):
+    out, modules = spawn(PLANNING, "--crossover", prelude=limit + REPORT_IMPORTS).communicate()
     assert "optimal" in out and not {"scipy.sparse", "scipy.linalg"} & set(modules.split())
 
 
