@@ -36,7 +36,7 @@ class Stop(NamedTuple):
     def of(cls, error: BaseException) -> Stop:
         """Raises `error` again if it is none of those."""
         if is_out_of_memory(error):
-            return cls(Status.STALLED, "out of memory", advice="an iterative preconditioner such as hybrid needs less")
+            return cls(Status.STALLED, "out of memory", advice="--method pdhg needs the least")
         if isinstance(error, SolverFailure):
             return cls(Status.STALLED, str(error))
         if type(error) not in STOPS:

@@ -29,6 +29,8 @@ ALLOWANCE = 100.0
 RAY_BACKWARD_ERROR = 2.0**-46
 # ... and what it violates must be at most this share of what it proves.
 RAY_VIOLATION = 1e-7
+# A ray is checked at this many times its size, or its product with a tiny entry would underflow and hide a violation.
+RAY_MAGNIFICATION = 2.0**64
 # A basis with a larger condition number leaves fewer than seven digits of its solution to a plain LU. A run warns of
 # it, and `check` may be able to test only its pattern.
 ILL_CONDITIONED = 1e9
@@ -147,11 +149,13 @@ class Conditions:
 
     def infeasibility_margin(self, y: Floats) -> RayCheck:
         """Farkas: with z = -Aᵀy, every x has y·Ax + z·x = 0, while the bounds put that sum at the margin or above."""
+        y = RAY_MAGNIFICATION * y
         z, terms = compensated_remainder(self.problem.a, np.zeros(self.problem.a.columns), y)
         return self._judge_ray(*self._bound_value(y, z), Sums(y, y), Sums(z, terms), is_direction=False)
 
     def unboundedness_gain(self, d: Floats) -> RayCheck:
         """Along d the objective improves, and no row or column moves toward a finite bound."""
+        d = RAY_MAGNIFICATION * d
         return self._judge_ray(*compensated_dot(self.problem.c, -d), self.activities(d), Sums(d, d), is_direction=True)
 
     def _capped(self, vector: Floats, x: Floats, most: float) -> Floats:
@@ -168,12 +172,12 @@ class Conditions:
         row_sum, worst_row, rows_pass = ray_violations(rows.values, *self.rows, rows.terms, *rule)
         column_sum, worst_column, columns_pass = ray_violations(columns.values, *self.columns, columns.terms, *rule)
         worst = max(worst_row, worst_column) if worst_row + worst_column >= 0 else np.nan
-        unexplained = value - ROUNDING * value_terms
+        unexplained, measures = value - ROUNDING * value_terms, (value / RAY_MAGNIFICATION, worst / RAY_MAGNIFICATION)
         if not (unexplained > 0 and worst <= RAY_VIOLATION * value and rows_pass and columns_pass):
-            return RayCheck(value, worst, False, 0.0)
+            return RayCheck(*measures, False, 0.0)
         # How much of the value a residual of 1 could make up.
         reach = (self.cost_size if is_direction else min(self.bound_size, ALLOWANCE)) * (row_sum + column_sum)
-        return RayCheck(value, worst, True, unexplained / reach)
+        return RayCheck(*measures, True, unexplained / reach)
 
 
 def with_gap(

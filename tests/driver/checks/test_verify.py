@@ -84,3 +84,9 @@ def test_a_ray_must_be_exact_to_rounding():
     assert not infeasibility_margin(model, y).valid and infeasibility_margin(model, y, lenient=True).valid
     model = Model([-1, 0], [[1, -1], [-1, 1 + 1e-12]], None, [0, 1])
     assert not unboundedness_gain(model, y, False).valid and unboundedness_gain(model, y, False, lenient=True).valid
+
+
+def test_underflow_hides_no_violation_of_a_ray():
+    half, least = np.array([0.5]), 5e-324
+    assert not unboundedness_gain(Model([-1], [[least]], None, [1]), half, False).valid
+    assert not infeasibility_margin(Model([0], [[least]], [1e-300]), half).valid
