@@ -9,7 +9,7 @@ import pytest
 from tests.data import ROOT
 
 PACKAGE = ROOT / "ipmsolve"
-DATA = {"", "errors", "model", "options", "result", "runtime", "settings"}
+DATA = {"", "errors", "model", "options", "result", "runtime", "settings", "validation"}
 BELOW_THE_METHODS = DATA | {"linalg", "problem", "units"}
 BELOW_THE_DRIVER = BELOW_THE_METHODS | {"kkt", "presolve", "ipm", "pdhg", "vertex", "exact"}
 # What each part of the package may import, besides itself.
@@ -18,6 +18,7 @@ ALLOWED = {
     "settings": {"errors"},
     "runtime": {"errors"},
     "linalg": {"errors", "runtime"},
+    "validation": {"errors", "runtime"},
     "model": DATA,
     "options": DATA,
     "result": DATA,

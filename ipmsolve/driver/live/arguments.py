@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import ModelError
-from ...model import _bound, _finite, _matrix, _numbers
 from ...runtime.arrays import Floats, Ints, max_abs
+from ...validation import checked_bound, checked_finite, checked_matrix, real_numbers
 from ._entries import are_plain_bounds, lines_of
 
 
@@ -24,7 +24,7 @@ def finite_numbers(label: str, given: Any, size: int | None = None) -> Floats:
     if _is_vector(given, size) and max_abs(given) < np.inf:
         vector: Floats = given
         return vector
-    values = _finite(label, _numbers(label, given))
+    values = checked_finite(label, real_numbers(label, given))
     if values.ndim == 0:
         return np.full(1 if size is None else size, values)
     if not _is_vector(values, size):
@@ -36,7 +36,7 @@ def finite_numbers(label: str, given: Any, size: int | None = None) -> Floats:
 def bounds(lower: Any, upper: Any, size: int) -> tuple[Floats, Floats]:
     if _is_vector(lower, size) and _is_vector(upper, size) and are_plain_bounds(lower, upper):
         return lower, upper
-    return _bound("lower", lower, size, -np.inf), _bound("upper", upper, size, np.inf)
+    return checked_bound("lower", lower, size, -np.inf), checked_bound("upper", upper, size, np.inf)
 
 
 def block(given: Any, rows: int | None, columns: int) -> Block:
@@ -45,7 +45,7 @@ def block(given: Any, rows: int | None, columns: int) -> Block:
         return Block(rows or 0, np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))
     is_sparse = hasattr(given, "tocsc")
     if not is_sparse:
-        given = _numbers("A", given)
+        given = real_numbers("A", given)
     if given.shape == (0,) and (columns if rows is None else not columns):  # a loop found nothing to add
         return block(None, rows, columns)
     if given.ndim == 1:
@@ -55,7 +55,7 @@ def block(given: Any, rows: int | None, columns: int) -> Block:
         raise ModelError(f"A has shape {shape}, but must have ({'any' if rows is None else rows}, {columns})")
     if plain := _compressed(given) if is_sparse else _dense(given):
         return plain
-    matrix = _matrix(given, columns)
+    matrix = checked_matrix(given, columns)
     return Block(matrix.rows, matrix.indices, matrix.entry_columns(), matrix.data)
 
 
