@@ -1,7 +1,7 @@
 """The command `ipmsolve`: the app, its `commands`, their `output`, and the flags that they share.
 
-It may import all of the package, and is the only part that prints. No file here imports NumPy, SciPy, rich or
-matplotlib at its top, so that help and usage errors come at once.
+It may import all of the package, and is the only part that prints. NumPy, SciPy, rich and the files that draw are
+imported only inside functions, so that help and usage errors come at once.
 """
 
 from collections.abc import Sequence

@@ -23,6 +23,7 @@ PIVOTING_LINE = "{:<18} {:>13} {:>13} {:>32}"
 PIVOTING_HEADING = PIVOTING_LINE.format("toward a vertex", "pivots", "remaining", "time")
 # Follows the count of an iteration in which an inner solve missed its tolerance.
 MISSED = "*"
+MISSED_IN_ITERATION = f"{MISSED} an inner solve of this iteration missed its tolerance"
 # The phases of the stopwatch in which a large model would otherwise be silent.
 ACTIVITIES = {"presolve": "presolving", "analyse": "ordering the rows for a sparse factor"}
 
@@ -109,7 +110,7 @@ class TextReport:
                 terminal.complain(f"stalled: {result.message}")
             return
         if self._has_missed:
-            say(f"  {MISSED} an inner solve of this iteration missed its tolerance")
+            say(f"  {MISSED_IN_ITERATION}")
         if self._heading:
             say()
         say_field("Status", result.status, style)

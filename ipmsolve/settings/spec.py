@@ -12,7 +12,7 @@ MAX_COUNT = 2**31 - 1
 
 
 class Nameable:
-    """What `precond` may name. `NewtonSolver` is its one subclass, and lies in a layer above this."""
+    """What `precond` may name. It stands for its subclass `NewtonSolver`, which this layer may not import."""
 
 
 class Spec(NamedTuple):

@@ -1,4 +1,4 @@
-"""The options that tune one preconditioner or one family of them. Only `kkt` reads these."""
+"""The options that tune one preconditioner or one family of them."""
 
 from dataclasses import dataclass
 

@@ -8,9 +8,10 @@ import click
 
 from ...formats.suffixes import MODEL_SUFFIXES, model_format
 from ..exits import uninterrupted, writing
-from ..flags import check_outputs, flag, is_standard_output, json_flag
+from ..flags import flag, json_flag
 from ..helptext import Command
 from ..output import events, terminal
+from ..paths import check_outputs, is_standard_output
 from ..runs import Run, report_warnings, say_model
 
 EXAMPLES = """

@@ -2,29 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from ...formats.suffixes import model_format
-from ...formats.text import exact, printable, text_width
-from ...options import SPECS, Options
+from ...options import SPECS
 from ...result import Status
-from ..exits import EXIT_OF_STATUS, Exit, uninterrupted, writing
-from ..flags import check_outputs, flag, json_flag, make_options, output_flag, solver_flags
+from ..exits import EXIT_OF_STATUS, Exit, uninterrupted
+from ..flags import flag, json_flag, solver_flags
 from ..helptext import Command
 from ..output import events, terminal
+from ..output.algebra import bound_lines, row_lines
 from ..output.progress import Heartbeat
 from ..output.terminal import counted, say, say_field
+from ..paths import output_flag
 from ..runs import STOPS, Run, report_warnings, say_model, stopped
-from ..startup import load_solver
+from ..searches import prepare_search, write_found
 
 if TYPE_CHECKING:
     from ...analysis.iis import Conflict
-    from ...model import Model
 
 EXAMPLES = """
 ipmsolve iis infeasible.mps
@@ -32,10 +29,6 @@ ipmsolve iis plan.lp --write conflict.lp --time-limit 60
 ipmsolve iis plan.lp --json | jq .rows
 """
 EXITS = EXIT_OF_STATUS | {Status.INFEASIBLE: Exit.OK, Status.OPTIMAL: Exit.REJECTED}
-# A longer row is shown by its first terms. `--write` has them all.
-SHOWN_TERMS = 24
-# A longer name does not push every row aside.
-NAME_WIDTH = 24
 
 
 @click.command(cls=Command, examples=EXAMPLES)
@@ -82,27 +75,6 @@ def iis(file: str, write: Path | None, as_json: bool, quiet: bool, **keywords: A
     return EXITS[conflict.status]
 
 
-def prepare_search(file: str, write: Path | None, as_json: bool, keywords: dict[str, Any]) -> Options:
-    """Check the flags before the work, and load the solver."""
-    options = make_options(keywords)
-    if write:
-        model_format(str(write), None)
-    check_outputs([file], write, as_json=as_json)
-    load_solver(options.precond)
-    return options
-
-
-def write_found(path: Path, model: Model | None, cause: str, as_json: bool) -> None:
-    """Write the model that a search has made. If there is none, warn with the `cause`."""
-    from ...formats.writing import write_model
-
-    if model is None:
-        terminal.warn([f"{path} was not written: {cause}"])
-        return
-    with writing(path):
-        report_warnings(write_model(path, model), as_json)
-
-
 def _report(file: str, conflict: Conflict, as_json: bool, quiet: bool) -> None:
     if as_json:
         fields = ("rows", "lower", "upper", "irreducible", "status", "message")
@@ -117,44 +89,9 @@ def _report(file: str, conflict: Conflict, as_json: bool, quiet: bool) -> None:
         say_field("", conflict.message or "without any one of them, the others can")
     elif conflict.message:
         terminal.warn([conflict.message])
-    for heading, lines in ("Rows", _row_lines(conflict.model)), ("Bounds", _bound_lines(conflict.model)):
+    for heading, lines in ("Rows", row_lines(conflict.model)), ("Bounds", bound_lines(conflict.model)):
         for k, line in enumerate(lines):
             if k == 0 and not quiet:
                 say()
                 say(heading, "bold")
             say(line)
-
-
-def _row_lines(model: Model) -> Iterator[str]:
-    """Each row as algebra. Lines are broken between terms."""
-    matrix, labels = model.A.tocsr(), [f"  {printable(name)}:" for name in model.row_names]
-    indent = min(max(map(text_width, labels), default=0), NAME_WIDTH)
-    for row, label in enumerate(labels):
-        entries = slice(*matrix.indptr[row : row + 2])
-        terms = list(map(_term, matrix.data[entries].tolist(), (model.col_names[k] for k in matrix.indices[entries])))
-        if len(terms) > SHOWN_TERMS:
-            terms[SHOWN_TERMS - 1 :] = [f"... ({len(terms) - SHOWN_TERMS + 1} more terms)"]
-        terms[:1] = [terms[0].removeprefix("+ ") if terms else "0"]
-        line = label + " " * (indent - text_width(label))
-        for part in _compared(model.row_lower[row], terms, model.row_upper[row]):
-            if line.strip() and text_width(f"{line} {part}") >= terminal.WIDTH:
-                yield line
-                line = " " * indent
-            line += f" {part}"
-        yield line
-
-
-def _bound_lines(model: Model) -> Iterator[str]:
-    for name, lower, upper in zip(model.col_names, model.col_lower, model.col_upper, strict=True):
-        if lower > -inf or upper < inf:
-            yield "  " + " ".join(_compared(lower, [name], upper))
-
-
-def _term(value: float, name: str) -> str:
-    return f"{'-' if value < 0 else '+'} {'' if abs(value) == 1 else exact(abs(value)) + ' '}{printable(name)}"
-
-
-def _compared(lower: float, terms: list[str], upper: float) -> list[str]:
-    if lower == upper or upper == inf:
-        return [*terms, f"{'=' if lower == upper else '>='} {exact(float(lower))}"]
-    return [*[f"{exact(float(lower))} <="] * bool(lower > -inf), *terms, f"<= {exact(float(upper))}"]

@@ -10,14 +10,15 @@ import click
 from ...options import SPECS
 from ...result import Status
 from ..exits import EXIT_OF_STATUS, Exit, uninterrupted
-from ..flags import flag, json_flag, output_flag, solver_flags, typed
+from ..flags import flag, json_flag, solver_flags, typed
 from ..helptext import Command
 from ..output import events, terminal
 from ..output.progress import Heartbeat
 from ..output.tables import Table
 from ..output.terminal import counted, precise, say, say_field
+from ..paths import output_flag
 from ..runs import STOPS, Run, report_warnings, say_model, stopped
-from .iis import prepare_search, write_found
+from ..searches import prepare_search, write_found
 
 if TYPE_CHECKING:
     from ...analysis.relax import Relaxation

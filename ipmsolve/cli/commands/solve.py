@@ -16,19 +16,10 @@ from ...options import Options
 from ...result import Basis, Result
 from ..app import COMMANDS
 from ..exits import CONCLUSIVE, EXIT_OF_STATUS, uninterrupted, writing
-from ..flags import (
-    STANDARD_OUTPUT,
-    check_outputs,
-    flag,
-    is_standard_output,
-    json_flag,
-    make_options,
-    output_flag,
-    plot_flag,
-    solver_flags,
-)
+from ..flags import flag, json_flag, make_options, solver_flags
 from ..helptext import Command
 from ..output import terminal
+from ..paths import STANDARD_OUTPUT, check_outputs, is_standard_output, output_flag, plot_flag
 from ..reports import JsonReport, TextReport
 from ..runs import STOPS, Run, has_objective, stopped, warn_unwritten
 

@@ -1,4 +1,4 @@
 """What the commands show: text, tables, JSON events, progress and plots.
 
-May import the public data and `cli.exits`, but no command.
+May import `cli.exits` and the rest of the package, but no command.
 """

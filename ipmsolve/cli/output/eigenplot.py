@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from math import ceil, floor, log10
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, NullLocator
 
 from ...analysis.own import OwnSpectra
 from ...analysis.spectra import Spectra
@@ -28,6 +29,7 @@ OWN_TITLES = {"matrix": "$K$", "preconditioned": "$M^{-1}K$"}
 DECADES = 32
 # On each side of 0.
 MOST_TICKS = 3
+STROKES: dict[str, Any] = {"linelengths": 0.7, "linewidths": 0.6}
 
 
 def compress(values: Floats) -> Floats:
@@ -38,18 +40,13 @@ def compress(values: Floats) -> Floats:
 def eigenvalues(name: str, found: Mapping[int, Spectra]) -> Figure:
     """A panel for each of M1 to M4, in which each row of strokes is the spectrum at one iteration."""
     picture, panels = plots.figure(2, 2, size=(7.2, 5.4))
-    edge, first, last = EXACT + 1, min(found, default=0), max(found, default=1)
+    edge = EXACT + 1
     for number, panel in zip(PANELS, panels, strict=True):
-        rows = [compress(spectra.eigenvalues[f"k{number}"]) for spectra in found.values()]
-        if rows:
-            panel.eventplot(rows, lineoffsets=list(found), linelengths=0.7, linewidths=0.6, colors=plots.COLOURS[0])
+        _draw_by_iteration(panel, {k: compress(spectra.eigenvalues[f"k{number}"]) for k, spectra in found.items()})
         for side in (-1, 1):
             panel.axvspan(side * EXACT, side * edge, color="0.93", linewidth=0, zorder=0)
-        panel.grid(axis="y", visible=False)
-        panel.set(xlim=(-edge - 0.15, edge + 0.15), ylim=(last + 0.7, first - 0.7))
+        panel.set_xlim(-edge - 0.15, edge + 0.15)
         panel.set_xticks([-edge, *TICKS, edge], ["−∞", *(str(tick).replace("-", "−") for tick in TICKS), "∞"])
-        panel.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
-        panel.tick_params(labelsize="small")
         panel.set_title(rf"$\bar{{K}}_{number} = C_{number}^{{-1}} K C_{number}^{{-T}}$", fontsize="medium")
     picture.suptitle(plots.literal(name), fontsize="medium")
     picture.supxlabel(f"eigenvalue (compressed beyond ±{EXACT}, in grey)", fontsize="medium")
@@ -60,21 +57,27 @@ def eigenvalues(name: str, found: Mapping[int, Spectra]) -> Figure:
 def own_eigenvalues(name: str, precond: str, found: Mapping[int, OwnSpectra]) -> Figure:
     """A panel for a user's matrix and one for that preconditioned, with a row of strokes for each iteration."""
     picture, panels = plots.figure(1, 2, size=(7.2, 4.0), sharex=False)
-    first, last = min(found, default=0), max(found, default=1)
     for (key, title), panel in zip(OWN_TITLES.items(), panels, strict=True):
-        rows = [spectra.eigenvalues[key] for spectra in found.values()]
+        rows = {k: spectra.eigenvalues[key] for k, spectra in found.items()}
+        _draw_by_iteration(panel, rows)
         if rows:
-            panel.eventplot(rows, lineoffsets=list(found), linelengths=0.7, linewidths=0.6, colors=plots.COLOURS[0])
-            _scale_by_decades(panel, np.concatenate(rows))
+            _scale_by_decades(panel, np.concatenate(list(rows.values())))
         is_complex = any(key in spectra.imaginary for spectra in found.values())
-        panel.grid(axis="y", visible=False)
-        panel.set(xlabel="real part of the eigenvalue" if is_complex else "eigenvalue", ylim=(last + 0.7, first - 0.7))
-        panel.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
-        panel.tick_params(labelsize="small")
+        panel.set_xlabel("real part of the eigenvalue" if is_complex else "eigenvalue")
         panel.set_title(title, fontsize="medium")
     panels[0].set_ylabel("interior-point iteration")
     picture.suptitle(f"{plots.literal(name)}\n{plots.literal(precond)}", fontsize="medium")
     return picture
+
+
+def _draw_by_iteration(panel: Axes, rows: Mapping[int, Floats]) -> None:
+    """A row of strokes for each iteration, from the top down."""
+    if rows:
+        panel.eventplot(list(rows.values()), lineoffsets=list(rows), colors=plots.COLOURS[0], **STROKES)
+    panel.grid(axis="y", visible=False)
+    panel.set_ylim(max(rows, default=1) + 0.7, min(rows, default=0) - 0.7)
+    panel.yaxis.set_major_locator(plots.whole_ticks())
+    panel.tick_params(labelsize="small")
 
 
 def _scale_by_decades(panel: Axes, values: Floats) -> None:
@@ -101,7 +104,7 @@ def corrections(name: str, found: Mapping[int, Spectra], iterations: Sequence[in
     picture, panels = plots.figure(max(len(shown), 1), size=(7.2, 0.8 + 1.8 * max(len(shown), 1)))
     for iteration, panel in zip(shown, panels, strict=False):
         rows = [found[iteration].eigenvalues[key] for key in CORRECTION_LABELS]
-        panel.eventplot(rows, linelengths=0.7, linewidths=0.6, colors=[plots.COLOURS[k // 2] for k in range(len(rows))])
+        panel.eventplot(rows, colors=[plots.COLOURS[k // 2] for k in range(len(rows))], **STROKES)
         panel.set(xscale="log", ylim=(len(rows) - 0.4, -0.6))
         panel.set_yticks(range(len(rows)), list(CORRECTION_LABELS.values()))
         panel.grid(axis="y", visible=False)

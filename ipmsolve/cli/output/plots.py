@@ -49,7 +49,11 @@ def literal(name: str) -> str:
 
 def label_iterations(panel: Axes) -> None:
     panel.set_xlabel("interior-point iteration")
-    panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    panel.xaxis.set_major_locator(whole_ticks())
+
+
+def whole_ticks() -> MaxNLocator:
+    return MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
 
 
 def save(picture: Figure, path: Path) -> None:

@@ -4,7 +4,7 @@ from statistics import fmean
 import pytest
 
 from ipmsolve import Iteration
-from ipmsolve.cli.commands.compare import Column, comparison
+from ipmsolve.cli.commands.compare.table import Column, comparison
 from ipmsolve.driver import entry
 from tests.cli.models import FLOW, FLOW_OPTIMUM
 

@@ -10,12 +10,13 @@ import click
 
 from ....formats.atomic import write_atomically
 from ...exits import Exit, uninterrupted, writing
-from ...flags import check_outputs, flag, json_flag, output_flag, plot_flag, preconds_flag, solver_flags
+from ...flags import flag, json_flag, preconds_flag, solver_flags
 from ...helptext import Command
 from ...output import events, terminal
 from ...output.events import Event
 from ...output.progress import ProgressBar
 from ...output.terminal import counted
+from ...paths import check_outputs, output_flag, plot_flag
 from ...startup import load_reader
 from . import report
 from .cluster import ClusterPool, connect

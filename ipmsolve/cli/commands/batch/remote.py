@@ -54,11 +54,9 @@ def _own_modules() -> dict[str, str]:
     """The Python files that were imported from the current folder, which is where a user's own solver lives."""
     found = {}
     for name, module in list(sys.modules.items()):
-        stem = name.replace(".", "/")
+        stem, file = name.replace(".", "/"), getattr(module, "__dict__", {}).get("__file__")  # wakes no lazy module
         for path in (f"{stem}.py", f"{stem}/__init__.py"):
-            if name.partition(".")[0] != "ipmsolve" and getattr(module, "__dict__", {}).get(
-                "__file__"
-            ) == os.path.abspath(path):
+            if name.partition(".")[0] != "ipmsolve" and file == os.path.abspath(path):
                 found[path] = path
     return found
 

@@ -10,6 +10,7 @@ from ...output import events, terminal
 from ...output.events import Event
 from ...output.tables import Table
 from ...output.terminal import precise, scientific, seconds
+from ...reports import MISSED
 from .grid import Grid, solve_seconds
 from .plan import Job
 from .records import variant_of
@@ -21,8 +22,6 @@ SHIFT_SECONDS = 0.1
 # The model's and the variant's names share this many of a line's 79 columns. A long variant widens the line, and
 # leaves the model no fewer than the second number.
 NAMES_WIDTH, LEAST_NAME_WIDTH = 24, 10
-# Follows a count of inner iterations that includes a solve which missed its tolerance.
-MISSED = "*"
 MISSED_NOTE = f"A count with {MISSED} includes solves that missed their tolerance."
 LINE = "{} {} {:<15} {:>13} {:>4} {:>7} {:>6} {}"
 MARKS = {Verdict.AGREES: "ok", Verdict.DISAGREES: "NO"}

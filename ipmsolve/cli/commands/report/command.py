@@ -7,9 +7,10 @@ from pathlib import Path
 import click
 
 from ...exits import Exit, uninterrupted
-from ...flags import check_outputs, flag, format_flag, plot_flag
+from ...flags import flag, format_flag
 from ...helptext import Command
 from ...output import events, terminal
+from ...paths import check_outputs, plot_flag
 from .gather import gather
 from .measure import Measure
 from .table import brief, model_events, tabulate

@@ -9,9 +9,10 @@ from ....settings.preconditioners import PRECONDITIONERS
 from ...output import events
 from ...output.events import Event
 from ...output.tables import Table
+from ...reports import MISSED
 from ..batch.grid import is_solved
 from ..batch.references import Verdict
-from ..batch.report import MISSED, MISSED_NOTE, has_missed
+from ..batch.report import MISSED_NOTE, has_missed
 from .measure import Measure
 
 WRONG = "wrong"

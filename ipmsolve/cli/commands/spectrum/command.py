@@ -13,19 +13,11 @@ from ....options import SPECS, Options
 from ....result import Result, Status
 from ....settings.preconditioners import canonical_name
 from ...exits import CONCLUSIVE, EXIT_OF_STATUS, uninterrupted
-from ...flags import (
-    check_outputs,
-    flag,
-    format_flag,
-    make_options,
-    plot_flag,
-    require_newton_systems,
-    solver_flags,
-    typed,
-)
+from ...flags import flag, format_flag, make_options, require_newton_systems, solver_flags, typed
 from ...helptext import Command
 from ...output import events, terminal
 from ...output.progress import progress_line
+from ...paths import check_outputs, plot_flag
 from ...runs import STOPS, Run, report_warnings, say_model, stopped, warn_unwritten
 from ...startup import load_solver
 from . import tables

@@ -1,43 +1,31 @@
-"""`ipmsolve compare`: inner iterations side by side, in the layout of Oliveira and Sorensen's Table 4.1."""
+"""The flags of `compare`, and its runs."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
-from math import nan
 from pathlib import Path
-from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from ...kkt.counts import LEVELS, SUMS
-from ...options import Options
-from ...result import Iteration, Result, Status
-from ...settings.paper import OUTER_METHOD, PAPER_SETTINGS
-from ...settings.preconditioners import PRECONDITIONERS
-from ..exits import EXIT_OF_STATUS, Exit, WriteError, uninterrupted
-from ..flags import (
-    check_outputs,
-    flag,
-    format_flag,
-    make_options,
-    plot_flag,
-    preconds_flag,
-    require_newton_systems,
-    solver_flags,
-    spell,
-)
-from ..helptext import Command
-from ..output import events, terminal
-from ..output.progress import progress_line
-from ..output.tables import Table, figure
-from ..reports import MISSED
-from ..runs import STOPS, Run, has_objective, report_warnings, say_model, stopped, warn_unwritten
+from ....kkt.counts import LEVELS, SUMS
+from ....options import Options
+from ....result import Iteration, Status
+from ....settings.paper import OUTER_METHOD, PAPER_SETTINGS
+from ....settings.preconditioners import PRECONDITIONERS
+from ...exits import EXIT_OF_STATUS, Exit, WriteError, uninterrupted
+from ...flags import flag, format_flag, make_options, preconds_flag, require_newton_systems, solver_flags, spell
+from ...helptext import Command
+from ...output import events, terminal
+from ...output.progress import progress_line
+from ...paths import check_outputs, plot_flag
+from ...runs import STOPS, Run, report_warnings, say_model, stopped, warn_unwritten
+from .table import STEPS, Column, comparison
 
 if TYPE_CHECKING:
-    from ...model import Model
+    from ....model import Model
 
 EXAMPLES = """
 ipmsolve compare ken-13.mps.bz2 --precond ichol,lu,hybrid
@@ -45,7 +33,6 @@ ipmsolve compare afiro.mps --precond m1,m2,m3,m4 --format latex > table.tex
 ipmsolve compare afiro.mps --precond ichol,lu --count all --plot steps.pdf
 ipmsolve compare afiro.mps --precond lu,m2,m4 --count basis_solves
 """
-STEPS = {"first": "inner iterations, first system", "all": "inner iterations, all systems"}
 MEANINGS = STEPS | SUMS | LEVELS
 
 
@@ -54,39 +41,6 @@ class AnyCount(click.Choice):  # type: ignore[type-arg]
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         return value
-
-
-@dataclass
-class Column:
-    """One run. It has a result, or else the message of the error that ended it."""
-
-    precond: str
-    count: str  # a key of STEPS, or a name in `Iteration.work`
-    history: list[Iteration] = field(default_factory=list)
-    result: Result | None = None
-    error: str | None = None
-
-    @property
-    def status(self) -> str:
-        return self.result.status if self.result else "error"
-
-    def steps(self) -> dict[int, float]:
-        """Krylov steps by iteration, for the iterations that solved a system."""
-        systems = slice(None if self.count == "all" else 1)
-        return {step.iteration: sum(step.inner[systems]) for step in self.history if step.inner}
-
-    def counts(self) -> dict[int, float]:
-        """The chosen count by iteration. A sum that the solver reports at all is 0 where it is silent."""
-        if self.count in STEPS:
-            return self.steps()
-        found = {step.iteration: step.work[self.count] for step in self.history if self.count in step.work}
-        if found and self.count in SUMS:
-            return {step.iteration: found.get(step.iteration, 0) for step in self.history}
-        return found
-
-    def missed(self) -> dict[int, int]:
-        """How many solves missed their tolerance, for each iteration in which any did."""
-        return {step.iteration: step.converged.count(False) for step in self.history if not all(step.converged)}
 
 
 @click.command(cls=Command, examples=EXAMPLES)
@@ -125,7 +79,7 @@ def compare(
         result = stopped(stop, options)
         if form == "json":
             for precond in preconds:
-                summary = _summary(Column(precond, count))
+                summary = Column(precond, count).summary()
                 events.emit(run.event(replace(result, precond=precond)) | {"run": precond, **summary})
         terminal.complain(f"{file}: {result.message}")
         warn_unwritten(plot)
@@ -171,7 +125,7 @@ def _options_of_runs(keywords: Mapping[str, Any], preconds: Sequence[str]) -> li
     if first.dump_systems is None:
         return runs
     with uninterrupted():
-        from ...driver.dump import subfolder
+        from ....driver.dump import subfolder
     return [replace(own, dump_systems=subfolder(own.dump_systems, own.precond)) for own in runs]
 
 
@@ -202,77 +156,11 @@ def _fill(column: Column, run: Run, model: Model, options: Options, as_json: boo
         events.complain(failure)
         emit(failure)
         return
-    emit(run.event(column.result) | _summary(column))
-
-
-def _summary(column: Column) -> events.Event:
-    averages = {"average_inner": _mean(column.steps()), "count": column.count, "average_count": _mean(column.counts())}
-    return averages | {"missed_solves": sum(column.missed().values())}
-
-
-def _mean(counts: Mapping[int, float]) -> float:
-    return fmean(counts.values()) if counts else nan
-
-
-def comparison(columns: Sequence[Column], marked: bool) -> Table:
-    """If `marked`, a count carries the number of the note on its iteration, such as a change of method, and a sign if
-    a solve of that iteration missed its tolerance. If not, the counts stay numbers, and a row lists those iterations.
-    """
-    notes: list[str] = []
-    cells = [_cells(column, notes if marked else None) for column in columns]
-    numbers = sorted({number for own in cells for number in own})
-    rows = [[str(number), *(own.get(number, "") for own in cells)] for number in numbers]
-
-    def of_results(label: str, describe: Callable[[Result], object]) -> list[str]:
-        return [label, *(str(describe(column.result)) if column.result else "" for column in columns)]
-
-    footer = [
-        ["Average", *(_average(column) for column in columns)],
-        ["Status", *(column.status for column in columns)],
-        of_results("Objective", lambda result: terminal.precise(result.objective) if has_objective(result) else ""),
-        of_results("Iterations", lambda result: result.iterations),
-        of_results("All inner", lambda result: result.inner_iterations),
-        ["Missed solves", *(str(sum(column.missed().values())) if column.history else "" for column in columns)],
-        of_results("Factorisations", lambda result: result.factorizations),
-        of_results("Seconds", lambda result: terminal.seconds(result.seconds.get("solve", 0.0))),
-    ]
-    if any(column.missed() for column in columns):
-        if marked:
-            notes.append(f"{MISSED} an inner solve of this iteration missed its tolerance")
-        else:
-            footer.append(["Missed in", *(" ".join(map(str, column.missed())) for column in columns)])
-    silent = (column for column in columns if column.history and column.count not in STEPS and not column.counts())
-    notes += [f"{column.precond} does not report {column.count}" for column in silent]
-    messages = ((column.precond, column.result.message if column.result else column.error) for column in columns)
-    notes += [f"{precond}: {message}" for precond, message in messages if message and message != Status.INTERRUPTED]
-    return Table(["Iteration", *(column.precond for column in columns)], rows, footer, notes)
-
-
-def _cells(column: Column, notes: list[str] | None) -> dict[int, str]:
-    counts = column.counts()
-    cells = {step.iteration: figure(counts[k]) if (k := step.iteration) in counts else "" for step in column.history}
-    if notes is None:
-        return cells
-    for number in column.missed():
-        cells[number] += MISSED
-    for step in column.history:
-        if step.note:
-            mark = f"({len(notes) + 1})"
-            notes.append(f"{mark} {column.precond}, iteration {step.iteration}: {step.note}")
-            cells[step.iteration] = f"{mark} {cells[step.iteration]}".rstrip()
-    return cells
-
-
-def _average(column: Column) -> str:
-    counts = column.counts()
-    if not counts:
-        return ""
-    mean = _mean(counts)
-    return f"{mean:.1f}" if column.count in STEPS or mean == 0 or 10 <= abs(mean) < 1e15 else f"{mean:.3g}"
+    emit(run.event(column.result) | column.summary())
 
 
 def _draw(name: str, columns: Sequence[Column], path: Path) -> None:
-    from ..output import charts, plots
+    from ...output import charts, plots
 
     def label(column: Column) -> str:
         return column.precond if column.status == Status.OPTIMAL else f"{column.precond} ({column.status})"
