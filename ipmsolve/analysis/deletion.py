@@ -66,7 +66,7 @@ class DeletionFilter:
         bounded = used & np.isfinite(problem.col_lower), used & np.isfinite(problem.col_upper)
         self.members: Mask = np.concatenate([ray != 0, *bounded])
         proof = Conditions(problem).infeasibility_margin(ray)
-        self._widening = min(WIDENING, proof.value / (2 * float(np.abs(ray).sum())))
+        self._widening = min(WIDENING, max(proof.value, 0.0) / (2 * float(np.abs(ray).sum())))
         self._tolerance = float(np.clip(CLEARANCE * proof.least_residual, *TOLERANCES))
         self.undecided = 0  # members that were kept because the rest was too near feasibility to judge
 
@@ -93,7 +93,10 @@ class DeletionFilter:
                     needed[part.needed_by_rank(finding, self.members)] = True
 
         # The ray of an interior point uses every row that it can, and a basic one no more than it must.
-        narrow(part.judge(self.members, self._tolerance), self.members)
+        of_all = part.judge(self.members, self._tolerance)
+        narrow(of_all, self.members)
+        if of_all is Finding.FEASIBLE:  # so would any part be, whether or not the member left out is needed
+            doubtful[:] = True
         while (open_ := (self.members & ~needed & ~doubtful)[: rows if rows_only else None]).any():
             if rows_only and streak == PATIENCE:
                 break

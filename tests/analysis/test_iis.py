@@ -150,3 +150,9 @@ def test_a_conflict_below_the_tolerance_is_narrowed_too():
     """At the default tolerance every part of it would pass as feasible, and all 432 bounds as needed."""
     conflict = iis(read(real_model("infeasible/cplex2")[0]))
     assert conflict.irreducible and len(conflict.lower + conflict.upper) < 100
+
+
+def test_a_conflict_that_only_exact_arithmetic_sees_is_not_called_irreducible():
+    """In doubles every part is feasible, so the bound x >= 0 would pass for needed."""
+    conflict = iis(Model([1], [[1], [1]], [1, None], [None, 1 - 2**-53]), exact=True)
+    assert (conflict.status, conflict.irreducible, conflict.rows) == ("stalled", False, ["R0", "R1"])
