@@ -94,7 +94,7 @@ def _translated(given: Mapping[str, Any]) -> dict[str, Any]:
     foreign = {name: value for name, value in given.items() if is_foreign(name) and value is not None}
     if tolerances := [Options(tol=value).tol for name, value in foreign.items() if _TOLERANCE.fullmatch(name)]:
         ours.setdefault("tol", tightest(*tolerances))
-    for name in foreign.keys() & _COUNTERPARTS.keys():
+    for name in filter(_COUNTERPARTS.__contains__, foreign):
         (counterpart, meanings), value = _COUNTERPARTS[name], foreign[name]
         if meanings is not None:
             if np.ndim(value) or value not in meanings:

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import click
 
-from ..errors import IpmsolveError, OptionError
+from ..errors import IpmsolveError, OptionError, is_out_of_memory
 from ..settings.preconditioners import own_traceback
 from .exits import Exit
 from .helptext import HELP_FLAGS, version_flag, write_examples, write_options, write_preconditioners
@@ -109,7 +109,7 @@ def _dispatch(arguments: list[str]) -> int:
         error.show()
         failure: Exception = OptionError(error.format_message())
     except Exception as error:
-        if not (isinstance(error, IpmsolveError | MemoryError | OSError) or own_traceback(error)):
+        if not (isinstance(error, IpmsolveError | OSError) or is_out_of_memory(error) or own_traceback(error)):
             raise
         failure = error
         events.complain(events.error(error))

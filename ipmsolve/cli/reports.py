@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import TYPE_CHECKING
 
 from ..options import Options
@@ -11,7 +11,7 @@ from .flags import spell
 from .output import events, terminal
 from .output.progress import Heartbeat
 from .output.terminal import counted, precise, say, say_field, scientific, seconds
-from .runs import STYLE_OF_STATUS, Run, describe_sizes, has_objective, report_warnings, say_model
+from .runs import STYLE_OF_STATUS, Run, describe_sizes, has_objective, new_warnings, report_warnings, say_model
 
 if TYPE_CHECKING:
     from ..model import Model
@@ -31,13 +31,13 @@ ACTIVITIES = {"presolve": "presolving", "analyse": "ordering the rows for a spar
 class JsonReport:
     def __init__(self, run: Run, quiet: bool) -> None:
         self.run, self.quiet = run, quiet
-        self._said: list[str] = []  # the reader's warnings, one of which the result repeats
+        self._said: list[str] = []  # the reader's warnings
 
     def start(self, model: Model, options: Options) -> None:
         if not self.quiet:
             events.emit(events.start(self.run.file, model, options))
         self._said = model.warnings
-        report_warnings(model, as_json=not self.quiet)
+        report_warnings(model.warnings, as_json=not self.quiet)
 
     def iteration(self, step: Iteration) -> None:
         events.emit(events.iteration(step))
@@ -50,14 +50,14 @@ class JsonReport:
         """Nothing of this report runs in the background."""
 
     def finish(self, result: Result) -> None:
-        report_warnings(_without(result, self._said), as_json=not self.quiet)
+        report_warnings(new_warnings(result, self._said), as_json=not self.quiet)
         events.emit(self.run.event(result))
 
 
 class TextReport:
     def __init__(self, run: Run, quiet: bool) -> None:
         self.run, self.quiet = run, quiet
-        self._said: list[str] = []  # the reader's warnings, one of which the result repeats
+        self._said: list[str] = []  # the reader's warnings
         self._heading: str | None = None  # of the table that is being printed
         self._has_missed = False
         self._heartbeat = Heartbeat()
@@ -71,7 +71,7 @@ class TextReport:
             say_model(self.run.file, model, options.maximizes(model.maximize))
             say_field("Options", _describe_options(options))
         self._said = model.warnings
-        report_warnings(model, as_json=False)
+        report_warnings(model.warnings, as_json=False)
         if not self.quiet:
             say()
 
@@ -103,7 +103,7 @@ class TextReport:
     def finish(self, result: Result) -> None:
         style = STYLE_OF_STATUS[result.status]
         self.close()
-        report_warnings(_without(result, self._said), as_json=False)
+        report_warnings(new_warnings(result, self._said), as_json=False)
         if self.quiet:
             say(f"{result.status} {precise(result.objective)}" if has_objective(result) else result.status, style)
             if result.status == Status.STALLED:
@@ -147,10 +147,6 @@ def iteration_line(step: Iteration) -> str:
         work,
         seconds(step.seconds),
     )
-
-
-def _without(result: Result, said: list[str]) -> Result:
-    return replace(result, warnings=tuple(warning for warning in result.warnings if warning not in said))
 
 
 def _describe_options(options: Options) -> str:

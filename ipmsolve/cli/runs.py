@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from math import isnan
 from pathlib import Path
@@ -18,7 +18,6 @@ from .startup import load_reader, load_solver
 
 if TYPE_CHECKING:
     from ..driver.ledger import Observer
-    from ..formats.writing import Written
     from ..model import Model
 
 STOPS = (KeyboardInterrupt, TimeLimitReached)
@@ -91,12 +90,17 @@ def has_objective(result: Result) -> bool:
     return not isnan(result.objective)
 
 
-def report_warnings(subject: Model | Result | Written, as_json: bool) -> None:
+def report_warnings(messages: Sequence[str], as_json: bool) -> None:
     """What the reader had to assume, or what was not done as asked: on standard error, and in JSON as well."""
-    terminal.warn(subject.warnings)
+    terminal.warn(messages)
     if as_json:
-        for message in subject.warnings:
+        for message in messages:
             events.emit(events.warning(message))
+
+
+def new_warnings(result: Result, of_reader: Sequence[str]) -> list[str]:
+    """A result repeats the reader's warning of relaxed integers, for callers who never look at the model's."""
+    return [warning for warning in result.warnings if warning not in of_reader]
 
 
 def describe_sizes(rows: int, columns: int, nonzeros: int) -> str:

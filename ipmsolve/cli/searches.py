@@ -40,4 +40,4 @@ def write_found(path: Path, model: Model | None, cause: str, as_json: bool) -> N
         terminal.warn([f"{path} was not written: {cause}"])
         return
     with writing(path):
-        report_warnings(write_model(path, model), as_json)
+        report_warnings(write_model(path, model).warnings, as_json)

@@ -131,6 +131,7 @@ def test_a_pickle_goes_on_from_the_basis(options):
     [
         ({"solver": "ipm", "run_crossover": "off", "threads": 0}, {"method": "mehrotra", "crossover": False}),
         ({"solver": "choose", "presolve": "off", "mip_rel_gap": 0.1, "random_seed": 1}, {"no_presolve": True}),
+        ({"sec": 1, "tmlim": 2, "seconds": 3}, {"time_limit": 1}),
         ({"primal_feasibility_tolerance": 1e-5, "ipm_optimality_tolerance": 1e-10}, {"tol": 1e-10}),
         ({"time_limit": None, "tmlim": 5, "maxiter": 3, "max_iter": 4}, {"time_limit": 5, "max_iter": 4}),
     ],

@@ -159,3 +159,11 @@ def test_a_plot_that_a_limit_prevents_gets_a_warning(cli, command):
     pytest.importorskip("matplotlib")
     outcome = cli(command, PLANNING, "--time-limit", 0, "--plot", "p.png")
     assert outcome.code == 5 and "p.png was not written" in outcome.err
+
+
+def test_a_library_that_finds_no_room_is_a_lack_of_memory(cli, monkeypatch):
+    def load():
+        raise ImportError("A page of advice.\n\nlibm.so: failed to map segment from shared object\n")
+
+    monkeypatch.setattr("ipmsolve.cli.runs.load_reader", load)
+    assert cli(PLANNING) == (1, "", "ipmsolve: out of memory: libm.so: failed to map segment from shared object\n")

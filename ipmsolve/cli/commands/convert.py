@@ -37,7 +37,7 @@ def convert(file: str, out: str, form: str | None, as_json: bool, quiet: bool) -
     form = model_format(out, form)
     check_outputs([file], Path(out), as_json=as_json)
     model = Run(file).read()
-    report_warnings(model, as_json)
+    report_warnings(model.warnings, as_json)
     with uninterrupted():
         from ...formats.writing import render, write_model
     if out == "-":
@@ -46,7 +46,7 @@ def convert(file: str, out: str, form: str | None, as_json: bool, quiet: bool) -
     else:
         with writing(out):
             written = write_model(out, model, format=form)
-    report_warnings(written, as_json)
+    report_warnings(written.warnings, as_json)
     if as_json:
         renamed = {"renamed_rows": written.renamed_rows, "renamed_columns": written.renamed_columns}
         events.emit(events.opening("convert", file) | events.sizes(model) | {"output": out, "format": form} | renamed)

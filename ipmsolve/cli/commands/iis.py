@@ -58,7 +58,7 @@ def iis(file: str, write: Path | None, as_json: bool, quiet: bool, **keywords: A
         model = run.read(options.time_limit)
         if is_verbose:
             say_model(file, model, model.maximize)
-        report_warnings(model, as_json and not quiet)
+        report_warnings(model.warnings, as_json and not quiet)
         say_doing("looking for proof that the model is infeasible")
         conflict = find_conflict(model, run.in_time_left(options), progress)
     except STOPS as stop:

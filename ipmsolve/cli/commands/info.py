@@ -42,7 +42,7 @@ def info(file: str, as_json: bool) -> None:
     It names the rows and columns with the most extreme numbers, and warns of ranges that are likely to cause trouble.
     """
     model = Run(file).read()
-    report_warnings(model, as_json)
+    report_warnings(model.warnings, as_json)
     from ...analysis.magnitudes import cautions, spans, widest
 
     facts, parts, lines = _facts(model), spans(model), widest(model)

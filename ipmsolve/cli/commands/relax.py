@@ -89,7 +89,7 @@ def relax(
         weights = weights_of(model, only, keep, weight)
         if is_verbose:
             say_model(file, model, options.maximizes(model.maximize))
-        report_warnings(model, as_json and not quiet)
+        report_warnings(model.warnings, as_json and not quiet)
         given = typed(keywords) | {"time_limit": run.in_time_left(options).time_limit}
         relaxation = find_relaxation(model, weights, given, heartbeat.doing if is_verbose else lambda stage: None)
     except STOPS as stop:

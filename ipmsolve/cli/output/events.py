@@ -9,7 +9,7 @@ from math import isfinite
 from typing import TYPE_CHECKING, Any
 
 from ... import __version__
-from ...errors import IpmsolveError, ReadError
+from ...errors import IpmsolveError, ReadError, is_out_of_memory
 from ...options import Options
 from ...result import Iteration, Pivoting, Result
 from ...settings.preconditioners import own_traceback
@@ -95,8 +95,9 @@ def error(cause: BaseException | str, file: str | None = None) -> Event:
     line, message = None, str(cause)
     if isinstance(cause, ReadError | WriteError):
         file, line, message = cause.file, getattr(cause, "line", None), cause.message
-    elif isinstance(cause, MemoryError):
-        message = f"out of memory: {message}".removesuffix(": ")
+    elif isinstance(cause, BaseException) and is_out_of_memory(cause):
+        last_line = message.strip().rpartition("\n")[2]  # NumPy puts a page of advice before it
+        message = f"out of memory: {last_line}".removesuffix(": ")
     elif not isinstance(cause, IpmsolveError | OSError | str):
         message = f"internal error: {cause!r}"
     return {"event": "error", "file": file, "line": line, "message": message}

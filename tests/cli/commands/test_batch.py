@@ -279,3 +279,13 @@ def test_it_needs_nothing_that_windows_lacks(cli, monkeypatch):
     assert cli("batch", FLOW).code == 0 and runs_in(stored()) == [("multicommodity", "auto")] and len(locks) == 2
     monkeypatch.delattr(signal, "SIGKILL", raising=False)
     assert "signal 15" in pool.describe_death(-15)
+
+
+def test_relaxed_integers_are_warned_of_once(cli):
+    Path("m.lp").write_text("max\n x\nst\n 2 x <= 3\ngeneral\n x\nend\n")
+    assert cli("batch", "m.lp").err.count("relaxation") == len(stored()[0]["warnings"]) == 1
+
+
+def test_a_dash_is_not_taken_for_the_name_of_the_results(cli):
+    outcome = cli("batch", PLANNING, "--results", "-")
+    assert outcome.code == 2 and "--json" in outcome.err and not Path("-").exists()

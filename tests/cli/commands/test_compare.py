@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 from statistics import fmean
 
 import pytest
@@ -141,3 +142,11 @@ def test_a_mistyped_count_is_refused_before_any_run(cli):
 def test_each_run_dumps_to_its_own_folder(cli, tmp_path):
     cli("compare", FLOW, "--precond", "chol,lu", "--max-iter", 1, "--dump-systems", "systems")
     assert {path.name for path in (tmp_path / "systems").iterdir()} == {"chol", "lu"}
+
+
+def test_the_warnings_of_a_run_are_shown(cli, monkeypatch):
+    real = entry.solve_with
+    monkeypatch.setattr(entry, "solve_with", lambda *args, **more: replace(real(*args, **more), warnings=("doubt",)))
+    outcome = cli("compare", FLOW, "--precond", "chol", "--json")
+    assert outcome.events[-2] == {"event": "warning", "message": "doubt", "run": "chol"}
+    assert outcome.err == "warning: chol: doubt\n"

@@ -23,3 +23,8 @@ def test_without_a_conflict(cli):
     feasible, late = cli("iis", PLANNING, "--write", "c.lp"), cli("iis", INFEASIBLE, "--time-limit", 0, "--json")
     assert feasible.code == 7 and "feasible" in feasible.out and not Path("c.lp").exists()
     assert late.code == 5 and late.events[-1].items() >= {"rows": [], "irreducible": False}.items()
+
+
+def test_the_output_must_be_named_as_a_model(cli):
+    outcome = cli("iis", INFEASIBLE, "--write", "c.txt")
+    assert outcome.code == 2 and "--write needs a file name that ends in .mps or .lp" in outcome.err

@@ -16,7 +16,7 @@ from ...output import events, terminal
 from ...output.events import Event
 from ...output.progress import ProgressBar
 from ...output.terminal import counted
-from ...paths import check_outputs, output_flag, plot_flag
+from ...paths import STANDARD_OUTPUT, check_outputs, output_flag, plot_flag
 from ...startup import load_reader
 from . import report
 from .cluster import ClusterPool, connect
@@ -101,6 +101,8 @@ def batch(
     """
     if "-" in paths:
         raise click.UsageError("batch cannot read standard input; name files or folders")
+    if results == STANDARD_OUTPUT:
+        raise click.UsageError("--results needs a file name; --json puts the same lines on standard output")
     sweeps = parse_sweeps(sweep_texts, preconds)
     variants = make_variants(keywords, preconds, sweeps)
     if cluster is not None and keywords["dump_systems"]:

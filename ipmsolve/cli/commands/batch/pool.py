@@ -20,7 +20,7 @@ from ....result import Iteration
 from ...exits import uninterrupted
 from ...output import events
 from ...output.events import Event
-from ...runs import Run, stopped
+from ...runs import Run, new_warnings, stopped
 from ...startup import load_solver
 from .plan import Job
 
@@ -46,8 +46,9 @@ def perform(job: Job) -> Event:
         model = run.read(job.options.time_limit, job.options.exact)
         result = run.solve(model, job.options)
         missed = sum(step.converged.count(False) for step in result.history)
-        more = {"relaxed": model.relaxed, "missed_solves": missed, "warnings": (*model.warnings, *result.warnings)}
-        return run.event(result) | events.sizes(model) | more | {"work": _work(result.history)}
+        warnings = [*model.warnings, *new_warnings(result, model.warnings)]
+        more = {"relaxed": model.relaxed, "missed_solves": missed, "warnings": warnings, "work": _work(result.history)}
+        return run.event(result) | events.sizes(model) | more
     except TimeLimitReached as stop:
         return run.event(stopped(stop, job.options))
     except Exception as error:

@@ -69,7 +69,7 @@ def check(file: str, solution: str, exact: bool, as_json: bool, quiet: bool, **k
         raise ReadError(solution, None, str(error)) from None
     evidence = proved or examine(model, stated, maximize, options.tol)
     tol = 0.0 if exact else options.tol
-    report_warnings(model, as_json)
+    report_warnings(model.warnings, as_json)
     valid = not evidence.failures
     verdict = _verdict(stated, evidence, exact)
     if as_json:

@@ -21,7 +21,7 @@ from ...helptext import Command
 from ...output import events, terminal
 from ...output.progress import progress_line
 from ...paths import check_outputs, plot_flag
-from ...runs import STOPS, Run, report_warnings, say_model, stopped, warn_unwritten
+from ...runs import STOPS, Run, new_warnings, report_warnings, say_model, stopped, warn_unwritten
 from .table import STEPS, Column, comparison
 
 if TYPE_CHECKING:
@@ -84,7 +84,7 @@ def compare(
         terminal.complain(f"{file}: {result.message}")
         warn_unwritten(plot)
         return EXIT_OF_STATUS[result.status]
-    report_warnings(model, as_json=form == "json" and not quiet)
+    report_warnings(model.warnings, as_json=form == "json" and not quiet)
     if form == "table" and not quiet:
         say_model(file, model, options.maximizes(model.maximize))
         terminal.say_field("Method", " ".join(spell(name, getattr(options, name)) for name in OUTER_METHOD))
@@ -156,6 +156,9 @@ def _fill(column: Column, run: Run, model: Model, options: Options, as_json: boo
         events.complain(failure)
         emit(failure)
         return
+    for warning in new_warnings(column.result, model.warnings):
+        terminal.warn([f"{column.precond}: {warning}"])
+        emit(events.warning(warning), is_detail=True)
     emit(run.event(column.result) | column.summary())
 
 

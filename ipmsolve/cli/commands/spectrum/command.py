@@ -134,7 +134,7 @@ def spectrum(
     found: dict[int, Any] = {}  # Spectra, or OwnSpectra
     try:
         model = run.read(options.time_limit)
-        report_warnings(model, as_json)
+        report_warnings(model.warnings, as_json)
         result = _survey(run, model, options, of, found, as_json, quiet)
     except STOPS as stop:
         result = stopped(stop, options, "before the first iteration")
