@@ -53,6 +53,13 @@ class IndexLimitReached(SolverFailure):
     """A structure needs more entries than its 32-bit indices can count. More memory would not help."""
 
 
+class WorkLimitReached(SolverFailure):
+    """A call has spent, or is about to overspend, the multiply-adds that its caller allowed."""
+
+    def __init__(self, cause: str = "the work allowed was spent") -> None:
+        super().__init__(cause)
+
+
 def is_out_of_memory(error: BaseException) -> bool:
     """A kernel that is loaded on first use fails to import when there is no room to map it."""
     unmapped = any(words in str(error) for words in ("failed to map segment", "Cannot allocate memory"))
