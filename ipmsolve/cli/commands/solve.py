@@ -118,7 +118,7 @@ def solve(
 
 
 def _show_table(model: Model, options: Options, result: Result) -> None:
-    from ...formats.solution_table import solution_table
+    from ...formats.solution.table import solution_table
 
     if _has_content(result):
         terminal.write(solution_table(model, result, options.maximizes(model.maximize), with_outcome=False))
