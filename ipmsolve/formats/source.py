@@ -7,9 +7,10 @@ import codecs
 import io
 import os
 import select
+import stat
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from itertools import chain, islice
 from typing import IO, Any
@@ -201,12 +202,23 @@ def _is_utf8(block: bytes) -> bool:
         return False
 
 
+def _can_seek(stream: IO[bytes]) -> bool:
+    """`seekable` alone will not do: a pipe claims to be so on Windows, and so does a GzipFile over any pipe."""
+    with suppress(AttributeError, OSError):  # not every stream has a descriptor
+        if not stat.S_ISREG(os.fstat(stream.fileno()).st_mode):
+            return False
+    try:
+        return stream.seekable()
+    except AttributeError:  # as for a member of a tar stream
+        return False
+
+
 class _Rewindable:
     """A binary stream that can start again. What a pipe has delivered is kept for that."""
 
     def __init__(self, file: str, stream: IO[bytes], deadline: Deadline) -> None:
         self._file, self._stream, self._deadline = file, stream, deadline
-        self._origin = stream.tell() if stream.seekable() else None
+        self._origin = stream.tell() if _can_seek(stream) else None
         self._kept = bytearray()
         self._ended = False  # a terminal signals its end only once
         self.position = 0

@@ -10,6 +10,7 @@ import sys
 import tarfile
 import threading
 import zipfile
+from types import SimpleNamespace
 
 import pytest
 
@@ -75,6 +76,19 @@ def test_standard_input_may_be_a_pipe(monkeypatch):
         monkeypatch.setattr(sys, "stdin", stdin)
         assert_is_plan(read_mps("-"))
         assert not stdin.closed
+
+
+def test_pipe_that_claims_to_be_seekable():
+    """Any pipe does on Windows, and a GzipFile does everywhere. The comments outlast its buffer."""
+    reader, writer = os.pipe()
+    with open(writer, "wb") as pipe:
+        pipe.write(gzip.compress(("* a comment\n" * 20_000 + TEXT).encode()))
+    with open(reader, "rb") as pipe, gzip.open(pipe) as stream:
+        assert_is_plan(read_mps(stream))
+
+
+def test_stream_that_can_only_read():
+    assert_is_plan(read_mps(SimpleNamespace(read=io.BytesIO(TEXT.encode()).read)))
 
 
 def test_stream_is_read_from_where_it_stands():
