@@ -1,7 +1,7 @@
 """Gives the statements of an LP file their meaning as a `Model`. docs/reference/lp-format.md lists these rules."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +36,8 @@ from .suspects import algebra_warnings, doubt_warnings
 
 # JuMP and others write the whole objective on one line.
 MAX_LINE_BYTES = 2**28
+# The end of a comment that opens with a star is looked for this far. Without one, the comment ends with its line.
+COMMENT_REACH = 2**20
 # A heading with a colon is found by another reading. The constraints, the bounds and a list may each have one.
 MOST_RETRIES = 3
 # What CPLEX would cut into several tokens.
@@ -51,7 +53,7 @@ def read_lp(source: Source, start: bytes, deadline: Deadline, exact: bool) -> tu
     opening = opening_of(start)
 
     def attempt(headings: set[int]) -> _Attempt:
-        lines = Lines(source.file, source.blocks(MAX_LINE_BYTES), MAX_LINE_BYTES, exact)
+        lines = Lines(source.file, _with_whole_comments(source.blocks(MAX_LINE_BYTES)), MAX_LINE_BYTES, exact)
         for _ in range(opening.title.count(b"\n")):
             lines.advance()
         parser = Parser(Tokens(lines, opening.is_spaced, opening.is_typed), headings)
@@ -77,6 +79,21 @@ def read_lp(source: Source, start: bytes, deadline: Deadline, exact: bool) -> tu
     if opening.name:
         model.name = opening.name.decode(parser.tokens.lines.encoding, "backslashreplace").strip()
     return model, interpreter.long
+
+
+def _with_whole_comments(blocks: Iterator[tuple[bytes, str]]) -> Iterator[tuple[bytes, str]]:
+    """`Tokens` seeks a comment's end within its block, so the lines from an open comment on wait for the next block."""
+    waiting, encoding = b"", ""
+    for fresh, encoding in blocks:
+        block = waiting + fresh
+        opener = block.rfind(b"\\*", -COMMENT_REACH, block.rfind(b"\\") + 2)
+        is_open = opener >= 0 and block.find(b"*\\", opener) < 0
+        cut = block.rfind(b"\n", 0, opener) + 1 if is_open else len(block)
+        waiting = block[cut:]
+        if cut:
+            yield block[:cut], encoding
+    if waiting:
+        yield waiting, encoding
 
 
 class _Attempt(NamedTuple):

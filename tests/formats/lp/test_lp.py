@@ -233,3 +233,11 @@ def test_the_files_of_seven_writers():
     for case in csv.DictReader((folder / "expected.tsv").read_text().splitlines(), delimiter="\t"):
         result = ipmsolve.solve(ipmsolve.read(folder / case["file"]))
         assert result.objective == pytest.approx(float(case["objective"])), case["writer"]
+
+
+@pytest.mark.parametrize("size", [1, 7, 64])
+def test_a_comment_may_span_blocks(monkeypatch, size):
+    text = lp(rows="\\* set aside:\n" + " a: x <= 1\n" * 9 + "*\\\n b: y >= 2 \\* never closed\n c: x >= 3")
+    monkeypatch.setattr(source, "BLOCK_BYTES", size)
+    monkeypatch.setattr(source, "START_BYTES", 16)
+    assert read(text).row_names == ["b", "c"]
