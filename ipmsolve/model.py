@@ -14,6 +14,7 @@ from .validation import (
     MAX_SIZE,
     checked_bound,
     checked_costs,
+    checked_count,
     checked_finite,
     checked_matrix,
     checked_names,
@@ -136,6 +137,10 @@ class Model:
             case "row_names" | "col_names":
                 size, prefix = (self.rows, "R") if label == "row_names" else (self.columns, "C")
                 value = checked_names(label, value, size, prefix)
+            case "name":
+                value = "" if value is None else str(value)
+            case "relaxed":
+                value = checked_count(label, value)
             case "warnings":
                 value = list(value)
         super().__setattr__(label, value)

@@ -49,6 +49,13 @@ def checked_offset(given: float) -> float:
     return float(constant)
 
 
+def checked_count(label: str, given: Any) -> int:
+    count = real_numbers(label, given)
+    if count.ndim or not 0 <= count <= MAX_SIZE or count % 1:
+        raise ModelError(f"{label} must be a count, not {given!r}")
+    return int(count)
+
+
 def checked_matrix(given: Any, columns: int) -> CscArrays:
     """A copy of `given` by columns, with sorted 32-bit indices, repeated entries added and zeros dropped."""
     matrix = given if isinstance(given, CscArrays) else _converted(given, columns)

@@ -117,3 +117,11 @@ def test_the_matrix_is_made_on_demand_and_edits_in_place_count():
     model.A = [[4, 1]]
     for twin in pickle.loads(pickle.dumps(model)), deepcopy(model), Model(**vars(model)):
         assert solve(twin).objective == pytest.approx(1) and (twin.rows, twin.columns, twin.nonzeros) == (1, 2, 2)
+
+
+def test_the_name_and_the_count_of_relaxed_columns_are_fit_for_files():
+    model = Model([1.0], name=None, relaxed=np.int64(1))
+    assert (model.name, type(model.relaxed), Model([1.0], name=7).name) == ("", int, "7")
+    for count in -1, 0.5, [1], "many":
+        with pytest.raises(ModelError, match="relaxed must"):
+            model.relaxed = count
