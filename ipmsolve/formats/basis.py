@@ -31,6 +31,7 @@ UNREADABLE_NAME = re.compile(f"^$|^ | $|[\x00-\x1f\x7f\ud800-\udfff]|^([^ ]+ +){
 # Clp skips a line that has no third field.
 FILLER = "_dummy_"
 OTHER_FILES = {
+    rb"\s*\Z": "the file is empty",
     rb"\s*Problem:": "this is GLPK's printed report; write its basis with glpsol -w",
     rb"\s*\{": "this is JSON, not a basis file; --write-basis writes one",
 }
@@ -93,7 +94,7 @@ def read_basis(source: FilePath | IO[bytes], model: Model) -> Basis:
                 return highs.read_basis(Records(text), model)
             if glpk.OPENING.match(start):
                 return glpk.read_basis(Records(text), model)
-            for opening, cause in {rb"\s*\Z": "the file is empty", **OTHER_FILES}.items():
+            for opening, cause in OTHER_FILES.items():
                 if re.match(opening, start):
                     raise ValueError(cause)
             return _read_mps(text, model)

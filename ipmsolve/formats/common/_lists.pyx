@@ -27,31 +27,6 @@ cdef int check_count(Lines lines, int count) except -1:
     return 0
 
 
-cdef bint is_punctuated(const unsigned char* name) noexcept:
-    """The name ends in LF."""
-    cdef Py_ssize_t at = 0, depth = 0
-    while name[at] != c"\n":
-        if name[at] in b"([{":
-            if at == 0 or (depth == 0 and is_function(name, at)):
-                return True
-            depth += 1
-        elif name[at] in b")]}":
-            depth -= 1
-        elif depth == 0 and name[at] in b"/,;!|":
-            return True
-        at += 1
-    return depth != 0 or name[at - 1] == c"."
-
-
-cdef bint is_function(const unsigned char* name, Py_ssize_t length) noexcept:
-    cdef const char* functions = b"absexplogmaxminsum"
-    cdef int k
-    for k in range(6 if length == 3 else 0):
-        if memcmp(name, functions + 3 * k, 3) == 0:
-            return True
-    return length == 4 and memcmp(name, b"sqrt", 4) == 0
-
-
 cdef class Entries:
     """A growing list of (owner, key, value), each with the number of the line that gave it."""
 
@@ -131,11 +106,6 @@ cdef class Names:
     def texts(self):
         joined = bytes(self.pool[:self.starts[self.count]]).decode(self.lines.encoding, "backslashreplace")
         return joined.split("\n")[:self.count]
-
-    def punctuated(self):
-        """The numbers of the names that may be algebra: not plain ones, nor those like `x(1,2)` or `x[a/b]`."""
-        cdef int number
-        return [number for number in range(self.count) if is_punctuated(&self.pool[self.starts[number]])]
 
     cdef bint matches(self, int number, Span name) noexcept nogil:
         cdef Py_ssize_t start = self.starts[number], size = name.end - name.start

@@ -22,6 +22,7 @@ SPELLINGS = [
 ]
 # The table points into these strings.
 WORDS = [(*text.partition(b" ")[::2], section) for section, texts in SPELLINGS for text in texts.split(b",")]
+assert len(WORDS) <= 64, "each keyword is one bit of BEGINNING"
 
 cdef Keyword[64] KEYWORDS
 cdef Py_ssize_t COUNT = 0

@@ -1,7 +1,7 @@
 from enum import IntEnum
 
 from .._cursor import Lines
-from ..common._lists import Entries
+from ..common._lists import Entries, Names
 
 CUT_SHORT: str
 
@@ -20,3 +20,5 @@ class Tokens:
     lines: Lines
     doubts: Entries
     def __init__(self, lines: Lines, spaced: bool, takes_remarks: bool) -> None: ...
+
+def punctuated(names: Names) -> list[int]: ...

@@ -5,8 +5,10 @@ that is the `spaced` dialect.
 """
 
 from cython cimport final
+from libc.string cimport memcmp, strlen
 
 from .._cursor cimport between, is_digit, plain
+from ..common._lists cimport Names
 
 cdef enum:
     WORD_LIMIT = 1 << 16
@@ -285,3 +287,34 @@ cdef class Tokens:
         if self.kind == NOTHING:
             raise self.lines.error(CUT_SHORT)
         return self.lines.fail(message, between(self.span.start, self.lines.span.end))
+
+
+def punctuated(Names names not None):
+    """The numbers of the names that may be meant as several tokens: not plain ones, nor `x(1,2)` or `x[a/b]`."""
+    cdef int number
+    return [number for number in range(names.count) if is_punctuated(&names.pool[names.starts[number]])]
+
+
+cdef bint is_punctuated(const unsigned char* name) noexcept:
+    """The name ends in LF."""
+    cdef Py_ssize_t at = 0, depth = 0
+    while name[at] != c"\n":
+        if name[at] in b"([{":
+            if at == 0 or (depth == 0 and is_function(name, at)):
+                return True
+            depth += 1
+        elif name[at] in b")]}":
+            depth -= 1
+        elif depth == 0 and name[at] in b"/,;!|":
+            return True
+        at += 1
+    return depth != 0 or name[at - 1] == c"."
+
+
+cdef bint is_function(const unsigned char* name, Py_ssize_t length) noexcept:
+    cdef const char** functions = [b"abs", b"exp", b"log", b"max", b"min", b"sum", b"sqrt", NULL]
+    while functions[0] != NULL:
+        if strlen(functions[0]) == <size_t>length and memcmp(name, functions[0], length) == 0:
+            return True
+        functions += 1
+    return False

@@ -6,7 +6,7 @@ Patterns that few files need are not compiled here, since that would slow the co
 import re
 from typing import NamedTuple
 
-from ..common.foreign import CONSTRAINTS, is_lp_solve
+from ..common.foreign import CONSTRAINTS
 
 LF = b"\n"
 SENSES = rb"(min|max)(im(i[sz]e|i[sz]ation|um)?)?"
@@ -41,13 +41,11 @@ class Opening(NamedTuple):
 
 
 def is_lp(start: bytes) -> bool:
-    """Whether a text begins as an LP file does, if need be after a title. One of lp_solve's may begin alike."""
+    """Whether a text begins as an LP file does, if need be after a title. So may one of lp_solve's."""
     if OPENING.match(start):
-        return not is_lp_solve(start)
+        return True
     is_mps = start.startswith(b"ROWS") or b"\nROWS" in start
-    return (
-        not is_mps and bool(re.search(CONSTRAINTS, start) and re.search(SENSE_LINE, start)) and not is_lp_solve(start)
-    )
+    return not is_mps and bool(re.search(CONSTRAINTS, start) and re.search(SENSE_LINE, start))
 
 
 def opening_of(start: bytes) -> Opening:

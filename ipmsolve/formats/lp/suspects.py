@@ -8,7 +8,7 @@ import numpy as np
 from ..common.meaning import CUTS_ARE_ROWS
 from ..text import likewise, quoted
 from ._grammar import Parser
-from ._tokens import CUT_SHORT, Doubt
+from ._tokens import CUT_SHORT, Doubt, punctuated
 
 DOUBTS = {
     Doubt.AFTER_COMMENT: "what follows *\\ is ignored, since a comment runs to the end of its line",
@@ -38,7 +38,7 @@ def doubt_warnings(parser: Parser) -> list[str]:
 
 def algebra_warnings(parser: Parser, names: list[str], is_typed: bool, first_line: Callable[[int], int]) -> list[str]:
     """Names that look like algebra. Unless the file `is_typed`, their parts must be the names of other columns."""
-    odd = parser.columns.punctuated()
+    odd = punctuated(parser.columns)
     if not "".join(names).isascii():
         odd = sorted({*odd, *(column for column, name in enumerate(names) if not name.isascii())})
     known = set(names) if odd else set()
