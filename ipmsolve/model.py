@@ -15,11 +15,9 @@ from .validation import (
     checked_bound,
     checked_costs,
     checked_count,
-    checked_finite,
     checked_matrix,
     checked_names,
     checked_offset,
-    real_numbers,
 )
 
 if TYPE_CHECKING:
@@ -28,8 +26,6 @@ if TYPE_CHECKING:
     from .runtime.rationals import AsRead
 
 __all__ = ["INFINITE_BOUND", "MAX_SIZE", "VECTORS", "CscArrays", "Model", "Rationals", "keep_as_read", "rechecked"]
-
-_bound, _finite, _matrix, _numbers = checked_bound, checked_finite, checked_matrix, real_numbers
 
 # Slots that a reader may fill, and that copies and pickles keep.
 FROM_THE_FILE = ("_as_read", "_ranged_g_rows")
