@@ -7,7 +7,7 @@ from ...runtime._deadline cimport Deadline
 
 import numpy as np
 
-from ._supernodes import find_tasks
+from ._schedule import find_tasks
 
 cdef enum:
     NONE = -1
@@ -113,11 +113,6 @@ cdef class Panels:
         free(self.panels)
         free(self.rows)
         free(self.panel_of)
-
-    @property
-    def frontal_columns(self):
-        """How many columns are eliminated in fronts."""
-        return sum([self.panels[s].width for s in range(self.count) if self.panels[s].frontal])
 
     cdef int _cut(self, const int[:, ::1] nodes, int batches, int64_t[::1] cursor) except -1:
         """Cut the supernodes into panels, which share their supernode's rows. `cursor` gets where those begin.

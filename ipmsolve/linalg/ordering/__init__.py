@@ -1,4 +1,4 @@
 """Fill-reducing orders, the choice among them, and the symbolic analysis that prices each.
 
-May import `runtime`, and the panel layout of `linalg.cholesky`.
+May import `runtime`.
 """

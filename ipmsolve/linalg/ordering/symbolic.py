@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from ...runtime._deadline import Deadline
 from ...runtime.arrays import Ints
-from ..cholesky._supernodes import find_supernodes
 from ._etree import column_counts, elimination_tree, tally
+from ._supernodes import find_supernodes
 
 # Costs are counted in sparse multiply-adds: an indexed load, a product and an indexed store, or about a nanosecond.
 # The weights are fitted to the kernels' times on Netlib, Kennington and larger models.

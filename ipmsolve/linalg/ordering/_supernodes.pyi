@@ -1,0 +1,3 @@
+from ...runtime.arrays import Ints
+
+def find_supernodes(order: Ints, parent: Ints, count: Ints) -> tuple[Ints, Ints, Ints, Ints]: ...
