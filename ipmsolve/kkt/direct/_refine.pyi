@@ -1,13 +1,8 @@
-from collections.abc import Callable
-
 from ...linalg._sparse import Csc
 from ...linalg.krylov._operator import Operator
 from ...runtime._team import Team
 from ...runtime.arrays import Floats, Ints
 from ..protocol import Solution, Tolerance
-
-class Callback(Operator):
-    def __init__(self, size: int, function: Callable[[Floats], Floats]) -> None: ...
 
 class Refiner:
     def __init__(self, a: Csc, kept: Ints, weights: Floats, inverse: Operator, team: Team | None = None) -> None: ...

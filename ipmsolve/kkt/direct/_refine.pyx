@@ -138,20 +138,6 @@ cdef cloned_void _measure_rows(void* job, Py_ssize_t part) noexcept nogil:
     s.excess[s.columns.parts + part] = _excess(s.new.error2 + first, s.e + first, end - first, s.centrality, s.primal)
 
 
-cdef class Callback(Operator):
-    """A Python function from vector to vector, as an operator."""
-
-    cdef object function
-
-    def __init__(self, Py_ssize_t size, function):
-        self.size, self.function = size, function
-
-    cdef int apply(self, const double* x, double* y) except -1 nogil:
-        with gil:
-            np.asarray(<double[:self.size]>y)[:] = self.function(np.asarray(<double[:self.size]><double*>x))
-        return 0
-
-
 cdef class Refiner:
     """`weights` is W, which is shared and 0 on the kept columns. `inverse` is that of the bordered matrix."""
 

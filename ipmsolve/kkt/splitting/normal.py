@@ -14,12 +14,12 @@ import numpy as np
 
 from ...errors import SolverFailure
 from ...linalg.krylov._cg import cg
-from ...linalg.krylov._operator import Operator
+from ...linalg.krylov._operator import Function, Operator
 from ...runtime.arrays import Floats, Ints, Mask
 from ...settings.spec import MAX_COUNT
 from .._counted import Counted
 from ..counts import add
-from ..direct._refine import Callback, Refiner
+from ..direct._refine import Refiner
 from ..direct.accelerate import accelerate
 from ..failures import Failures
 from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
@@ -60,7 +60,7 @@ class NormalSolver(NewtonSolver):
         self.step_limit = context.options.max_inner or MAX_COUNT
         self.work = self.step_work = 0.0
         self._cg = _Inverse(order, context)
-        inverse = Callback(system.a.rows, self._cg)
+        inverse = Function(system.a.rows, self._cg)
         self._refiner = Refiner(system.a, np.empty(0, np.int32), weights, inverse, context.team)
         self._missed, self._failures = False, Failures(MAX_FAILURES)
 
