@@ -13,7 +13,7 @@ from math import ceil, inf, log, sqrt
 from ...errors import SolverFailure
 from ...runtime.arrays import Floats, Ints
 from ...settings.spec import MAX_COUNT
-from ..counts import absorb, add
+from ..counts import absorb
 from ..protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance
 from .ichol import IncompleteCholeskySolver
 from .lu import SOLVES_PER_UPDATE, SplittingSolver
@@ -133,7 +133,6 @@ class HybridSolver(NewtonSolver):
         try:
             self._switch(reason, budget if self.context.options.hybrid_switch is None else inf)
         except SolverFailure as overrun:
-            add(self.counts, multiply_adds=round(budget))
             self._wasted += budget
             self._lu_work = DEARER * budget / BASIS_SOLVES
             self.note = f"stayed with ichol: {overrun.cause}"
@@ -143,9 +142,12 @@ class HybridSolver(NewtonSolver):
     def _switch(self, reason: str, budget: float = inf) -> None:
         lu = SplittingSolver(self.system, self.context)
         lu.work_limit = budget
-        lu.update(*self._diagonals, self._progress)
-        lu.work_limit = inf
         absorb(self.counts, self._solver.counts)
+        try:
+            lu.update(*self._diagonals, self._progress)
+        finally:
+            absorb(self.counts, lu.counts)
+        lu.work_limit = inf
         self._take(lu, reason)
 
     def _take(self, lu: SplittingSolver, reason: str) -> None:

@@ -79,19 +79,16 @@ class SplittingSolver(NewtonSolver):
         return self._chooser.work + self._solve_work
 
     def update(self, d: Floats, e: Floats, progress: Progress) -> None:
-        options, before = self.context.options, self.work
+        options = self.context.options
         with self.context.stopwatch.phase("basis"), np.errstate(divide="ignore", over="ignore"):
             np.reciprocal(d, out=self._weights[: d.size])
             self._weights[d.size :] = e
             np.sqrt(self._weights, out=self._scale)
             if options.basis == "maxvol" or options.basis_refresh == "always" or not self._still_works():
-                self._chooser.work_limit = self.work_limit - self._solve_work
-                self._chooser.choose(self._weights, options.basis, THOROUGH if options.inner_tol else QUICK)
-                self._choice_work, self._costs = self.work - before, []
+                self._choose_basis()
         self._last_y = None
         nonzeros = self._basis.lu.nonzeros
         self.counts.update(nonzeros=nonzeros, fill=nonzeros / int(self._lengths[self._basis.basic].sum()))
-        self._count_since(before)
 
     def solve(self, r1: Floats, r2: Floats, tolerance: Tolerance, out: Solution) -> Effort:
         first, before = self._last_y is None, self.work
@@ -114,6 +111,15 @@ class SplittingSolver(NewtonSolver):
 
     def basic_columns(self) -> Ints:
         return self._basis.basic.copy()
+
+    def _choose_basis(self) -> None:
+        options, before = self.context.options, self.work
+        self._chooser.work_limit = self.work_limit - self._solve_work
+        try:
+            self._chooser.choose(self._weights, options.basis, THOROUGH if options.inner_tol else QUICK)
+        finally:  # a choice that is abandoned counts too
+            self._count_since(before)
+        self._choice_work, self._costs = self.work - before, []
 
     def _count_since(self, earlier_work: float) -> None:
         self._basis_counts.report(self.counts)

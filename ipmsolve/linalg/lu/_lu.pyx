@@ -99,7 +99,11 @@ cdef class LU:
 
     cdef int factorize_columns(self, Csc a, const int* chosen) except -1 nogil:
         """Factor the matrix whose column j is column chosen[j] of `a`."""
-        self.elimination.run(a, chosen, self.threshold, self.dependence)
+        try:
+            self.elimination.run(a, chosen, self.threshold, self.dependence)
+        finally:  # one that is abandoned counts too
+            self.factorizations += 1
+            self.work += self.elimination.work
         self.rank, self.updates, self.eta_step = self.elimination.rank, 0, -1
         complete_steps(self)
         copy_triangles(self)
@@ -108,8 +112,6 @@ cdef class LU:
         self.fresh_entries = self.entries
         cdef long long core = self.elimination.core.size
         self.nonzeros = core * (core - 1) + self.size + self.lower.used + self.upper.used
-        self.factorizations += 1
-        self.work += self.elimination.work
         self.wasted_work = 0.0
         return 0
 

@@ -105,7 +105,9 @@ def test_it_stays_with_ichol_while_a_basis_would_be_dearer(monkeypatch):
     monkeypatch.setattr(hybrid_module, "LEAST_BASIS_WORK", 0.0)
     result = ipmsolve.solve(decision_process(1000), precond="hybrid", no_presolve=True)
     assert result.status == "optimal" and result.history[-1].precond == "ichol"
-    assert 1 <= sum("stayed with ichol" in (step.note or "") for step in result.history) <= 2
+    tries = [step.work for step in result.history if "stayed with ichol" in (step.note or "")]
+    assert 1 <= len(tries) <= 2
+    assert all(work["refactorizations"] >= 1 and work["basis_solves"] >= 1 for work in tries)
 
 
 def test_an_incomplete_factor_too_big_for_memory_is_refused(monkeypatch):
