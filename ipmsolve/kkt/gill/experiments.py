@@ -18,8 +18,8 @@ def choose_by_thresholds(g: Csc, h: Floats, options: Options, deadline: Deadline
     """The columns of B and as many rows, by two QR factorisations with column interchanges."""
     if g.rows > MAX_ROWS:
         raise SolverFailure(
-            f"the thresholds choose B by dense QR, for at most {MAX_ROWS} rows and not {g.rows}; "
-            "try --gill-basis weights"
+            f"the thresholds choose B by dense QR, for at most {MAX_ROWS} rows and not {g.rows}",
+            "try --gill-basis weights",
         )
     most = int(min(options.gill_candidates * g.rows, g.columns))
     candidates = np.argsort(h, kind="stable")[:most]
@@ -37,7 +37,7 @@ def choose_by_thresholds(g: Csc, h: Floats, options: Options, deadline: Deadline
 
 
 def factor_conditions(transposed: Csc, threshold: float, deadline: Deadline) -> dict[str, float]:
-    """The spectral condition numbers for Bᵀ = L U, by their names in `work`. None for a B that is empty or large."""
+    """Spectral condition numbers for Bᵀ = L U, by their names in `work`. A B that is empty or large has none."""
     if not 0 < transposed.rows <= MAX_ROWS:
         return {}
     lu = LU(transposed.rows, threshold, deadline)

@@ -7,14 +7,14 @@ has no eigenvalues but 1 and -1 (Gill, Murray, Ponceleón and Saunders, sections
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.linalg
 
-from ...errors import SolverFailure
+from ...errors import IndexLimitReached
 from ...runtime._deadline import Deadline
 from ...runtime.arrays import Floats, Ints
 from .._sparse import Csc
 from ..krylov._operator import Operator
 from ._congruence import Congruence
+from ._dense import factor_dense
 from ._elimination import Elimination
 
 # In a matrix whose largest entries are near 1, a pivot below this is rounding error: the matrix is singular.
@@ -58,25 +58,25 @@ def factor_indefinite(matrix: Csc, deadline: Deadline) -> IndefiniteFactors:
     """Factor a symmetric matrix, given with both triangles and scaled so that its largest entries are near 1."""
     elimination = Elimination(matrix, TINY_PIVOT)
     if not elimination.run(deadline, MAX_ENTRIES):
-        raise SolverFailure(
-            f"the indefinite factor has over {MAX_ENTRIES:,} entries, too many for 32-bit indices; try --precond lu"
+        raise IndexLimitReached(
+            f"the indefinite factor has over {MAX_ENTRIES:,} entries, too many for 32-bit indices", "try --precond lu"
         )
     sparse = IndefiniteFactors(*elimination.factors())
     if sparse.order.size == matrix.rows:
         return sparse
-    return _finish_densely(sparse, *elimination.remainder())
+    rows, block = elimination.remainder()
+    # Bunch and Kaufman do not bound L. A row of mere rounding errors ε would get a pivot of ε² and multipliers of 1/ε,
+    # and raising that pivot would then change L |D| Lᵀ beyond recognition. The shift raises it beforehand.
+    block[np.diag_indices(rows.size)] += TINY_PIVOT
+    return _joined(sparse, IndefiniteFactors(*factor_dense(block, rows, matrix.rows)))
 
 
-def _finish_densely(head: IndefiniteFactors, rows: Ints, block: Floats) -> IndefiniteFactors:
-    """Append the Bunch-Kaufman factors of `block`, the Schur complement on `rows`."""
-    lower, d, permutation = scipy.linalg.ldl(block, overwrite_a=True, check_finite=False)
-    rows = rows[permutation]
-    tail = Csc.from_scipy(np.tril(lower[permutation], -1))
-    joined = Csc(
+def _joined(head: IndefiniteFactors, tail: IndefiniteFactors) -> IndefiniteFactors:
+    lower = Csc(
         head.lower.rows,
-        np.append(head.lower.indptr, head.lower.nonzeros + tail.indptr[1:]),
-        np.append(head.lower.indices, rows[tail.indices]),
-        np.append(head.lower.data, tail.data),
+        np.append(head.lower.indptr, head.lower.nonzeros + tail.lower.indptr[1:]),
+        np.append(head.lower.indices, tail.lower.indices),
+        np.append(head.lower.data, tail.lower.data),
     )
-    coupling = np.concatenate([head.coupling, d.diagonal(-1), [0.0]])
-    return IndefiniteFactors(np.append(head.order, rows), joined, np.append(head.diagonal, d.diagonal()), coupling)
+    diagonal, coupling = np.append(head.diagonal, tail.diagonal), np.append(head.coupling, tail.coupling)
+    return IndefiniteFactors(np.append(head.order, tail.order), lower, diagonal, coupling)

@@ -77,6 +77,14 @@ def test_a_singular_matrix_has_a_definite_preconditioner(size):
     assert all(0 < v @ inverse(v) < np.inf for v in np.eye(size))
 
 
+def test_a_row_of_rounding_errors_does_not_spoil_the_dense_block():
+    k, rng = random_symmetric(0, 90, 1), np.random.default_rng(0)
+    k[0] = k[:, 0] = 1e-15 * rng.normal(size=90)
+    k[0, 0] = 1e-29
+    values = np.sort(np.abs(np.linalg.eigvals(as_dense(factor(k)[0].definite_inverse()) @ k)))
+    assert np.allclose(values[1:], 1, atol=1e-3)
+
+
 def test_empty_matrix_nan_and_time_limit():
     assert factor_indefinite(Csc(0, [0], [], []), Deadline()).definite_inverse().size == 0
     assert np.isnan(factor(np.full((3, 3), np.nan))[0].diagonal).all()
