@@ -6,10 +6,9 @@ Where a factor is cheap, `chol` does the work. Where it is dear, `race` shares t
 
 from typing import TYPE_CHECKING
 
-from ..errors import SolverFailure
+from ..errors import SolverFailure, WorkLimitReached
 from ..runtime.arrays import Floats, Ints
-from ..runtime.threads import require_blas_buffers
-from ..runtime.work import WorkLimitReached
+from ..runtime.blas_buffers import require_blas_buffers
 from .counts import absorb
 from .direct.path import DirectPath
 from .protocol import Context, Effort, NewtonSolver, Progress, Solution, System, Tolerance, create

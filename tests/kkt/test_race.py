@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from ipmsolve import solve
+from ipmsolve.errors import WorkLimitReached
 from ipmsolve.kkt import auto, race
 from ipmsolve.kkt.direct import path
 from ipmsolve.kkt.protocol import Context, Progress, Solution, System, Tolerance
 from ipmsolve.kkt.splitting.lu import SplittingSolver
 from ipmsolve.kkt.splitting.sparsified import SparsifiedSolver
 from ipmsolve.linalg._sparse import Csc
-from ipmsolve.runtime.work import WorkLimitReached
 from tests.kkt.conformance import diagonals, right_hand_side
 from tests.kkt.filling import decision_process, network, scattered
 from tests.kkt.test_auto import notes, paths, spoil

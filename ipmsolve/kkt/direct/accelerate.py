@@ -7,7 +7,7 @@ import numpy as np
 
 from ...runtime._deadline import Deadline
 from ...runtime.arrays import Floats, max_abs
-from ...runtime.threads import require_blas_buffers
+from ...runtime.blas_buffers import require_blas_buffers
 from ..protocol import Solution, Tolerance
 from ._refine import Refiner
 

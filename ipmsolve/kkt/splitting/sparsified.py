@@ -15,12 +15,11 @@ from math import ceil, inf
 
 import numpy as np
 
-from ...errors import SolverFailure
+from ...errors import SolverFailure, WorkLimitReached
 from ...linalg.krylov._operator import Operator
 from ...linalg.ordering.choice import minimum_degree_cost
 from ...linalg.products._gram import Gram
 from ...runtime.arrays import Floats, Longs
-from ...runtime.work import WorkLimitReached
 from ...settings.spec import MAX_COUNT
 from ..counts import add
 from ..direct.estimate import least_factor_cost

@@ -6,7 +6,7 @@ from ...runtime._deadline import Deadline
 from ...runtime._task_graph import TaskGraph
 from ...runtime._team import Team
 from ...runtime.arrays import Floats, Ints
-from ...runtime.threads import has_room_for_blas, require_blas_buffers
+from ...runtime.blas_buffers import has_room_for_blas, require_blas_buffers
 from .._sparse import Csc
 from ..ordering.symbolic import Symbolic
 from ._bordered import Assembly

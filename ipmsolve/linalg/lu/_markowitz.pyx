@@ -16,9 +16,9 @@ from ._dense_core cimport PANEL, cell, factor_panel
 from ._storage cimport Lines, append, length, put, take
 from .._sparse cimport Csc
 
+from ...errors import WorkLimitReached
+from ...runtime.blas_buffers import require_blas_buffers
 from ...runtime.memory import require
-from ...runtime.threads import require_blas_buffers
-from ...runtime.work import WorkLimitReached
 
 # An entry that cancels to less than this share of its column's largest original entry is removed.
 cdef double CANCELLED = 1e-15

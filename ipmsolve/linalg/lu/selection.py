@@ -11,10 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import SolverFailure
+from ...errors import SolverFailure, WorkLimitReached
 from ...runtime._deadline import Deadline
 from ...runtime.arrays import Floats, Ints, Mask
-from ...runtime.work import WorkLimitReached
 from .._sparse import Csc
 from ._basis import Basis
 from ._independent import lock_independent

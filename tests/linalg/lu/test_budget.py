@@ -3,12 +3,11 @@
 import numpy as np
 import pytest
 
-from ipmsolve.errors import SolverFailure
+from ipmsolve.errors import SolverFailure, WorkLimitReached
 from ipmsolve.linalg._sparse import Csc
 from ipmsolve.linalg.lu.selection import BasisChooser
 from ipmsolve.runtime import memory
 from ipmsolve.runtime._deadline import Deadline
-from ipmsolve.runtime.work import WorkLimitReached
 from tests.kkt.filling import scattered
 
 
