@@ -33,8 +33,9 @@ Inverse: TypeAlias = Diagonal | BlockInverse
 # No multiplier exceeds the inverse of the threshold. M4 needs an L that is nearly as good as partial pivoting gives:
 # with the looser threshold it takes up to ten times the steps. M2 and M3 use only the product L U.
 SPLIT_THRESHOLD, PRODUCT_THRESHOLD = 0.9, 0.1
-# Balanced M4 scales by H within 1/x and x, for the first x at which the factorisation can tell B from singular.
-H_RANGES = (1e16, 1e10, 1e4, 1.0)
+# Balanced M4 scales by H within the first of these ranges at which the factorisation can tell B from singular.
+# The lower end gives way first: a small H that is raised keeps V̄ small, while a large one that is cut makes it huge.
+H_RANGES = ((1e-16, 1e16), (1e-10, 1e16), (1e-4, 1e16), (1e-4, 1e10), (1e-4, 1e4), (1.0, 1.0))
 # Random vectors for the estimate of the diagonal of V.
 PROBES = 8
 # Balancing takes V_ii·(WWᵀ)_ii as at least this, so that a row with no nonbasic entry has a finite scale.
@@ -81,8 +82,8 @@ class Preconditioners:
         scale = self._scale()
         if not self.basic.size:
             return Diagonal(scale**2)
-        for limit in H_RANGES if self._balanced else (1.0,):
-            scale[self.basic] = np.clip(self._kkt.positive_h[self.basic], 1 / limit, limit) ** -0.5
+        for least, most in H_RANGES if self._balanced else H_RANGES[-1:]:
+            scale[self.basic] = np.clip(self._kkt.positive_h[self.basic], least, most) ** -0.5
             lu = self._factor(scale, SPLIT_THRESHOLD)
             if lu.rank == lu.size:
                 break

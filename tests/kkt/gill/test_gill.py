@@ -178,6 +178,11 @@ def test_a_degenerate_model(name):
     assert result.inner_iterations < 200 * result.iterations * (2 if name == "gill-m2" else 1)
 
 
+def test_m4_keeps_its_large_h_when_they_spread_too_far_for_the_factorisation():
+    result = solve(read_mps(real_model("netlib/modszk1")[0]), precond="gill-m4", time_limit=60)
+    assert result.status == "optimal" and all(all(step.converged) for step in result.history)
+
+
 def test_failed_solves_end_a_run_that_makes_no_progress():
     rng = np.random.default_rng(0)
     system = random_system(rng)
