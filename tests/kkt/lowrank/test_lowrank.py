@@ -209,20 +209,29 @@ def test_conformance_of_the_options(options, free, dependent):
     check_conformance("lowrank", 10, free, dependent, **options)
 
 
-# These models may have no interior, and then Newton's iterates grow without bound. It runs at the paper's tolerance.
-@pytest.mark.parametrize(("method", "tol"), [("mehrotra", 1e-8), ("newton", 1e-5)])
+def model_with_an_interior(rng):
+    """Points far inside the bounds satisfy the primal and the dual equations. `chol` gives the objective."""
+    a = rng.normal(size=(12, 30)) * (rng.random((12, 30)) < 0.3) + np.eye(12, 30)
+    activity, is_equation = a @ rng.uniform(1, 2, 30), rng.random(12) < 0.5
+    c = a.T @ rng.uniform(1, 2, 12) + rng.uniform(1, 2, 30)
+    model = ipmsolve.Model(c, a, activity - ~is_equation, np.where(is_equation, activity, np.inf))
+    return model, ipmsolve.solve(model, precond="chol").objective
+
+
+# Without an interior, Newton's iterates grow without bound, and rounding decides whether they reach the tolerance.
+@pytest.mark.parametrize(("method", "generate"), [("mehrotra", optimal_model), ("newton", model_with_an_interior)])
 @pytest.mark.parametrize("apply", ["woodbury", "update"])
 @pytest.mark.parametrize("factor", ["native", "cholmod"])
-def test_random_models(method, tol, apply, factor):
+def test_random_models(method, generate, apply, factor):
     if factor == "cholmod":
         pytest.importorskip("sksparse.cholmod")
     corrected = 0
     for seed in range(8):
-        model, objective = optimal_model(np.random.default_rng(seed))
-        options = {"method": method, "tol": tol, "factor": factor, "lowrank_apply": apply, "lowrank_q": 6}
+        model, objective = generate(np.random.default_rng(seed))
+        options = {"method": method, "factor": factor, "lowrank_apply": apply, "lowrank_q": 6}
         result = ipmsolve.solve(model, precond="lowrank", no_presolve=True, **options)
         assert result.status == "optimal"
-        assert result.objective == pytest.approx(objective, rel=10 * tol, abs=10 * tol)
+        assert result.objective == pytest.approx(objective, rel=1e-7, abs=1e-7)
         corrected += sum(line.precond == "lowrank" for line in result.history)
     assert corrected >= 8
 
