@@ -13,7 +13,7 @@ from scipy.optimize import OptimizeResult, OptimizeWarning
 
 from ..driver.entry import solve_with
 from ..errors import ModelError, OptionError
-from ..model import INFINITE_BOUND, CscArrays, Model
+from ..model import INFINITE_BOUND, MAX_SIZE, CscArrays, Model
 from ..options import SPECS, Options
 from ..result import Iteration, Result, Status
 from ..runtime.arrays import Floats
@@ -170,8 +170,8 @@ def _rows(kind: str, matrix: Any, sides: Any, columns: int) -> tuple[Any, Floats
 
 
 def _stacked(upper: Any, lower: Any) -> Any:
-    """For a small dense model, SciPy's conversions would take longer than the solve."""
-    if not (isinstance(upper, np.ndarray) and isinstance(lower, np.ndarray)):
+    """For a small dense model, SciPy's conversions would take longer than the solve. `Model` trusts `CscArrays`."""
+    if not (isinstance(upper, np.ndarray) and isinstance(lower, np.ndarray) and upper.size + lower.size <= MAX_SIZE):
         return sp.vstack([sp.coo_array(upper), sp.coo_array(lower)])
     by_column = np.concatenate([upper, lower]).T
     columns, rows = by_column.nonzero()

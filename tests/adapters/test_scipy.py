@@ -120,3 +120,10 @@ def test_the_fields_and_options_for_integers_are_scipys(recwarn):
 def test_the_log_does_not_change_the_method():
     quiet, loud = (linprog([-3, -2], [[1, 1], [2, 1]], [4, 7], options={"disp": disp}) for disp in (False, True))
     assert quiet.ipmsolve.iterations == loud.ipmsolve.iterations == 0 and quiet.nit == loud.nit > 0
+
+
+def test_a_dense_matrix_is_held_to_the_limit_of_the_indices(monkeypatch):
+    monkeypatch.setattr("ipmsolve.validation.MAX_SIZE", 3)
+    monkeypatch.setattr("ipmsolve.adapters.scipy.MAX_SIZE", 3)
+    with pytest.raises(ValueError, match="more than 3"):
+        linprog([1, 1], np.ones((2, 2)), [1, 1])
