@@ -15,8 +15,9 @@ from .._sparse cimport Csc
 
 # No multiplier exceeds the inverse of this. A pivot exists for any value up to 1/2.
 cdef double THRESHOLD = 0.01
-# Elimination stops, for LAPACK to finish, when the best pivot touches this share of what is left...
-cdef double DENSE_SHARE = 0.3
+# Elimination stops, for LAPACK to finish, when the best pivot touches this share of what is left, from which on a
+# dense step is the quicker...
+cdef double DENSE_SHARE = 0.15
 
 cdef enum:
     # ...if that is worth a call, and not so large that the call, which cannot be interrupted, takes long.

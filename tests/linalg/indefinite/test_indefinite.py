@@ -81,8 +81,8 @@ def test_a_row_of_rounding_errors_does_not_spoil_the_dense_block():
     k, rng = random_symmetric(0, 90, 1), np.random.default_rng(0)
     k[0] = k[:, 0] = 1e-15 * rng.normal(size=90)
     k[0, 0] = 1e-29
-    values = np.sort(np.abs(np.linalg.eigvals(as_dense(factor(k)[0].definite_inverse()) @ k)))
-    assert np.allclose(values[1:], 1, atol=1e-3)
+    inverse, b = factor(k)[0].definite_inverse(), k @ rng.normal(size=90)
+    assert np.allclose(k @ inverse(k @ inverse(b)), b, atol=1e-6)
 
 
 def test_empty_matrix_nan_and_time_limit():
