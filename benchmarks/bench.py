@@ -13,7 +13,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from ipmsolve import Model, read_mps
-from ipmsolve.runtime.threads import thread_count
+from ipmsolve.runtime.cores import thread_count
 from ipmsolve.settings.preconditioners import canonical_name
 
 from .builds import python_of

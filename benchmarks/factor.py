@@ -16,7 +16,7 @@ from .common import argument_parser, best_times, count, describe_machine, names,
 from .direct import solve_by_chol
 from .models import find_model, list_set
 
-SETS = "netlib,kennington,misc,large"
+SETS = "netlib,kennington"
 # Quicker factorisations than this are left out of the table.
 LEAST_SECONDS = 0.005
 DGEMM_SIZE = 1500

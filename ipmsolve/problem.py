@@ -1,6 +1,6 @@
 """A linear program as the solver's layers pass it: always a minimisation, with no names and no checks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .linalg._sparse import Csc
 from .model import Model
@@ -28,3 +28,7 @@ class Problem:
         sense = -1.0 if maximize else 1.0
         bounds = model.row_lower, model.row_upper, model.col_lower, model.col_upper
         return cls(Csc(*model.csc), sense * model.c, *bounds, offset=sense * model.offset)
+
+    def widened(self, margins: Floats | float) -> "Problem":
+        """With both bounds of each row moved outward by its margin."""
+        return replace(self, row_lower=self.row_lower - margins, row_upper=self.row_upper + margins)

@@ -21,7 +21,7 @@ import numpy as np
 from ipmsolve import Model, read
 from ipmsolve.cli.commands.batch.report import shifted_geometric_mean
 from ipmsolve.cli.output.tables import Table
-from ipmsolve.runtime.threads import thread_count
+from ipmsolve.runtime.cores import thread_count
 
 from ..bench import LEAST_SECONDS, measure, nameless, small_model
 from ..builds import python_of

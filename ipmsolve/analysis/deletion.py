@@ -15,7 +15,6 @@ import numpy as np
 from ..driver.checks.verify import RAY_BACKWARD_ERROR, Conditions
 from ..driver.live.solver import Solver
 from ..errors import TimeLimitReached
-from ..ipm.auxiliary import widened
 from ..linalg._sparse import Csc
 from ..linalg.lu._skeleton import skeleton
 from ..model import CscArrays, Model
@@ -72,7 +71,7 @@ class DeletionFilter:
 
     def run(self) -> None:
         """Rows go first, while every bound can still stand in for them: a person would rather read bounds."""
-        self._filter(self._part(widened(self._problem, self._widening)), np.zeros_like(self.members), rows_only=True)
+        self._filter(self._part(self._problem.widened(self._widening)), np.zeros_like(self.members), rows_only=True)
         needed = np.zeros_like(self.members)
         part = self._filter(self._part(self._problem), needed, rows_only=True)
         self._filter(part, needed, rows_only=False)

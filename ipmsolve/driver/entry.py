@@ -14,7 +14,8 @@ from ..result import Basis, Iteration, Result
 from ..runtime._deadline import Deadline
 from ..runtime.blas_buffers import require_blas_buffers
 from ..runtime.clocks import Stopwatch
-from ..runtime.threads import single_threaded_blas, thread_count
+from ..runtime.cores import thread_count
+from ..runtime.threads import single_threaded_blas
 from .ladder import climb
 from .ledger import Callback, Observer, Run, SolverMaker
 from .outcome import make_result

@@ -1,18 +1,10 @@
-"""Problems derived from the given one: two whose optima are its rays, and two that differ from it a little."""
-
-from dataclasses import replace
+"""Two problems that always have an optimum, which gives a ray of the given problem if that has one."""
 
 import numpy as np
 
 from ..linalg._sparse import Csc
 from ..linalg.scaling import equilibrate, typical_size
 from ..problem import Problem
-from ..runtime.arrays import Floats
-
-
-def widened(problem: Problem, margins: Floats | float) -> Problem:
-    """The problem with both bounds of each row moved outward by its margin."""
-    return replace(problem, row_lower=problem.row_lower - margins, row_upper=problem.row_upper + margins)
 
 
 def feasibility_problem(problem: Problem) -> Problem:

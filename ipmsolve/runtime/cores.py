@@ -19,6 +19,12 @@ def usable_cores() -> int:
     return ceil(min(visible, _quota()))
 
 
+def thread_count(asked: int | None) -> int:
+    """For a run: all the usable cores, or fewer if that is `asked`."""
+    cores = usable_cores()
+    return min(asked or cores, cores)
+
+
 def control_groups(controller: str, listing: Path, root: Path) -> Iterator[tuple[Path, bool]]:
     """The folder of each group from the process's own up to the root, and whether it is of version 2."""
     for line in _text(listing).splitlines():

@@ -1,4 +1,4 @@
-"""How many threads a run may use, and holding BLAS to one of them.
+"""Holding BLAS to one thread.
 
 Kernels divide their own work among threads, in a way that does not depend on timing. A threaded BLAS under them would
 oversubscribe the cores, and on the small blocks of a sparse factor it is slower than a single thread.
@@ -13,8 +13,7 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from .blas_buffers import has_room_for_blas, require_blas_buffers  # noqa: F401
-from .cores import usable_cores
+from .blas_buffers import require_blas_buffers
 
 # A BLAS that takes its threads from one of these OpenMP libraries keeps a setting for each calling thread.
 OPENMP_LAYERS = ("openmp", "intel", "gnu")
@@ -30,11 +29,6 @@ class _Blas:
 _lock = Lock()
 _runs: list[object] = []  # the context of each run under way
 _held: dict[_Blas, int] = {}  # the caller's own setting of each library that has one for the whole process
-
-
-def thread_count(asked: int | None) -> int:
-    cores = usable_cores()
-    return min(asked or cores, cores)
 
 
 class single_threaded_blas:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...ipm.auxiliary import widened
 from ...result import Status
 from ...runtime.arrays import Floats
 from ..checks.verify import ROUNDING
@@ -22,7 +21,7 @@ def pivot(task: Task, best: Findings) -> Findings:
         best = take_steps(task, simplex, best)
     if _lacks_vertex(best) and (feasible := x if best.status else best.feasible) is not None:
         # Rounded rows may contradict each other in their last digits. A basis can magnify that beyond any tolerance.
-        with crossed_over(run, widened(task.problem, _margins(task, feasible)), feasible, y) as simplex:
+        with crossed_over(run, task.problem.widened(_margins(task, feasible)), feasible, y) as simplex:
             best = take_steps(task, simplex, best)
     if was_open and best.status:
         finished = "the interior-point method gave no verified answer; simplex steps finished the run"

@@ -15,7 +15,7 @@ from ipmsolve import Options
 from ipmsolve.cli.commands.batch import pool, report, store
 from ipmsolve.cli.commands.batch.plan import Job
 from ipmsolve.cli.commands.batch.variants import Variant
-from ipmsolve.runtime.threads import thread_count
+from ipmsolve.runtime.cores import thread_count
 from tests.cli.models import FLOW, INFEASIBLE, PLANNING, write_model
 from tests.data import data_path
 

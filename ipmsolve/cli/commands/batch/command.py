@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from ....formats.atomic import write_atomically
+from ....runtime.cores import thread_count
 from ...exits import Exit, uninterrupted, writing
 from ...flags import flag, json_flag, preconds_flag, solver_flags
 from ...helptext import Command
@@ -17,7 +18,6 @@ from ...output.events import Event
 from ...output.progress import ProgressBar
 from ...output.terminal import counted
 from ...paths import STANDARD_OUTPUT, check_outputs, output_flag, plot_flag
-from ...startup import load_reader
 from . import report
 from .cluster import ClusterPool, connect
 from .grid import solve_seconds
@@ -148,9 +148,6 @@ def batch(
 
 def _share_cores(variants: Sequence[Variant], processes: int | None) -> list[Variant]:
     """Settle the threads of each variant, and drop repeats. `processes` is None on a cluster: a run takes one core."""
-    load_reader()
-    with uninterrupted():
-        from ....runtime.threads import thread_count
     cores, shared = thread_count(None), {}
     for variant in variants:
         asked = variant.options.threads
