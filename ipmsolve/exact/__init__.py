@@ -1,4 +1,4 @@
-"""Answers in rational arithmetic: `linear` solves with a basis, simplex steps, and the checker of proofs.
+"""Answers in rational arithmetic, and the checker of proofs. Start reading at `settle` in `refinement.py`.
 
 Most modules here load gmpy2, so the rest of the package imports them only when a proof is wanted.
 """

@@ -28,7 +28,8 @@ class Rounded(NamedTuple):
 
 
 def exact_of(outcome: Outcome, effort: Effort) -> Exact:
-    vertex, (n, sense) = outcome.vertex, (outcome.vertex.program.a.shape[1], outcome.vertex.program.sense)
+    vertex = outcome.vertex
+    n, sense = vertex.program.a.shape[1], vertex.program.sense
     ray = None if outcome.ray is None else to_fractions(_reported_ray(outcome, effort), effort)
     if outcome.status == Status.INFEASIBLE:
         return Exact(ray=ray)

@@ -21,6 +21,8 @@ from .linear._modular import ModularLU
 
 # A constraint is tight if its value is below this share of its terms, and dependent if elimination leaves this share.
 TIGHT, DEPENDENCE = 2.0**-40, 1e-9
+# A pivot of that elimination is at least this share of the largest in its column.
+PIVOT_THRESHOLD = 0.5
 # The change that is needed is only estimated, so there must be room for this many times as much.
 SAFETY = 16.0
 # Exact ranks are taken modulo this prime.
@@ -36,12 +38,13 @@ def is_near_exact_ray(
     support, tight = np.flatnonzero(ray), np.flatnonzero(is_tight)
     block = constraints.take_columns(support).transpose().take_columns(tight)  # a column for each tight constraint
     relative = block.scaled(ray[support], 1 / terms[tight])
-    moved, kept = skeleton(relative, 0.5, DEPENDENCE, deadline)
+    moved, kept = skeleton(relative, PIVOT_THRESHOLD, DEPENDENCE, deadline)
     square, lu = relative.take_columns(kept).transpose().take_columns(moved), LU(kept.size, deadline=deadline)
     if lu.factorize(square) < kept.size:
         return False
     misses = np.maximum(np.abs(values[tight] / terms[tight]), 2.0**-53)[kept]
     shares = np.zeros(ray.size)
+    # The sines give signs without a pattern, which a structured matrix could cancel.
     shares[support[moved]] = SAFETY * lu.solve(np.copysign(misses, np.sin(np.arange(1.0, kept.size + 1))))
     disturbed = np.abs(constraints.dot(shares * ray)) > np.abs(values)
     return (

@@ -44,7 +44,8 @@ class Vertex:
         effort.spend(VERTEX_WORK + RATIONAL_WORK * sides.size + ENTRY_WORK * program.a.values.size)
         sides = sides.copy()
         while True:
-            self._rows, self._columns = np.flatnonzero(sides[self._n :]), np.flatnonzero(sides[: self._n] == BASIC)
+            self._rows = np.flatnonzero(sides[self._n :] != BASIC)
+            self._columns = np.flatnonzero(sides[: self._n] == BASIC)
             try:
                 self._factor = Factor(program.a.take(self._rows, self._columns), effort, regular)
                 break

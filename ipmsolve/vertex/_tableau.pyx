@@ -24,7 +24,7 @@ from ..runtime._deadline cimport Deadline
 cdef double REFINED = 1e-21
 # In plain steps it also ends with a first correction below this share, since the second would be about its square.
 cdef double FIRST_REFINED = 1e-12
-# An entry of an exact row that is below this share of its terms is the rounding of the data.
+# An entry of a refined row that is below this share of its terms is the rounding of the data.
 cdef double CANCELLED = 2.0 ** -48
 # An entry of a row found in plain arithmetic is dropped below this size.
 cdef double TINY = 1e-14
@@ -95,7 +95,7 @@ cdef class Tableau:
             self.dual_tolerance_[j] = max(usual / max(dual_unit[j], 1.0), least)
 
     def prepare(self):
-        """Before `pivot_row`, or anything exact but `refresh`: make the copy by rows. An optimal start needs none."""
+        """Before `pivot_row`, or a refined row or column: make the copy by rows. An optimal start needs none."""
         self.by_row = self.matrix.transpose()
 
     def assign(self, const int[::1] basic, double dependence):
@@ -250,6 +250,7 @@ cdef inline void push(Packed vector, int index, double value) noexcept nogil:
 
 
 cdef inline bint can_enter(Tableau t, int j) noexcept nogil:
+    """Whether its side is LOWER, UPPER or SUPERBASIC, in one comparison."""
     return <unsigned char>(t.side_[j] - LOWER) <= SUPERBASIC - LOWER
 
 

@@ -78,15 +78,17 @@ def _localized(a: Csc, weights: Floats) -> tuple[Floats, Levels]:
     primal, dual = np.count_nonzero(weights == 1) - a.rows, a.rows - np.count_nonzero(weights)
     if max(primal, dual) < max(MANY_PUSHES, PUSHES_PER_ROW * a.rows):
         return weights, levels
-    size, pushed = FIRST_CLUSTER, slice(n) if primal >= dual else slice(n, None)
+    # Primal pushes are those of the superbasic columns, and dual ones those of the rows that have a multiplier.
+    pushed, pushed_weight = (slice(n), 1.0) if primal >= dual else (slice(n, None), 0.0)
+    size = FIRST_CLUSTER
     while size < a.rows:
         is_interior = interior_variables(a, weights[:n] > 0, size)[pushed]
-        if size == FIRST_CLUSTER and is_interior[weights[pushed] == (primal >= dual)].mean() < INTERIOR_SHARE:
+        if size == FIRST_CLUSTER and is_interior[weights[pushed] == pushed_weight].mean() < INTERIOR_SHARE:
             break
         levels[pushed] += ~is_interior
         size *= CLUSTER_GROWTH
     # A column that crosses a border stays out of the basis, or the variable of a row that does stays in.
-    return np.where(levels, 0.0 if primal >= dual else 1.0, weights), levels
+    return np.where(levels, 1.0 - pushed_weight, weights), levels
 
 
 def _round(t: Tableau, value: Floats, reduced: Floats) -> Floats:

@@ -78,7 +78,7 @@ class Simplex:
         t.side[: form.columns] = np.where(form.cost[: form.columns] < 0, Sides.upper, Sides.lower)
         self._tolerances_of: Floats | None = None  # the units for which the tableau has the first tolerances
         self._is_refined = False  # whether the tableau is as an optimal outcome left it
-        self._condition: tuple[object, float] = None, 0.0  # the last, after what tells whether B is still the same
+        self._condition: tuple[object, float] = None, 0.0  # the age of the factors, and the estimate for them
         self._begin(deadline, report)
 
     def resume(self, problem: Problem, deadline: Deadline, report: Report | None = None) -> None:

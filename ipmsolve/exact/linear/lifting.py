@@ -30,6 +30,10 @@ CONVINCING_BITS = 32
 PROJECTIONS, WEIGHT_BITS = 4, 10
 # Multiply-adds that the lifting takes for each row, besides those of its entries.
 ROW_WORK = 20.0
+# The most bytes that the LU takes for a multiply-add of its sparse part, and for an entry of its dense part.
+SPARSE_BYTES, DENSE_BYTES = 8, 56
+# Joining digits is charged, in work and in memory, as one operation on a number of this many bits for each.
+JOINING_BITS = 1500
 
 
 class Singular(IpmsolveError):
@@ -85,8 +89,8 @@ class LiftedSystem:
             lu = ModularLU(self._size, matrix.rows, matrix.columns, residues, int(prime), effort.deadline)
             while lu.dense_order < 0:
                 work = lu.eliminate_sparse(SLICE_WORK)
-                effort.spend(work, 8 * work)
-            effort.spend(lu.dense_order**3 / 3, 56 * lu.dense_order**2)
+                effort.spend(work, SPARSE_BYTES * work)
+            effort.spend(lu.dense_order**3 / 3, DENSE_BYTES * lu.dense_order**2)
             rows, columns = lu.finish()
             if not rows.size:
                 break
@@ -187,7 +191,7 @@ def reconstruct_denominator(residue: Number, modulus: Number, effort: Effort) ->
     a, b, s, t, turn = modulus, residue, mpz(0), ONE, 0
     while b and (bits := a.bit_length()) - b.bit_length() < CONVINCING_BITS:
         if (turn := turn + 1) % 64 == 0:
-            effort.spend(64 * 6 * operation_work(bits))
+            effort.spend(64 * 6 * operation_work(bits))  # a turn has about six operations on long numbers
         shift = max(bits - 61, 0)
         aa, ab, ba, bb = lehmer(a >> shift, b >> shift)
         if not ab:
@@ -213,7 +217,7 @@ def _split(values: Numbers, prime: Number, effort: Effort) -> Digits:
 def _joined(digits: Longs | Numbers, prime: Number, effort: Effort) -> Numbers:
     """The whole number of each column of digits. Neighbours are joined in pairs, so that products are balanced."""
     length, result = digits.shape[0], np.empty(digits.shape[1], object)
-    for part in effort.slices(result.size, 1500 * length):
+    for part in effort.slices(result.size, JOINING_BITS * length):
         level, base = digits[:, part].astype(object), prime
         while len(level) > 1:
             level[: len(level) - 1 : 2] += level[1::2] * base

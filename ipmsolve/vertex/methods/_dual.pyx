@@ -217,6 +217,7 @@ cdef class DualSimplex(Method):
         for k in range(self.t.row.count):
             j, fall = index[k], sign * value[k]
             candidates[count].variable, candidates[count].entry = j, value[k]
+            # Without a branch: a falling reduced cost is harmless at UPPER = LOWER + 1, and a rising one at LOWER.
             count += (self.t.side_[j] != LOWER + <int>(fall > 0.0)) & (fabs(fall) > least_pivot)
         for k in range(count):
             j, fall = candidates[k].variable, sign * candidates[k].entry
