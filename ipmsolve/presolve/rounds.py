@@ -24,9 +24,8 @@ __all__ = ["Presolved", "presolve"]
 
 # A sweep passes once over the whole problem, so the limit on rounds keeps presolve linear.
 MAX_ROUNDS = 10
-# After a round that removed the first share of the size, every sweep runs again. After one that removed the second,
-# only the sweeps that themselves removed the third.
-WORTH_A_FULL_ROUND, WORTH_A_ROUND, FRUITFUL = 0.5, 0.03, 0.02
+# After a round that removed the first share of the size, the sweeps that themselves removed the second run again.
+WORTH_A_ROUND, FRUITFUL = 0.03, 0.02
 # The rules for columns run again if this share of the columns has lost a bound.
 WORTH_ANOTHER_LOOK = 0.25
 # The lines are renumbered once this share of them has gone, and this many more.
@@ -78,10 +77,9 @@ def _reduce(w: Workspace) -> None:
     sweeps = _SWEEPS
     for _ in range(MAX_ROUNDS):
         before = w.size
-        fruitful = [sweep for sweep in sweeps if _apply(sweep, w)]
+        sweeps = [sweep for sweep in sweeps if _apply(sweep, w)]
         if w.size >= (1 - WORTH_A_ROUND) * before:
             break
-        sweeps = _SWEEPS if w.size < (1 - WORTH_A_FULL_ROUND) * before else fruitful
     _apply(remove_dominated_rows, w)
     if _apply(exchange_free_columns, w):
         _apply(remove_dominated_rows, w)
