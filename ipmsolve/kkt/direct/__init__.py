@@ -1,4 +1,4 @@
 """`chol`: exact factorisations, their regularisation and their refinement.
 
-May import `kkt.protocol` and `linalg`.
+May import `kkt.protocol`, `kkt.counts` and `linalg`.
 """

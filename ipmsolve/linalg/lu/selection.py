@@ -26,11 +26,13 @@ PIVOT_TOLERANCES = (3e-2, 1e-3, 1e-6, 1e-9)
 CRASH_PIVOT = 1e-2
 # ... and gives up a round after which a solve with B magnifies a random vector by more than this.
 CRASH_GROWTH = 1e7
+# Each round is a factorisation. What is open after so many is left to exchanges.
 CRASH_ROUNDS = 4
 # It takes weights within about this factor as equal, so that short columns come first and the model's order shows.
 CRASH_CLASS = 4.0
 # The crash ends with a round that takes, or leaves open, no more than this share of the basis.
 CRASH_SHARE = 0.01
+# A choice makes at most this many sweeps of exchanges, each with new probes.
 MOST_SWEEPS = 10
 
 

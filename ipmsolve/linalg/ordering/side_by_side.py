@@ -7,6 +7,7 @@ from typing import TypeVar
 from ...runtime._deadline import Deadline
 
 T = TypeVar("T")
+# While it waits, the caller looks this often at the time limit and for Ctrl-C.
 POLL_SECONDS = 0.02
 
 
