@@ -4,6 +4,7 @@
 # ARGS replaces the tests that it runs. Other Pythons come from conda-forge, by micromamba. Debian's packages:
 #   test-arm       gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 #   test-windows   wine wine64 gcc-mingw-w64-x86-64-win32
+#   test-clang     clang
 
 NEWEST_PYTHON ?= 3.15
 EMULATED_PYTHON ?= 3.14
@@ -13,9 +14,10 @@ KERNEL_TESTS := $(addprefix tests/,runtime linalg presolve ipm pdhg kkt vertex p
 MODULES := ipmsolve/_cyutility $(basename $(shell find ipmsolve -name '*.pyx'))
 # As setup.py compiles the abi3 wheel, with what it inherits from Python's own flags.
 WHEEL_FLAGS := -shared -O3 -fno-math-errno -fwrapv -DNDEBUG -DPy_LIMITED_API=0x030B0000
+OWN_HEADERS = -I"$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))')"
 PYTEST := -m pytest -q -p no:cacheprovider
 # Tests call the kernels directly, with BLAS not held to one thread as in a solve, and its threads would spin.
-test-newest test-arm test-windows test-sanitizers: export OPENBLAS_NUM_THREADS := 1
+test-newest test-arm test-windows test-clang test-sanitizers: export OPENBLAS_NUM_THREADS := 1
 
 conda_python = rm -rf $(@D) && micromamba create --quiet --yes --prefix $(CURDIR)/$(@D) --channel conda-forge \
   --platform $(1) 'python=$(2).*=*_cp$(subst .,,$(2))'
@@ -38,7 +40,7 @@ $(call copy_tests,$(1),ipmsolve)
 cp -R build/$(1)/kernels/ipmsolve build/$(1)/tree
 endef
 
-.PHONY: test-newest test-arm test-windows test-sanitizers kernels-arm kernels-windows kernels-sanitizers
+.PHONY: test-newest $(foreach name,arm windows clang sanitizers,test-$(name) kernels-$(name))
 
 # The tree has no package, so the tests meet the wheel.
 test-newest: $(call needs) build/newest/python/.ready ## Build the abi3 wheel here, and test it on the newest Python
@@ -96,6 +98,16 @@ build/windows/kernels/%.pyd: build/c/%.c
 	@x86_64-w64-mingw32-gcc -specs=build/windows/ucrt.specs $(WHEEL_FLAGS) -D_UCRT -Ibuild/windows/python/include $< \
 	  build/windows/python/python3.dll -o $@
 
+# It is the compiler of macOS.
+test-clang: $(call needs,test) ## Test the kernels as Clang compiles them
+	$(call build_tree,clang)
+	cd build/clang/tree && $(abspath $(BIN))/python $(PYTEST) $(or $(ARGS),$(KERNEL_TESTS) tests/formats)
+
+kernels-clang: $(MODULES:%=build/clang/kernels/%.so)
+build/clang/kernels/%.so: build/c/%.c
+	@mkdir -p $(@D)
+	@clang $(WHEEL_FLAGS) -fPIC $(OWN_HEADERS) $< -o $@ -lm
+
 # Python is not built with the sanitizers, so their library is loaded first, and Python's small blocks come from
 # malloc. It frees little at exit, so leaks are not looked for. The first finding ends the run, and --capture=sys lets
 # its report through. The address sanitizer cannot work under `ulimit -v`, so the test that sets such a limit is left out,
@@ -112,5 +124,4 @@ SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
 kernels-sanitizers: $(MODULES:%=build/sanitizers/kernels/%.so)
 build/sanitizers/kernels/%.so: build/c/%.c
 	@mkdir -p $(@D)
-	@gcc -shared -fPIC -O1 -g1 -DNDEBUG $(SANITIZERS) \
-	  -I"$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))')" $< -o $@ -lm
+	@gcc -shared -fPIC -O1 -g1 -DNDEBUG $(SANITIZERS) $(OWN_HEADERS) $< -o $@ -lm

@@ -2,7 +2,6 @@
 
 import json
 import os
-import pty
 import signal
 from contextlib import suppress
 
@@ -109,7 +108,7 @@ def test_a_closed_pipe_ends_quietly(spawn):
 
 @pytest.mark.parametrize(("no_color", "coloured"), [("", True), ("1", False)])
 def test_a_terminal_gets_colour_unless_it_is_refused(spawn, no_color, coloured):
-    screen, device = pty.openpty()
+    screen, device = pytest.importorskip("pty").openpty()
     process = spawn(PLANNING, "-q", stdout=device, env={"NO_COLOR": no_color, "TERM": "xterm"})
     assert process.wait() == 0
     shown = os.read(screen, 1000)

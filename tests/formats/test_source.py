@@ -102,6 +102,7 @@ def test_text_stream_is_refused():
         read_mps(io.StringIO(PLAN))
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="there `select` cannot wait on a pipe")
 def test_time_limit_holds_on_a_silent_pipe():
     reader, writer = os.pipe()
     with open(reader, "rb") as pipe, open(writer, "wb"), pytest.raises(TimeLimitReached):
