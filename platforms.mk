@@ -57,11 +57,12 @@ build/newest/python/.ready:
 	$(call conda_python,linux-64,$(NEWEST_PYTHON)) pip
 	@touch $@
 
-# qemu shows neither ARM's order of memory accesses nor its speed.
+# qemu shows neither ARM's order of memory accesses nor its speed. Its default processor has SVE and signed pointers,
+# which it emulates very slowly. It cannot start a second Python, and crashes when a process with threads forks.
 test-arm: $(call needs) build/arm/python/.ready ## Test the kernels on aarch64, under qemu
 	$(call build_tree,arm)
-	cd build/arm/tree && qemu-aarch64 -L /usr/aarch64-linux-gnu ../python/bin/python$(EMULATED_PYTHON) \
-	  $(PYTEST) --assert=plain $(or $(ARGS),$(wildcard $(KERNEL_TESTS)))
+	cd build/arm/tree && qemu-aarch64 -cpu neoverse-n1 -L /usr/aarch64-linux-gnu ../python/bin/python$(EMULATED_PYTHON) \
+	  $(PYTEST) --assert=plain -k 'not without_room and not of_a_fork' $(or $(ARGS),$(KERNEL_TESTS))
 
 build/arm/python/.ready:
 	$(call conda_python,linux-aarch64,$(EMULATED_PYTHON))
@@ -81,7 +82,7 @@ test-windows: SHELL := bash
 test-windows: $(call needs) build/windows/python/.ready ## Test the kernels on Windows, under Wine, as mingw compiles them
 	$(call build_tree,windows)
 	set -o pipefail && cd build/windows/tree && true | $(WINE) wine ../python/python.exe \
-	  $(PYTEST) $(or $(ARGS),$(wildcard $(KERNEL_TESTS)) tests/cli/test_windows.py) 2>&1 | cat
+	  $(PYTEST) $(or $(ARGS),$(KERNEL_TESTS) tests/cli/test_windows.py) 2>&1 | cat
 
 # Python's module for WMI crashes under Wine, and is optional. The kernels must share Python's C library, ucrt.
 build/windows/python/.ready:
@@ -117,7 +118,7 @@ test-sanitizers: $(call needs,test) ## Test the kernels under the address and un
 	cd build/sanitizers/tree && LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so.6)" \
 	  PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:$$ASAN_OPTIONS \
 	  $(abspath $(BIN))/python $(PYTEST) --capture=sys -k 'not without_room and not forest' \
-	  $(or $(ARGS),$(wildcard $(KERNEL_TESTS)) tests/formats)
+	  $(or $(ARGS),$(KERNEL_TESTS) tests/formats)
 
 # Without -fwrapv, which MSVC lacks, an overflow of a signed integer is a finding.
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
