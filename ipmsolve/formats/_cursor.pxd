@@ -18,8 +18,6 @@ cdef class Lines:
     cdef Span span  # the current line, without its LF
     cdef Py_ssize_t first_nul
     cdef bint utf8
-    cdef unsigned char[::1] digits  # work space of parse_number
-    cdef bint is_short  # whether the double from the last parse_number gives its decimal back
     cdef readonly bint exact
     cdef list long_numbers
     cdef dict known  # the Number of each long text
@@ -36,20 +34,12 @@ cdef class Lines:
     cdef int add(self, Number* total, Number term) except -1 nogil
     cdef int store(self, object fraction, Number* number) except -1
     cdef object fraction(self, Number number)
-    cdef Py_ssize_t slash(self, Span span) noexcept nogil
-    cdef bint parse_number(self, Span span, double* value) noexcept nogil
-    cdef bint parse_exponent(self, Span span, long* exponent) noexcept nogil
-    cdef double scaled(self, Py_ssize_t count, long exponent) noexcept nogil
     cdef str decode(self, Span span)
     cdef int fail(self, const char* message, Span span) except -1 with gil
 
 
 cdef inline bint is_blank(unsigned char byte) noexcept nogil:
     return byte == c" " or byte == c"\t"
-
-
-cdef inline bint is_digit(unsigned char byte) noexcept nogil:
-    return c"0" <= byte <= c"9"
 
 
 cdef inline Number plain(double value) noexcept nogil:

@@ -5,6 +5,7 @@ import pytest
 from ipmsolve.formats.atomic import check_writable, write_atomically
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs modes and links")
 def test_keeps_the_mode_and_follows_links(tmp_path):
     target, link = tmp_path / "target", tmp_path / "link"
     target.write_text("old")
@@ -43,6 +44,7 @@ def test_open_descriptor_is_appended_to(tmp_path):
     assert (tmp_path / "log").read_text() == "123"
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs a named pipe")
 def test_named_pipe_stays_a_pipe(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     with open(os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:

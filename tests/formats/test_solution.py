@@ -142,5 +142,5 @@ def test_other_files_are_named(tmp_path, content, complaint):
 
 
 def test_missing_file(tmp_path):
-    with pytest.raises(ReadError, match="No such file"):
+    with pytest.raises(ReadError, match=r"No such file|not found|cannot find"):
         read_solution(tmp_path / "s.json")

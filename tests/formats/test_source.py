@@ -132,7 +132,7 @@ def test_ctrl_c_passes_through_the_scanner():
 def test_folder_and_missing_file(tmp_path):
     with pytest.raises(ReadError, match="a folder"):
         read_mps(tmp_path)
-    with pytest.raises(ReadError, match=r"absent\.mps: No such file"):
+    with pytest.raises(ReadError, match=r"absent\.mps: (No such file|.*not found|.*cannot find)"):
         read_mps(tmp_path / "absent.mps")
 
 

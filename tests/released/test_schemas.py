@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.released.batches import batch_in
+
 SAMPLES = Path(__file__).parent / "files"
 
 
@@ -45,7 +47,7 @@ def test_every_field_of_the_json_lines_is_still_there(cli):
 
 def test_old_batch_results_are_resumed_and_their_fields_still_written(cli, tmp_path, monkeypatch):
     monkeypatch.setattr("ipmsolve.cli.commands.batch.store.__version__", "99.0")
-    old = (SAMPLES / "batch-schema-1.jsonl").read_text().replace("/models", str(tmp_path.resolve()))
+    old = batch_in(tmp_path, SAMPLES / "batch-schema-1.jsonl")
     Path("old.jsonl").write_text(old)
     batch = ["batch", "flow.mps", "absent.mps", "--precond", "chol,lu", "--threads", 1]
     resumed = cli(*batch, "--results", "old.jsonl", "--resume", "--max-iter", 99)

@@ -9,6 +9,7 @@ import pytest
 
 import ipmsolve
 from ipmsolve.cli.exits import Exit
+from tests.released.batches import batch_in
 from tests.released.surface import surface
 
 FILES = Path(__file__).parent / "files"
@@ -78,7 +79,7 @@ def test_solution_files_keep_their_fields(cli, name):
 
 def test_batch_results_are_resumed_whole(cli, tmp_path):
     models = [shutil.copy(FILES / f"{name}.mps", f"{name}.mps") for name in MODELS]
-    old = (FILES / "batch.jsonl").read_text().replace("/models", tmp_path.resolve().as_posix())
+    old = batch_in(tmp_path, FILES / "batch.jsonl")
     Path("old.jsonl").write_text(old)
     run = cli("batch", *models, "--precond", "auto,hybrid", "--threads", 1, "--results", "old.jsonl", "--resume")
     assert run.code == 0 and "which has 6 of them" in run.out

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import ipmsolve
+from tests.released.batches import batch_in
 from tests.released.surface import ADAPTERS, adapter_surface, surface
 from tests.released.test_schemas import fields, parse
 
@@ -83,7 +84,7 @@ def test_every_field_of_the_json_lines_is_still_there(cli):
 
 def test_a_sweep_is_resumed_whole(cli, tmp_path):
     models = [shutil.copy(MODELS / name, name) for name in ("planning.mps", "infeasible.mps")]
-    old = (FILES / "batch.jsonl").read_text().replace("/models", tmp_path.resolve().as_posix())
+    old = batch_in(tmp_path, FILES / "batch.jsonl")
     Path("old.jsonl").write_text(old)
     flags = "--precond", "auto,lu", "--sweep", "correctors=0,none", "--threads", 1
     run = cli("batch", *models, *flags, "--results", "old.jsonl", "--resume")

@@ -7,7 +7,8 @@ that is the `spaced` dialect.
 from cython cimport final
 from libc.string cimport memcmp, strlen
 
-from .._cursor cimport between, is_digit, plain
+from .._cursor cimport between, plain
+from .._decimal cimport is_digit
 from ..common._lists cimport Names
 
 cdef enum:
