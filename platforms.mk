@@ -111,13 +111,12 @@ build/clang/kernels/%.so: build/c/%.c
 
 # Python is not built with the sanitizers, so their library is loaded first, and Python's small blocks come from
 # malloc. It frees little at exit, so leaks are not looked for. The first finding ends the run, and --capture=sys lets
-# its report through. The address sanitizer cannot work under `ulimit -v`, so the test that sets such a limit is left out,
-# as is one large factorisation that would take minutes.
+# its report through. The address sanitizer cannot work under `ulimit -v`, so the test that sets such a limit is left out.
 test-sanitizers: $(call needs,test) ## Test the kernels under the address and undefined-behaviour sanitizers
 	$(call build_tree,sanitizers)
 	cd build/sanitizers/tree && LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so.6)" \
 	  PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:$$ASAN_OPTIONS \
-	  $(abspath $(BIN))/python $(PYTEST) --capture=sys -k 'not without_room and not forest' \
+	  $(abspath $(BIN))/python $(PYTEST) --capture=sys -k 'not without_room' \
 	  $(or $(ARGS),$(KERNEL_TESTS) tests/formats)
 
 # Without -fwrapv, which MSVC lacks, an overflow of a signed integer is a finding.

@@ -114,7 +114,7 @@ TREES = {
     "mixed": lambda rng: (staged(rng, 12, 330, 90), 3),
     "chain": lambda rng: (chain(rng, 6000), 20),
     "star": lambda rng: (sp.csc_array(rng.normal(size=(6000, 12))), 12),
-    "forest": lambda rng: (sp.block_diag([staged(rng, stages, 25, 4) for stages in (300, 1, 200, 2)], format="csc"), 0),
+    "forest": lambda rng: (sp.block_diag([staged(rng, size, 25, 4)[:, :-3] for size in (300, 1, 200, 2)], "csc"), 0),
 }
 
 
