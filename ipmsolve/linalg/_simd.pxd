@@ -5,7 +5,8 @@
 #
 # A function that returns `cloned_void` is compiled twice where the loader can choose between the copies: for any x86-64
 # processor, and for one with 256-bit fused multiply-adds. The inline functions that it calls are copied with it.
-# Elsewhere it is an ordinary function.
+# Elsewhere it is an ordinary function. So it is under Clang, whose version 14 loses the arguments of a cloned function
+# that is named before its definition.
 cdef extern from * nogil:
     """
     #ifndef IPMSOLVE_LANES
@@ -33,13 +34,7 @@ cdef extern from * nogil:
     #define IPMSOLVE_ACROSS(v) (v)
     #endif
 
-    #if defined(__clang__)
-    #undef CYTHON_INLINE
-    #define CYTHON_INLINE inline __attribute__((always_inline, unused))
-    #endif
-    #if defined(__x86_64__) && defined(__GLIBC__) && defined(__clang__) && __clang_major__ >= 14
-    #define IPMSOLVE_CLONED_VOID __attribute__((target_clones("fma", "default"))) void
-    #elif defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+    #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
     #define IPMSOLVE_CLONED_VOID __attribute__((target_clones("fma", "default"), flatten)) void
     #else
     #define IPMSOLVE_CLONED_VOID void
