@@ -9,8 +9,11 @@
 NEWEST_PYTHON ?= 3.15
 EMULATED_PYTHON ?= 3.14
 
-# The tests of the kernels, and of what drives them. Those of the command and the files need POSIX's signals and pipes.
+# The tests of the kernels, and of what drives them.
 KERNEL_TESTS := $(addprefix tests/,runtime linalg presolve ipm pdhg kkt vertex proofs driver)
+# Each run of a batch starts a Python, which takes Wine seconds, and the manual's commands need a shell.
+WINDOWS_TESTS := $(KERNEL_TESTS) $(addprefix tests/,formats analysis released cli) \
+  $(foreach name,batch manual tutorial,--ignore-glob '*/test_$(name)*')
 MODULES := ipmsolve/_cyutility $(basename $(shell find ipmsolve -name '*.pyx'))
 # As setup.py compiles the abi3 wheel, with what it inherits from Python's own flags.
 WHEEL_FLAGS := -shared -O3 -fno-math-errno -fwrapv -DNDEBUG -DPy_LIMITED_API=0x030B0000
@@ -79,10 +82,11 @@ build/arm/kernels/%.so: build/c/%.c
 # setuptools from searching it for packages.
 WINE := WINEPREFIX=$(CURDIR)/build/windows/wine.prefix WINEDEBUG=-all WINEDLLOVERRIDES='ucrtbase=n,b' OPENBLAS_CORETYPE=Sandybridge
 test-windows: SHELL := bash
-test-windows: $(call needs) build/windows/python/.ready ## Test the kernels on Windows, under Wine, as mingw compiles them
+test-windows: $(call needs) build/windows/python/.ready ## Test on Windows, under Wine, with the kernels as mingw compiles them
 	$(call build_tree,windows)
 	set -o pipefail && cd build/windows/tree && true | $(WINE) wine ../python/python.exe \
-	  $(PYTEST) $(or $(ARGS),$(KERNEL_TESTS) tests/cli/test_windows.py) 2>&1 | cat
+	  $(PYTEST) $(or $(ARGS),$(WINDOWS_TESTS)) 2>&1 | tee ../pytest.log
+	@tail -n 1 build/windows/pytest.log | grep -q ' passed'  # Wine exits with 0 after a crash
 
 # Python's module for WMI crashes under Wine, and is optional. The kernels must share Python's C library, ucrt.
 build/windows/python/.ready:

@@ -10,6 +10,8 @@ ROOT = Path(__file__).resolve().parents[1]
 # A folder with lp/ (one subfolder and expected.tsv for each set) and mps-cases/.
 DATA = Path(os.environ.get("IPMSOLVE_TEST_DATA", ROOT.parent / "shared"))
 
+needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs the links, devices or limits of POSIX")
+
 
 def data_path(relative):
     """A file or folder of the test data; skips the calling test if it is not there."""

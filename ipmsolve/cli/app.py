@@ -1,7 +1,6 @@
 """The table of commands, and the one place where errors become messages and exit codes."""
 
 import os
-import sys
 from collections.abc import Sequence
 from difflib import get_close_matches
 from importlib import import_module
@@ -12,7 +11,7 @@ import click
 from ..errors import IpmsolveError, OptionError, is_out_of_memory
 from ..settings.preconditioners import own_traceback
 from .exits import Exit
-from .helptext import HELP_FLAGS, version_flag, write_examples, write_options, write_preconditioners
+from .helptext import HELP_FLAGS, SelfDescribing, write_examples, write_options, write_preconditioners
 from .output import events, terminal
 from .wildcards import command_line
 
@@ -38,7 +37,7 @@ ipmsolve report ipmsolve-batch.jsonl --by inner --format latex
 """
 
 
-class Commands(click.Group):
+class Commands(SelfDescribing, click.Group):
     """Loads commands lazily, and takes anything that names no command for arguments of `solve`."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
@@ -82,7 +81,6 @@ def _refuse_mistyped_command(ctx: click.Context, word: str) -> None:
     context_settings={"help_option_names": HELP_FLAGS},
     epilog="'ipmsolve solve --help' adds the options that tune each preconditioner.",
 )
-@version_flag
 def app() -> None:
     """Solve linear programs in MPS and LP files by an interior-point method."""
 
@@ -96,13 +94,8 @@ def run(arguments: Sequence[str] | None) -> int:
 
 
 def _dispatch(arguments: list[str]) -> int:
-    output = sys.stdout
     try:
         return app.main(arguments, prog_name="ipmsolve", standalone_mode=False) or Exit.OK
-    except SystemExit:
-        if sys.stdout is not output:  # when nobody reads its help, click mutes the stream and exits with 1
-            return Exit.PIPE_CLOSED
-        raise
     except click.Abort:
         return Exit.INTERRUPTED
     except click.ClickException as error:

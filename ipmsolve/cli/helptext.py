@@ -1,18 +1,42 @@
 """`--help` with its options in groups, the table of preconditioners, and examples."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import click
 
 from .. import __version__
 from ..settings.preconditioners import PRECONDITIONERS
+from .output import terminal
 
 HELP_FLAGS = ["-h", "--help"]
 # A longer flag gets a line to itself, which leaves room for its explanation in 80 columns.
 FLAG_WIDTH = 22
 
-version_flag = click.version_option(__version__, message="ipmsolve %(version)s")
+
+def _shows(text: Callable[[click.Context], str]) -> Callable[[click.Context, click.Parameter, bool], None]:
+    """The callback of a flag that prints and exits. Click's own would not report a closed pipe as other output does."""
+
+    def show(ctx: click.Context, _: click.Parameter, is_given: bool) -> None:
+        if is_given and not ctx.resilient_parsing:
+            terminal.write(text(ctx) + "\n")
+            ctx.exit()
+
+    return show
+
+
+class SelfDescribing(click.Command):
+    """A command, or a group of them, with `--version` and `--help`."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        click.version_option(__version__)(self)
+        self.params[-1].callback = _shows(lambda _: f"ipmsolve {__version__}")
+
+    def get_help_option(self, ctx: click.Context) -> click.Option | None:
+        if option := super().get_help_option(ctx):
+            option.callback = _shows(click.Context.get_help)
+        return option
 
 
 class Flag(click.Option):
@@ -23,13 +47,12 @@ class Flag(click.Option):
         self.group = group
 
 
-class Command(click.Command):
+class Command(SelfDescribing):
     """A command whose help has groups of options and `examples`, one on each line."""
 
     def __init__(self, *args: Any, examples: str, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.examples = examples
-        version_flag(self)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         write_options(ctx, formatter, self.get_params(ctx))

@@ -14,6 +14,7 @@ from ipmsolve.cli.flags import flag_name
 from ipmsolve.options import SPECS
 from ipmsolve.settings.preconditioners import PRECONDITIONERS
 from tests.cli.models import PLANNING, write_model
+from tests.data import needs_posix
 
 LIMIT_ADDRESS_SPACE = """import resource
 soft, hard = resource.getrlimit(resource.RLIMIT_AS)
@@ -57,7 +58,7 @@ def test_help_and_version_import_nothing_heavy(spawn):
         ([PLANNING, "--plot", "out.gif"], "ends in .png, .svg or .pdf"),
         ([PLANNING, PLANNING], "use 'ipmsolve batch'"),
         ([PLANNING, "--precond", "chol,lu"], "use 'ipmsolve compare'"),
-        ([PLANNING, "--json", "--solution", "/dev/stdout"], "keeps for JSON Lines"),
+        pytest.param([PLANNING, "--json", "--solution", "/dev/stdout"], "keeps for JSON Lines", marks=needs_posix),
         (["batch", "-"], "standard input"),
     ],
 )
@@ -88,7 +89,7 @@ def test_standard_input_and_an_ascii_pipe(spawn, tmp_path):
     assert "\x1b" not in out and not {"rich"} & set(modules.split())
 
 
-@pytest.mark.parametrize("limit", ["", LIMIT_ADDRESS_SPACE], ids=["free", "limited"])
+@pytest.mark.parametrize("limit", ["", pytest.param(LIMIT_ADDRESS_SPACE, marks=needs_posix)], ids=["free", "limited"])
 def test_a_plain_run_leaves_the_python_layers_of_scipy_unloaded(spawn, limit):
     out, modules = spawn(PLANNING, "--crossover", prelude=limit + REPORT_IMPORTS).communicate()
     assert "optimal" in out and not {"scipy.sparse", "scipy.linalg"} & set(modules.split())
@@ -148,6 +149,7 @@ def test_an_option_before_the_command_is_pointed_out(cli):
     assert outcome.code == 2 and "options come after the command" in outcome.err
 
 
+@needs_posix
 def test_a_solution_has_standard_output_to_itself(spawn):
     out, err = spawn(PLANNING, "--solution", "/dev/stdout").communicate()
     assert json.loads(out)["status"] == "optimal" and "Status      optimal" in err

@@ -3,9 +3,10 @@ import os
 import pytest
 
 from ipmsolve.formats.atomic import check_writable, write_atomically
+from tests.data import needs_posix
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs modes and links")
+@needs_posix
 def test_keeps_the_mode_and_follows_links(tmp_path):
     target, link = tmp_path / "target", tmp_path / "link"
     target.write_text("old")
@@ -44,7 +45,7 @@ def test_open_descriptor_is_appended_to(tmp_path):
     assert (tmp_path / "log").read_text() == "123"
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs a named pipe")
+@needs_posix
 def test_named_pipe_stays_a_pipe(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     with open(os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:

@@ -113,7 +113,7 @@ def test_references_beside_the_models_or_named(batch):
 def test_a_bad_reference_table_is_refused_before_any_run(batch, table, place):
     Path("set/expected.tsv").write_text(table)
     refused = batch()
-    assert refused.code == 1 and refused.err.startswith(f"set/expected.tsv{place}") and not RESULTS.exists()
+    assert refused.code == 1 and refused.err.startswith(f"set{os.sep}expected.tsv{place}") and not RESULTS.exists()
 
 
 def test_giving_up_fails_the_batch(batch):
@@ -124,8 +124,8 @@ def test_giving_up_fails_the_batch(batch):
 def test_a_broken_file_costs_its_rows_and_is_tried_again(batch):
     Path("set/broken.mps").write_text("ROWS\n Q what\n")
     failed = batch("--csv", "out.csv")
-    assert failed.code == 7 and "set/broken.mps:2:" in failed.err and "3/4" in failed.out
-    assert "set/broken.mps:2:" in Path("out.csv").read_text()
+    assert failed.code == 7 and f"set{os.sep}broken.mps:2:" in failed.err and "3/4" in failed.out
+    assert f"set{os.sep}broken.mps:2:" in Path("out.csv").read_text()
     write_model(Path("set/broken.mps"))
     assert batch("--resume").code == 0 and len(stored()) == 8
 

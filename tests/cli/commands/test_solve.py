@@ -9,6 +9,7 @@ from ipmsolve import Iteration
 from ipmsolve.cli import reports
 from ipmsolve.cli.output import events
 from tests.cli.models import FLOW, HOSTILE_NAMES, INFEASIBLE, PLANNING, PLANNING_OPTIMUM, UNBOUNDED, write_model
+from tests.data import needs_posix
 
 
 @pytest.mark.parametrize(
@@ -92,9 +93,10 @@ def test_an_unwritable_output_is_found_before_solving(cli, flag, path):
     if flag == "--plot":
         pytest.importorskip("matplotlib")
     refused = cli(PLANNING, flag, path)
-    assert (refused.code, refused.out) == (1, "") and refused.err.startswith(f"{path}: cannot be written")
+    assert (refused.code, refused.out) == (1, "") and refused.err.startswith(f"{Path(path)}: cannot be written")
 
 
+@needs_posix
 def test_an_output_may_not_replace_the_input(cli, tmp_path):
     model = write_model(tmp_path / "m.mps")
     Path("link.json").symlink_to(model)
@@ -151,7 +153,7 @@ def test_names_stay_text(cli, tmp_path, name):
     assert cli(model, "--json").events[0]["name"] == name
 
 
-@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a device that is always full")
 def test_one_output_that_fails_does_not_stop_the_others(cli):
     run = cli(PLANNING, "--solution", "/dev/full", "--write-basis", "b.bas", "--basis-format", "highs")
     assert run.code == 1 and "/dev/full: cannot be written" in run.err and "optimal" in run.out
