@@ -103,10 +103,10 @@ build/windows/kernels/%.pyd: build/c/%.c
 	@x86_64-w64-mingw32-gcc -specs=build/windows/ucrt.specs $(WHEEL_FLAGS) -D_UCRT -Ibuild/windows/python/include $< \
 	  build/windows/python/python3.dll -o $@
 
-# It is the compiler of macOS.
+# It is the compiler of macOS. The fuzz test is left out, since it compiles kernels of its own.
 test-clang: $(call needs,test) ## Test the kernels as Clang compiles them
 	$(call build_tree,clang)
-	cd build/clang/tree && $(abspath $(BIN))/python $(PYTEST) $(or $(ARGS),$(KERNEL_TESTS) tests/formats)
+	cd build/clang/tree && $(abspath $(BIN))/python $(PYTEST) -k 'not test_fuzz' $(or $(ARGS),$(KERNEL_TESTS) tests/formats)
 
 kernels-clang: $(MODULES:%=build/clang/kernels/%.so)
 build/clang/kernels/%.so: build/c/%.c

@@ -138,7 +138,7 @@ class Model:
             case "relaxed":
                 value = checked_count(label, value)
             case "warnings":
-                value = list(value)
+                value = [] if value is None else list(value)
         super().__setattr__(label, value)
 
     if not TYPE_CHECKING:  # or a type checker would accept any attribute

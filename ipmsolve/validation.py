@@ -116,7 +116,8 @@ def checked_bound(label: str, given: Any, size: int, absent: float) -> Floats:
     values[huge] = np.copysign(np.inf, values[huge])
     bad = np.flatnonzero(np.isnan(values) | (values == -absent))
     if bad.size:
-        raise ModelError(f"{label}[{bad[0]}] is {values[bad[0]]}; it must be a finite number or {absent}")
+        reason = " (a magnitude of 1e20 or more is infinite)" if huge[bad[0]] else ""
+        raise ModelError(f"{label}[{bad[0]}] is {values[bad[0]]}; it must be a finite number or {absent}{reason}")
     return values
 
 

@@ -125,3 +125,12 @@ def test_the_name_and_the_count_of_relaxed_columns_are_fit_for_files():
     for count in -1, 0.5, [1], "many":
         with pytest.raises(ModelError, match="relaxed must"):
             model.relaxed = count
+
+
+def test_a_bound_that_counts_as_infinite_on_the_wrong_side_is_explained():
+    with pytest.raises(ModelError, match="1e20 or more is infinite"):
+        Model([1], [[1]], row_upper=[-1e21])
+
+
+def test_none_is_no_warnings():
+    assert Model([1], warnings=None).warnings == []

@@ -319,6 +319,8 @@ cdef class Parser:
             self.set_side(sides, comparison, self.value, left)
         else:
             self.constant = plain(0)
+            # An impossible side is refused now: after the terms, the next line has been reached.
+            self.set_side(sides, mirrored(comparison), left, self.constant)
             self.read_term(self.coefficients, row, sign)
             if self.tokens.kind == SIGN:
                 self.read_terms(self.coefficients, row)

@@ -193,6 +193,7 @@ def test_names_as_gurobi_and_scip_write_them():
         (lp(rows="x + <= 1"), 4, "expected a number or the name"),
         (lp(rows="1 <= x >= 0"), 4, "both <= or both >="),
         (lp(rows="x = 1e30"), 4, "nothing satisfies"),
+        (lp(rows="1e30 <= x + y\n r: x <= 1"), 4, "nothing satisfies"),
         (lp(rest="Bounds\n x >= inf"), 6, "nothing satisfies"),
         (lp(rest="Bounds\n x + y <= 1"), 6, "a bound is on one column"),
         (lp(rest="Bounds\n 0 <= 2 x"), 6, "no coefficient"),
