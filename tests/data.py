@@ -10,6 +10,7 @@ ROOT = Path(__file__).resolve().parents[1]
 # A folder with lp/ (one subfolder and expected.tsv for each set) and mps-cases/.
 DATA = Path(os.environ.get("IPMSOLVE_TEST_DATA", ROOT.parent / "shared"))
 
+needs_source = pytest.mark.skipif(not (ROOT / "ipmsolve").is_dir(), reason="needs the checkout, and not only a wheel")
 needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs the links, devices or limits of POSIX")
 
 

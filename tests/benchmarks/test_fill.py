@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.fill import families, targets
 from ipmsolve import read, solve, write_model
-from tests.data import ROOT
+from tests.data import ROOT, needs_source
 
 
 @pytest.mark.parametrize("family", sorted(set(families.FAMILIES) - {"qap", "qap-tree"}))
@@ -21,6 +21,7 @@ def test_the_relaxation_of_a_small_qap_is_tight():
     assert solve(families.generate("qap", 4)).objective == pytest.approx(least)
 
 
+@needs_source
 def test_beside_a_compiled_checkout(tmp_path, capsys):
     (tmp_path / "fill").mkdir()
     write_model(path := tmp_path / "fill/small.mps", families.generate("flow", 20))

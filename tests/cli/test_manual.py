@@ -20,7 +20,7 @@ from ipmsolve.cli.commands.batch.report import CSV_COLUMNS
 from ipmsolve.options import SPECS
 from ipmsolve.settings.preconditioners import PRECONDITIONERS
 from tests.cli.models import EXAMPLES, INFEASIBLE, PLANNING, write_model
-from tests.data import ROOT
+from tests.data import ROOT, needs_source
 
 PAGES = ["README.md", *(page.relative_to(ROOT).as_posix() for page in sorted(ROOT.glob("docs/**/*.md")))]
 # Every command of these pages runs in a fresh checkout, and any output that they show is exact.
@@ -130,6 +130,7 @@ def test_the_make_targets_are_those_documented():
     assert set(re.findall(r"(?:`|^)make ([a-z][\w-]*)", text_of("README.md"), re.MULTILINE)) <= targets
 
 
+@needs_source
 @pytest.mark.skipif(not shutil.which("make"), reason="needs make")
 def test_a_set_resumes_unless_it_is_fresh_or_older_than_the_source(tmp_path):
     def resumes(*variables):
@@ -143,6 +144,7 @@ def test_a_set_resumes_unless_it_is_fresh_or_older_than_the_source(tmp_path):
     assert not resumes()
 
 
+@needs_source
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!https?:)([\w./-]*)#?([\w-]*)\)", text_of(page)):
