@@ -3,7 +3,7 @@
 Every product is formed in twice the precision, so the only rounding to allow for is that of the numbers themselves.
 """
 
-from math import fsum
+from math import frexp, fsum
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from ...linalg._double_double import compensated_dot, compensated_product, compensated_remainder
 from ...model import Model
 from ...problem import Problem
-from ...runtime.arrays import Floats
+from ...runtime.arrays import Floats, max_abs
 from ...runtime.lazy import lazy
 from ._violations import beyond_bounds, bound_value, largest_finite, misfit_multipliers, ray_violations
 
@@ -29,8 +29,9 @@ ALLOWANCE = 100.0
 RAY_BACKWARD_ERROR = 2.0**-46
 # ... and what it violates must be at most this share of what it proves.
 RAY_VIOLATION = 1e-7
-# A ray is checked at this many times its size, or its product with a tiny entry would underflow and hide a violation.
-RAY_MAGNIFICATION = 2.0**64
+# A smaller ray is magnified toward 2 to this power before it is checked, or its product with a tiny entry would
+# underflow and hide a violation.
+RAY_EXPONENT = 64
 # A basis with a larger condition number leaves fewer than seven digits of its solution to a plain LU. A run warns of
 # it, and `check` may be able to test only its pattern.
 ILL_CONDITIONED = 1e9
@@ -149,14 +150,15 @@ class Conditions:
 
     def infeasibility_margin(self, y: Floats) -> RayCheck:
         """Farkas: with z = -Aᵀy, every x has y·Ax + z·x = 0, while the bounds put that sum at the margin or above."""
-        y = RAY_MAGNIFICATION * y
+        y, scale = _magnified(y)
         z, terms = compensated_remainder(self.problem.a, np.zeros(self.problem.a.columns), y)
-        return self._judge_ray(*self._bound_value(y, z), Sums(y, y), Sums(z, terms), is_direction=False)
+        return self._judge_ray(*self._bound_value(y, z), Sums(y, y), Sums(z, terms), scale, is_direction=False)
 
     def unboundedness_gain(self, d: Floats) -> RayCheck:
         """Along d the objective improves, and no row or column moves toward a finite bound."""
-        d = RAY_MAGNIFICATION * d
-        return self._judge_ray(*compensated_dot(self.problem.c, -d), self.activities(d), Sums(d, d), is_direction=True)
+        d, scale = _magnified(d)
+        gain = compensated_dot(self.problem.c, -d)
+        return self._judge_ray(*gain, self.activities(d), Sums(d, d), scale, is_direction=True)
 
     def _capped(self, vector: Floats, x: Floats, most: float) -> Floats:
         return np.minimum(np.abs(vector), max(most, abs(compensated_dot(self.problem.c, x)[0])))
@@ -167,17 +169,25 @@ class Conditions:
         terms = row_terms + column_terms
         return fsum([*of_rows, *of_columns, constant]) if terms + abs(constant) < np.inf else np.nan, terms
 
-    def _judge_ray(self, value: float, value_terms: float, rows: Sums, columns: Sums, is_direction: bool) -> RayCheck:
+    def _judge_ray(
+        self, value: float, value_terms: float, rows: Sums, columns: Sums, scale: float, is_direction: bool
+    ) -> RayCheck:
         rule = LENIENT_BACKWARD_ERROR if self._lenient else RAY_BACKWARD_ERROR, is_direction
         row_sum, worst_row, rows_pass = ray_violations(rows.values, *self.rows, rows.terms, *rule)
         column_sum, worst_column, columns_pass = ray_violations(columns.values, *self.columns, columns.terms, *rule)
         worst = max(worst_row, worst_column) if worst_row + worst_column >= 0 else np.nan
-        unexplained, measures = value - ROUNDING * value_terms, (value / RAY_MAGNIFICATION, worst / RAY_MAGNIFICATION)
+        unexplained, measures = value - ROUNDING * value_terms, (value / scale, worst / scale)
         if not (unexplained > 0 and worst <= RAY_VIOLATION * value and rows_pass and columns_pass):
             return RayCheck(*measures, False, 0.0)
         # How much of the value a residual of 1 could make up.
         reach = (self.cost_size if is_direction else min(self.bound_size, ALLOWANCE)) * (row_sum + column_sum)
         return RayCheck(*measures, True, unexplained / reach)
+
+
+def _magnified(ray: Floats) -> tuple[Floats, float]:
+    """With its factor, which is a power of two and so rounds nothing."""
+    scale = 2.0 ** (RAY_EXPONENT - min(max(frexp(max_abs(ray))[1], 0), RAY_EXPONENT))
+    return scale * ray, scale
 
 
 def with_gap(

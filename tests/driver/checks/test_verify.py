@@ -90,3 +90,9 @@ def test_underflow_hides_no_violation_of_a_ray():
     half, least = np.array([0.5]), 5e-324
     assert not unboundedness_gain(Model([-1], [[least]], None, [1]), half, False).valid
     assert not infeasibility_margin(Model([0], [[least]], [1e-300]), half).valid
+
+
+def test_a_huge_ray_is_not_magnified_until_it_overflows():
+    huge = np.array([1e300])
+    assert unboundedness_gain(Model([-1], [[1]], 0), huge, False)[:3] == (1e300, 0, True)
+    assert infeasibility_margin(Model([0], [[-1]], 1), huge)[:3] == (1e300, 0, True)
