@@ -1,10 +1,12 @@
 """Small files for the reader's tests, and a writer of the packed format."""
 
 import io
+import os
 
 from ipmsolve import read_mps
 
-# Valid in both layouts. Tests edit it, and rely on its line numbers.
+# The words for a missing file are the system's own.
+NO_SUCH_FILE = "No such file" if os.name == "posix" else ".*(not found|cannot find)"
 PLAN = """\
 NAME          PLAN
 ROWS

@@ -18,6 +18,7 @@ from ipmsolve import (
     read_solution,
     write_solution,
 )
+from tests.formats.samples import NO_SUCH_FILE
 
 STORED = Path(__file__).with_name("solution-schema-1.json")
 MODEL = Model([1, 2], [[1, 1]], row_names=["\x1b[31m"], col_names=["=1+1", "crêpe"])
@@ -142,5 +143,5 @@ def test_other_files_are_named(tmp_path, content, complaint):
 
 
 def test_missing_file(tmp_path):
-    with pytest.raises(ReadError, match=r"No such file|not found|cannot find"):
+    with pytest.raises(ReadError, match=NO_SUCH_FILE):
         read_solution(tmp_path / "s.json")

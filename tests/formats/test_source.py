@@ -17,7 +17,7 @@ import pytest
 from ipmsolve import OptionError, ReadError, read_mps
 from ipmsolve.errors import TimeLimitReached
 from ipmsolve.formats import source
-from tests.formats.samples import PLAN, numbers, read
+from tests.formats.samples import NO_SUCH_FILE, PLAN, numbers, read
 
 # Only the second attempt, in the fixed layout, reads this. Python's own splitting would break the name.
 NAME = "é\x85 \xa0"
@@ -132,7 +132,7 @@ def test_ctrl_c_passes_through_the_scanner():
 def test_folder_and_missing_file(tmp_path):
     with pytest.raises(ReadError, match="a folder"):
         read_mps(tmp_path)
-    with pytest.raises(ReadError, match=r"absent\.mps: (No such file|.*not found|.*cannot find)"):
+    with pytest.raises(ReadError, match=rf"absent\.mps: {NO_SUCH_FILE}"):
         read_mps(tmp_path / "absent.mps")
 
 
