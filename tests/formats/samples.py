@@ -7,6 +7,7 @@ from ipmsolve import read_mps
 
 # The words for a missing file are the system's own.
 NO_SUCH_FILE = "No such file" if os.name == "posix" else ".*(not found|cannot find)"
+# Valid in both layouts. Tests edit it, and rely on its line numbers.
 PLAN = """\
 NAME          PLAN
 ROWS
